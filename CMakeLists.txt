@@ -44,7 +44,7 @@ target_compile_options(slim PUBLIC -ffp-contract=off)
 # The installed package finds these libraries anew; see cmake/slim-stream-config.cmake.in.
 target_link_libraries(slim PRIVATE "$<BUILD_INTERFACE:slim_internal;${SLIM_LIBRARIES}>")
 # STXXL's headers insist on OpenMP, though none of its threads are started.
-set_source_files_properties(src/sort/run_merger.cpp PROPERTIES COMPILE_OPTIONS ${OpenMP_CXX_FLAGS})
+set_source_files_properties(src/external/run_merger.cpp PROPERTIES COMPILE_OPTIONS ${OpenMP_CXX_FLAGS})
 
 set(with_mpi OFF)
 if(MPI::MPI_CXX IN_LIST SLIM_LIBRARIES)

@@ -3,12 +3,12 @@
 #include <mutex>
 
 #include "base/fail.hpp"
-#include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "formats/text/dialect.hpp"
 #include "formats/text/rows.hpp"
 #include "formats/writing.hpp"
-#include "store/ids.hpp"
+#include "store/tables/ids.hpp"
+#include "system/parallel.hpp"
 
 namespace slim::formats {
 namespace {

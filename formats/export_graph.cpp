@@ -1,7 +1,7 @@
 #include <unistd.h>
 
-#include "base/cluster.hpp"
 #include "base/fail.hpp"
+#include "cluster/cluster.hpp"
 #include "formats/writing.hpp"
 
 namespace slim {

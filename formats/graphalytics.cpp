@@ -6,7 +6,7 @@
 #include "formats/text/rows.hpp"
 #include "formats/text/words.hpp"
 #include "formats/writing.hpp"
-#include "store/ids.hpp"
+#include "store/tables/ids.hpp"
 
 namespace slim::formats {
 namespace {

@@ -1,8 +1,8 @@
-#include "base/cluster.hpp"
 #include "base/fail.hpp"
-#include "base/output.hpp"
+#include "cluster/cluster.hpp"
 #include "formats/read_graph.hpp"
-#include "store/journal.hpp"
+#include "store/publish/journal.hpp"
+#include "system/output.hpp"
 
 namespace slim {
 namespace {

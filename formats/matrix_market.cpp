@@ -4,7 +4,7 @@
 #include "base/text.hpp"
 #include "formats/text/rows.hpp"
 #include "formats/writing.hpp"
-#include "store/edge_block.hpp"
+#include "store/codec/edge_block.hpp"
 
 namespace slim::formats {
 namespace {

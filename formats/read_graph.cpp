@@ -3,12 +3,12 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
-#include "base/output.hpp"
 #include "formats/edge_list.hpp"
 #include "formats/format.hpp"
 #include "formats/reading.hpp"
 #include "formats/stream/archive.hpp"
-#include "store/store_data.hpp"
+#include "store/tables/store_data.hpp"
+#include "system/output.hpp"
 
 namespace slim::formats {
 namespace {

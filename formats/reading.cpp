@@ -3,11 +3,11 @@
 #include <fcntl.h>
 
 #include "base/fail.hpp"
-#include "base/output.hpp"
-#include "base/runtime.hpp"
 #include "base/text.hpp"
 #include "formats/stream/archive.hpp"
 #include "formats/stream/compression.hpp"
+#include "system/output.hpp"
+#include "system/runtime.hpp"
 
 namespace slim::formats {
 namespace {

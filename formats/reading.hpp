@@ -3,10 +3,10 @@
 
 #include <set>
 
-#include "base/progress.hpp"
-#include "base/spool.hpp"
+#include "external/spool.hpp"
 #include "formats/read_graph.hpp"
 #include "formats/stream/input.hpp"
+#include "system/progress.hpp"
 
 namespace slim::formats {
 

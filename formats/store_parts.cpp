@@ -1,11 +1,11 @@
 #include "formats/store_parts.hpp"
 
-#include "base/progress.hpp"
 #include "formats/stream/output_stream.hpp"
 #include "formats/text/row_writer.hpp"
-#include "store/endpoint_join.hpp"
-#include "store/summary.hpp"
-#include "store/vertex_mapping.hpp"
+#include "store/tables/summary.hpp"
+#include "store/tables/vertex_mapping.hpp"
+#include "system/progress.hpp"
+#include "traverse/endpoint_join.hpp"
 
 namespace slim::formats {
 namespace {

@@ -2,8 +2,8 @@
 // tabs; a file named .csv gets commas and a header.
 #pragma once
 
-#include "base/file.hpp"
 #include "slim/io.hpp"
+#include "system/file.hpp"
 
 namespace slim::formats {
 

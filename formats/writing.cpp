@@ -4,13 +4,13 @@
 #include <cmath>
 
 #include "base/fail.hpp"
-#include "base/output.hpp"
-#include "base/progress.hpp"
-#include "base/runtime.hpp"
 #include "base/text.hpp"
 #include "import/graph_sink.hpp"
-#include "store/ids.hpp"
-#include "store/store_data.hpp"
+#include "store/tables/ids.hpp"
+#include "store/tables/store_data.hpp"
+#include "system/output.hpp"
+#include "system/progress.hpp"
+#include "system/runtime.hpp"
 
 namespace slim::formats {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "base/file.hpp"
+#include "system/file.hpp"
 
 namespace slim::formats {
 

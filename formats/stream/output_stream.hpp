@@ -1,9 +1,9 @@
 // Bytes on their way out: buffered, compressed if the name says so, and published whole.
 #pragma once
 
-#include "base/memory.hpp"
-#include "base/output.hpp"
 #include "formats/stream/compression.hpp"
+#include "system/memory.hpp"
+#include "system/output.hpp"
 
 namespace slim::formats {
 

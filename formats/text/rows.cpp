@@ -4,9 +4,9 @@
 #include "formats/text/rows.hpp"
 
 #include "base/fail.hpp"
-#include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "formats/stream/digits.hpp"
+#include "system/parallel.hpp"
 
 namespace slim::formats {
 namespace {

@@ -1,7 +1,7 @@
 #include "algorithms/algorithm_table.hpp"
 
-#include "base/cluster.hpp"
 #include "base/spec.hpp"
+#include "cluster/cluster.hpp"
 
 namespace slim {
 

@@ -5,10 +5,10 @@
 #include <cmath>
 #include <map>
 
-#include "base/memory.hpp"
-#include "base/progress.hpp"
-#include "store/ids.hpp"
-#include "store/store_data.hpp"
+#include "store/tables/ids.hpp"
+#include "store/tables/store_data.hpp"
+#include "system/memory.hpp"
+#include "system/progress.hpp"
 
 namespace slim {
 namespace {

@@ -2,9 +2,9 @@
 // union-find; 8 bytes a vertex. Ranks join their own edges, then each other's labels until all
 // agree.
 #include "algorithms/algorithm_table.hpp"
-#include "base/cluster.hpp"
-#include "engine/disjoint_sets.hpp"
-#include "store/edge_scan.hpp"
+#include "cluster/cluster.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "traverse/disjoint_sets.hpp"
 
 namespace slim {
 namespace {

@@ -1,5 +1,5 @@
 // Degrees, which count edges whatever their weights. One pass; 4 bytes a vertex, 8 if directed.
-#include "engine/degrees.hpp"
+#include "traverse/degrees.hpp"
 
 #include "algorithms/algorithm_table.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/memory.hpp"
 #include "slim/store.hpp"
+#include "system/memory.hpp"
 
 namespace slim {
 

@@ -1,9 +1,9 @@
 // Traversals that go level by level, and read only the lists of the vertices in a level.
 #pragma once
 
-#include "base/progress.hpp"
-#include "engine/adjacency.hpp"
-#include "sort/records.hpp"
+#include "external/records.hpp"
+#include "system/progress.hpp"
+#include "traverse/adjacency.hpp"
 
 namespace slim {
 

@@ -2,7 +2,7 @@
 
 #include <malloc.h>
 
-#include "base/memory.hpp"
+#include "system/memory.hpp"
 
 namespace slim {
 

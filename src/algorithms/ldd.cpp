@@ -1,8 +1,8 @@
 // Low-diameter decomposition in hops, ignoring direction, with the same shifts on every graph. The
-// method is in engine/decomposition.hpp.
+// method is in traverse/decomposition.hpp.
 #include "algorithms/algorithm_table.hpp"
 #include "base/fail.hpp"
-#include "engine/decomposition.hpp"
+#include "traverse/decomposition.hpp"
 
 namespace slim {
 namespace {

@@ -7,9 +7,9 @@
 // one (Gallai).
 #include "algorithms/algorithm_table.hpp"
 #include "algorithms/exact_matching.hpp"
-#include "base/progress.hpp"
-#include "sort/sorter.hpp"
-#include "store/edge_scan.hpp"
+#include "external/sorter.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "system/progress.hpp"
 
 namespace slim {
 namespace {

@@ -1,7 +1,7 @@
 // The minimum spanning forest by the input's weights, ignoring direction; exact. The method is in
-// engine/spanning_forest.hpp. 4 bytes a vertex, and 8 more to give each vertex its parent.
+// traverse/spanning_forest.hpp. 4 bytes a vertex, and 8 more to give each vertex its parent.
 #include "algorithms/algorithm_table.hpp"
-#include "engine/spanning_forest.hpp"
+#include "traverse/spanning_forest.hpp"
 
 namespace slim {
 namespace {

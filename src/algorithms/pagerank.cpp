@@ -8,9 +8,9 @@
 #include "algorithms/algorithm_table.hpp"
 #include "algorithms/rank_stripes.hpp"
 #include "algorithms/vertex_values.hpp"
-#include "base/cluster.hpp"
 #include "base/fail.hpp"
-#include "engine/degrees.hpp"
+#include "cluster/cluster.hpp"
+#include "traverse/degrees.hpp"
 
 namespace slim {
 namespace {

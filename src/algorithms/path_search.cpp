@@ -1,8 +1,8 @@
 #include "algorithms/path_search.hpp"
 
-#include "base/progress.hpp"
-#include "sort/records.hpp"
-#include "store/edge_scan.hpp"
+#include "external/records.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "system/progress.hpp"
 
 namespace slim {
 namespace {

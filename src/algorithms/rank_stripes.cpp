@@ -1,9 +1,9 @@
 #include "algorithms/rank_stripes.hpp"
 
-#include "base/cluster.hpp"
-#include "base/progress.hpp"
-#include "base/runtime.hpp"
-#include "store/edge_writer.hpp"
+#include "cluster/cluster.hpp"
+#include "store/tables/edge_writer.hpp"
+#include "system/progress.hpp"
+#include "system/runtime.hpp"
 
 namespace slim {
 namespace {

@@ -7,9 +7,9 @@
 #include <mutex>
 
 #include "algorithms/strengths.hpp"
-#include "base/parallel.hpp"
-#include "base/progress.hpp"
-#include "base/scratch.hpp"
+#include "system/parallel.hpp"
+#include "system/progress.hpp"
+#include "system/scratch.hpp"
 
 namespace slim {
 

@@ -1,8 +1,8 @@
 // Passes over the edges with the strengths that PageRank, the Laplacian and cuts use.
 #pragma once
 
-#include "store/edge_scan.hpp"
-#include "store/factors.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "traverse/factors.hpp"
 
 namespace slim {
 

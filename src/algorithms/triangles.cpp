@@ -1,11 +1,11 @@
-// Triangle counts and local clustering coefficients, from engine/triangle_counts.hpp. Counts ignore
-// direction. A coefficient is the share of the possible arcs among a vertex's neighbours that are
-// there, as LDBC Graphalytics defines it, and 0 with fewer than two neighbours.
+// Triangle counts and local clustering coefficients, from kernels/triangle/triangle_counts.hpp.
+// Counts ignore direction. A coefficient is the share of the possible arcs among a vertex's
+// neighbours that are there, as LDBC Graphalytics defines it, and 0 with fewer than two neighbours.
 #include <numeric>
 
 #include "algorithms/algorithm_table.hpp"
-#include "engine/degrees.hpp"
-#include "engine/triangle_counts.hpp"
+#include "kernels/triangle/triangle_counts.hpp"
+#include "traverse/degrees.hpp"
 
 namespace slim {
 namespace {

@@ -1,9 +1,9 @@
 #include "algorithms/vertex_values.hpp"
 
 #include "base/fail.hpp"
-#include "base/memory.hpp"
-#include "base/progress.hpp"
-#include "base/scratch.hpp"
+#include "system/memory.hpp"
+#include "system/progress.hpp"
+#include "system/scratch.hpp"
 
 namespace slim {
 

@@ -5,10 +5,10 @@
 #include "algorithms/vertex_values.hpp"
 #include "base/checksum.hpp"
 #include "base/fail.hpp"
-#include "base/progress.hpp"
 #include "base/text.hpp"
-#include "store/edge_scan.hpp"
-#include "store/ids.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "store/tables/ids.hpp"
+#include "system/progress.hpp"
 
 namespace slim {
 namespace {

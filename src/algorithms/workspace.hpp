@@ -4,10 +4,10 @@
 #include <limits>
 #include <map>
 
-#include "base/progress.hpp"
-#include "engine/adjacency.hpp"
 #include "slim/algorithms.hpp"
 #include "slim/random.hpp"
+#include "system/progress.hpp"
+#include "traverse/adjacency.hpp"
 
 namespace slim {
 

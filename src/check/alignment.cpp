@@ -2,12 +2,12 @@
 
 #include "algorithms/column_output.hpp"
 #include "base/fail.hpp"
-#include "base/progress.hpp"
 #include "base/text.hpp"
-#include "import/edge_sorter.hpp"
-#include "store/edge_writer.hpp"
-#include "store/factors.hpp"
-#include "store/vertex_mapping.hpp"
+#include "store/tables/edge_writer.hpp"
+#include "store/tables/vertex_mapping.hpp"
+#include "system/progress.hpp"
+#include "traverse/edge_sorter.hpp"
+#include "traverse/factors.hpp"
 
 namespace slim {
 namespace {

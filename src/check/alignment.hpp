@@ -1,8 +1,8 @@
 // Putting a compressed graph on the original's vertex numbers.
 #pragma once
 
-#include "base/memory.hpp"
 #include "slim/store.hpp"
+#include "system/memory.hpp"
 
 namespace slim {
 

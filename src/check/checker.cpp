@@ -1,9 +1,9 @@
-#include "base/cluster.hpp"
-#include "base/progress.hpp"
 #include "check/alignment.hpp"
-#include "check/comparison.hpp"
 #include "check/guarantees.hpp"
+#include "check/metrics/comparison.hpp"
 #include "check/promises.hpp"
+#include "cluster/cluster.hpp"
+#include "system/progress.hpp"
 
 namespace slim {
 

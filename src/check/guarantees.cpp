@@ -5,11 +5,11 @@
 #include "algorithms/path_search.hpp"
 #include "algorithms/strengths.hpp"
 #include "algorithms/vertex_values.hpp"
-#include "base/cluster.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "check/pair_counts.hpp"
-#include "engine/degrees.hpp"
+#include "check/metrics/pair_counts.hpp"
+#include "cluster/cluster.hpp"
+#include "traverse/degrees.hpp"
 
 namespace slim {
 namespace {

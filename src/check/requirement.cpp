@@ -2,7 +2,7 @@
 #include "base/fail.hpp"
 #include "base/spec.hpp"
 #include "base/text.hpp"
-#include "check/comparison.hpp"
+#include "check/metrics/comparison.hpp"
 
 namespace slim {
 

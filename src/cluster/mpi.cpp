@@ -2,8 +2,8 @@
 #include "slim/mpi.hpp"
 
 #include "base/fail.hpp"
-#include "base/rank_group.hpp"
 #include "cluster/mpi.hpp"
+#include "cluster/rank_group.hpp"
 
 #ifdef SLIM_WITH_MPI
 
@@ -12,7 +12,7 @@
 #include <cstdlib>
 #include <thread>
 
-#include "base/progress.hpp"
+#include "system/progress.hpp"
 
 namespace slim {
 namespace {

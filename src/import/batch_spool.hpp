@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "base/spool.hpp"
+#include "external/spool.hpp"
 #include "import/graph_sink.hpp"
 
 namespace slim {

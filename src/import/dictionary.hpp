@@ -2,8 +2,8 @@
 
 #include <string_view>
 
-#include "base/memory.hpp"
-#include "sort/records.hpp"
+#include "external/records.hpp"
+#include "system/memory.hpp"
 
 namespace slim {
 

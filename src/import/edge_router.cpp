@@ -1,7 +1,7 @@
 #include "import/edge_router.hpp"
 
-#include "base/messages.hpp"
-#include "store/edge_writer.hpp"
+#include "cluster/messages.hpp"
+#include "store/tables/edge_writer.hpp"
 
 namespace slim {
 

@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "import/edge_sorter.hpp"
+#include "traverse/edge_sorter.hpp"
 
 namespace slim {
 

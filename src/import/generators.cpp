@@ -5,12 +5,12 @@
 #include <numeric>
 
 #include "base/fail.hpp"
-#include "base/parallel.hpp"
-#include "base/progress.hpp"
 #include "base/text.hpp"
 #include "import/graph_sink.hpp"
 #include "slim/random.hpp"
-#include "store/edge_writer.hpp"
+#include "store/tables/edge_writer.hpp"
+#include "system/parallel.hpp"
+#include "system/progress.hpp"
 
 namespace slim {
 namespace {

@@ -1,7 +1,7 @@
 #include "import/graph_kind.hpp"
 
 #include "base/fail.hpp"
-#include "base/messages.hpp"
+#include "cluster/messages.hpp"
 
 namespace slim {
 

@@ -9,7 +9,7 @@
 
 #include "base/types.hpp"
 #include "slim/io.hpp"
-#include "store/manifest.hpp"
+#include "store/tables/manifest.hpp"
 
 namespace slim {
 

@@ -5,9 +5,9 @@
 #include <deque>
 #include <queue>
 
-#include "base/messages.hpp"
-#include "base/parallel.hpp"
-#include "base/progress.hpp"
+#include "cluster/messages.hpp"
+#include "system/parallel.hpp"
+#include "system/progress.hpp"
 
 namespace slim {
 namespace {

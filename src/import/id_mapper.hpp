@@ -1,9 +1,9 @@
 #pragma once
 
-#include "base/spool.hpp"
+#include "external/spool.hpp"
 #include "import/dictionary.hpp"
 #include "import/edge_router.hpp"
-#include "store/ids.hpp"
+#include "store/tables/ids.hpp"
 
 namespace slim {
 

@@ -4,13 +4,13 @@
 // notes the ids. Batches with other ids are set aside; if there are any, the whole graph goes
 // through an `IdMapper`. Several ranks set all batches aside, since an edge's rank depends on its
 // vertex numbers, and those on the ids that all ranks have read.
-#include "base/cluster.hpp"
-#include "base/parallel.hpp"
-#include "base/progress.hpp"
+#include "cluster/cluster.hpp"
 #include "import/batch_spool.hpp"
 #include "import/graph_kind.hpp"
 #include "import/id_mapper.hpp"
 #include "import/small_ids.hpp"
+#include "system/parallel.hpp"
+#include "system/progress.hpp"
 
 namespace slim {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "base/messages.hpp"
 #include "base/simd.hpp"
-#include "store/ids.hpp"
+#include "cluster/messages.hpp"
+#include "store/tables/ids.hpp"
 
 namespace slim {
 namespace {

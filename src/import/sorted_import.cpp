@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "base/cluster.hpp"
-#include "base/progress.hpp"
 #include "base/simd.hpp"
 #include "base/text.hpp"
-#include "store/edge_writer.hpp"
+#include "cluster/cluster.hpp"
+#include "store/tables/edge_writer.hpp"
+#include "system/progress.hpp"
 
 namespace slim {
 namespace {

@@ -1,8 +1,8 @@
 // The last step of an import: from sorted edges to the store's tables.
 #pragma once
 
-#include "import/edge_sorter.hpp"
-#include "store/store_writer.hpp"
+#include "store/tables/store_writer.hpp"
+#include "traverse/edge_sorter.hpp"
 
 namespace slim {
 

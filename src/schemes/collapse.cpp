@@ -1,8 +1,8 @@
 // Triangle collapse: each triangle is a candidate with probability p. In a random order, each
 // candidate that shares no vertex with an earlier choice becomes one vertex, under its least id.
 // Contracting edges keeps the components. Two sorts, a few sweeps, and 17 bytes a vertex.
-#include "engine/triangles/disjoint_triangles.hpp"
-#include "engine/vertex_writer.hpp"
+#include "kernels/triangle/disjoint_triangles.hpp"
+#include "kernels/vertex/vertex_writer.hpp"
 #include "schemes/scheme_table.hpp"
 
 namespace slim {

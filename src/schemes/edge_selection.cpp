@@ -3,11 +3,11 @@
 #include <cmath>
 
 #include "base/fail.hpp"
-#include "base/parallel.hpp"
 #include "base/text.hpp"
-#include "engine/stage_writer.hpp"
-#include "sort/sorter.hpp"
-#include "store/edge_scan.hpp"
+#include "external/sorter.hpp"
+#include "kernels/edge/stage_writer.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "system/parallel.hpp"
 
 namespace slim {
 namespace {

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
-#include "base/memory.hpp"
-#include "engine/spanning_forest.hpp"
+#include "external/records.hpp"
 #include "schemes/scheme_table.hpp"
-#include "sort/records.hpp"
+#include "system/memory.hpp"
+#include "traverse/spanning_forest.hpp"
 
 namespace slim {
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "base/cluster.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "cluster/cluster.hpp"
 
 namespace slim {
 

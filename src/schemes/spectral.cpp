@@ -8,8 +8,8 @@
 #include "schemes/edge_selection.hpp"
 #include "schemes/spectral_chance.hpp"
 #include "slim/edge_kernel.hpp"
-#include "store/edge_scan.hpp"
-#include "store/factors.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "traverse/factors.hpp"
 
 namespace slim {
 namespace {

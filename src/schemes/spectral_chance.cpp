@@ -2,11 +2,11 @@
 
 #include <numeric>
 
-#include "base/cluster.hpp"
-#include "base/parallel.hpp"
-#include "store/edge_scan.hpp"
-#include "store/factors.hpp"
-#include "store/store_data.hpp"
+#include "cluster/cluster.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "store/tables/store_data.hpp"
+#include "system/parallel.hpp"
+#include "traverse/factors.hpp"
 
 namespace slim {
 namespace {

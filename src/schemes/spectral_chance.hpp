@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/degrees.hpp"
 #include "slim/edge_kernel.hpp"
+#include "traverse/degrees.hpp"
 
 namespace slim {
 

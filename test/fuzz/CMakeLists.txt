@@ -17,7 +17,7 @@ set(sanitize -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(slim-fuzz PRIVATE ${sanitize} -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS)
 target_link_options(slim-fuzz PRIVATE ${sanitize})
 target_link_libraries(slim-fuzz PRIVATE slim_internal ${SLIM_LIBRARIES})
-set_source_files_properties(${PROJECT_SOURCE_DIR}/src/sort/run_merger.cpp
+set_source_files_properties(${PROJECT_SOURCE_DIR}/src/external/run_merger.cpp
                             PROPERTIES COMPILE_OPTIONS ${OpenMP_CXX_FLAGS})
 slim_group_by_folder(slim-fuzz)
 set_target_properties(slim-fuzz PROPERTIES UNITY_BUILD ON)

@@ -9,7 +9,7 @@
 #include "formats/format.hpp"
 #include "slim/io.hpp"
 #include "slim/schemes.hpp"
-#include "store/store_data.hpp"
+#include "store/tables/store_data.hpp"
 #include "targets.hpp"
 
 namespace slim::fuzz {

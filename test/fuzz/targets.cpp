@@ -6,8 +6,8 @@
 #include "base/checksum.hpp"
 #include "base/text.hpp"
 #include "formats/read_graph.hpp"
-#include "store/block_file.hpp"
-#include "store/export_stream.hpp"
+#include "store/codec/block_file.hpp"
+#include "traverse/export_stream.hpp"
 
 namespace slim::fuzz {
 namespace {

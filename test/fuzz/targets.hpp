@@ -5,7 +5,7 @@
 #include <map>
 #include <string>
 
-#include "base/scratch.hpp"
+#include "system/scratch.hpp"
 
 namespace slim::fuzz {
 

@@ -9,11 +9,11 @@
 #include <set>
 #include <sstream>
 
-#include "base/runtime.hpp"
 #include "import/graph_sink.hpp"
-#include "store/edge_scan.hpp"
-#include "store/factors.hpp"
-#include "store/store_data.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "store/tables/store_data.hpp"
+#include "system/runtime.hpp"
+#include "traverse/factors.hpp"
 
 namespace slim::test {
 namespace {

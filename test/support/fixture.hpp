@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "base/file.hpp"
 #include "slim/store.hpp"
+#include "system/file.hpp"
 
 namespace slim::test {
 

@@ -6,11 +6,11 @@
 
 #include "algorithms/rank_stripes.hpp"
 #include "algorithms/vertex_values.hpp"
-#include "base/memory.hpp"
 #include "slim/io.hpp"
 #include "slim/schemes.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
+#include "system/memory.hpp"
 
 namespace slim::test {
 namespace {

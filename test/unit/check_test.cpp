@@ -9,7 +9,7 @@
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 
-#include "base/memory.hpp"
+#include "system/memory.hpp"
 
 namespace slim::test {
 namespace {

@@ -1,12 +1,12 @@
 // Ranks as threads of one process, on stores of many small shards.
-#include "base/cluster.hpp"
+#include "cluster/cluster.hpp"
 
 #include <barrier>
 #include <random>
 #include <thread>
 
 #include "base/fail.hpp"
-#include "base/rank_group.hpp"
+#include "cluster/rank_group.hpp"
 #include "import/graph_sink.hpp"
 #include "slim/edge_kernel.hpp"
 #include "slim/schemes.hpp"

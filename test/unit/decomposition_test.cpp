@@ -1,4 +1,4 @@
-#include "engine/decomposition.hpp"
+#include "traverse/decomposition.hpp"
 
 #include <cmath>
 

@@ -1,4 +1,4 @@
-#include "store/export_stream.hpp"
+#include "traverse/export_stream.hpp"
 
 #include <algorithm>
 

@@ -3,12 +3,12 @@
 #include <random>
 #include <set>
 
-#include "base/parallel.hpp"
 #include "import/graph_sink.hpp"
-#include "store/export_stream.hpp"
-#include "store/ids.hpp"
+#include "store/tables/ids.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
+#include "system/parallel.hpp"
+#include "traverse/export_stream.hpp"
 
 namespace slim::test {
 namespace {

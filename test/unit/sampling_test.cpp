@@ -6,10 +6,10 @@
 #include <set>
 #include <tuple>
 
-#include "engine/spanning_forest.hpp"
 #include "schemes/edge_selection.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
+#include "traverse/spanning_forest.hpp"
 
 namespace slim::test {
 namespace {

@@ -6,7 +6,7 @@
 #include "slim/io.hpp"
 #include "slim/random.hpp"
 #include "slim/schemes.hpp"
-#include "store/tokens.hpp"
+#include "store/codec/tokens.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 

@@ -1,11 +1,11 @@
-#include "sort/sorter.hpp"
+#include "external/sorter.hpp"
 
 #include <algorithm>
 #include <random>
 
-#include "base/parallel.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
+#include "system/parallel.hpp"
 
 namespace slim::test {
 namespace {

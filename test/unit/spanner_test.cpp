@@ -2,12 +2,12 @@
 #include <cmath>
 #include <set>
 
-#include "engine/decomposition.hpp"
 #include "slim/schemes.hpp"
 #include "slim/stage.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 #include "support/mentions.hpp"
+#include "traverse/decomposition.hpp"
 
 namespace slim::test {
 namespace {

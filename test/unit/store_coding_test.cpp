@@ -4,11 +4,11 @@
 #include <random>
 #include <set>
 
-#include "store/edge_codec.hpp"
-#include "store/edge_writer.hpp"
-#include "store/ids.hpp"
-#include "store/series.hpp"
-#include "store/values.hpp"
+#include "store/codec/edge_codec.hpp"
+#include "store/codec/series.hpp"
+#include "store/tables/edge_writer.hpp"
+#include "store/tables/ids.hpp"
+#include "store/tables/values.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 

@@ -3,7 +3,7 @@
 
 #include "import/graph_sink.hpp"
 #include "slim/schemes.hpp"
-#include "store/store_data.hpp"
+#include "store/tables/store_data.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 

@@ -4,10 +4,10 @@
 #include <mutex>
 #include <set>
 
-#include "base/memory.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 #include "support/mentions.hpp"
+#include "system/memory.hpp"
 
 namespace slim::test {
 namespace {

@@ -1,10 +1,10 @@
-#include "store/summary.hpp"
+#include "store/tables/summary.hpp"
 
 #include <algorithm>
 
 #include "slim/random.hpp"
 #include "slim/schemes.hpp"
-#include "store/store_writer.hpp"
+#include "store/tables/store_writer.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 #include "support/mentions.hpp"

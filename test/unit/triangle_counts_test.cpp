@@ -1,9 +1,9 @@
-#include "engine/triangle_counts.hpp"
+#include "kernels/triangle/triangle_counts.hpp"
 
 #include <algorithm>
 
 #include "base/simd.hpp"
-#include "store/edge_scan.hpp"
+#include "store/tables/edge_scan.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "base/simd.hpp"
-#include "engine/triangles/ranked_graph.hpp"
+#include "kernels/triangle/ranked_graph.hpp"
 #include "slim/schemes.hpp"
 #include "slim/triangle_kernel.hpp"
 #include "support/catch.hpp"

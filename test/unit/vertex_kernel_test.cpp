@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/triangles/disjoint_triangles.hpp"
+#include "kernels/triangle/disjoint_triangles.hpp"
 #include "slim/schemes.hpp"
-#include "store/vertex_mapping.hpp"
+#include "store/tables/vertex_mapping.hpp"
 #include "support/catch.hpp"
 #include "support/plain_triangles.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "check/comparison.hpp"
+#include "check/metrics/comparison.hpp"
 #include "cli/describe.hpp"
 
 namespace slim::cli {

@@ -5,8 +5,8 @@
 
 #include <cstdio>
 
-#include "base/progress.hpp"
 #include "base/text.hpp"
+#include "system/progress.hpp"
 
 namespace slim::cli {
 namespace {

@@ -4,9 +4,9 @@
 
 #include <set>
 
-#include "base/output.hpp"
-#include "base/progress.hpp"
 #include "base/text.hpp"
+#include "system/output.hpp"
+#include "system/progress.hpp"
 
 namespace slim::cli {
 namespace {

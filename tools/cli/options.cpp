@@ -2,12 +2,12 @@
 
 #include <CLI/CLI.hpp>
 
-#include "base/cluster.hpp"
 #include "base/fail.hpp"
 #include "base/spec.hpp"
 #include "base/text.hpp"
 #include "cli/process.hpp"
 #include "cli/session.hpp"
+#include "cluster/cluster.hpp"
 #include "slim/store.hpp"
 
 namespace slim::cli {

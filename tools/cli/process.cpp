@@ -7,9 +7,9 @@
 #include <csignal>
 #include <thread>
 
-#include "base/temporaries.hpp"
 #include "cli/session.hpp"
 #include "cluster/mpi.hpp"
+#include "system/temporaries.hpp"
 
 namespace slim::cli {
 namespace {

@@ -3,16 +3,16 @@
 #include <nlohmann/json.hpp>
 
 #include "base/fail.hpp"
-#include "base/machine.hpp"
-#include "base/messages.hpp"
-#include "base/output.hpp"
-#include "base/rank_group.hpp"
-#include "base/runtime.hpp"
 #include "base/text.hpp"
 #include "cli/inputs.hpp"
 #include "cli/process.hpp"
+#include "cluster/messages.hpp"
+#include "cluster/rank_group.hpp"
 #include "slim/mpi.hpp"
-#include "store/journal.hpp"
+#include "store/publish/journal.hpp"
+#include "system/machine.hpp"
+#include "system/output.hpp"
+#include "system/runtime.hpp"
 
 namespace slim::cli {
 

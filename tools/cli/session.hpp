@@ -4,9 +4,9 @@
 #include <memory>
 #include <nlohmann/json_fwd.hpp>
 
-#include "base/progress.hpp"
 #include "cli/console.hpp"
 #include "cli/options.hpp"
+#include "system/progress.hpp"
 
 namespace slim::cli {
 

@@ -1,16 +1,16 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "base/cluster.hpp"
 #include "base/fail.hpp"
-#include "base/machine.hpp"
-#include "base/output.hpp"
-#include "check/comparison.hpp"
-#include "check/report.hpp"
+#include "check/metrics/comparison.hpp"
+#include "check/report/report.hpp"
 #include "cli/check_output.hpp"
 #include "cli/graph_options.hpp"
+#include "cluster/cluster.hpp"
 #include "formats/writing.hpp"
 #include "slim/random.hpp"
+#include "system/machine.hpp"
+#include "system/output.hpp"
 
 namespace slim::cli {
 namespace {

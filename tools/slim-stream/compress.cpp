@@ -6,7 +6,7 @@
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
 #include "schemes/scheme_table.hpp"
-#include "store/journal.hpp"
+#include "store/publish/journal.hpp"
 
 namespace slim::cli {
 namespace {

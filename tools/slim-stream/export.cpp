@@ -7,7 +7,7 @@
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
 #include "formats/store_parts.hpp"
-#include "store/store_data.hpp"
+#include "store/tables/store_data.hpp"
 
 namespace slim::cli {
 namespace {

@@ -2,14 +2,14 @@
 
 #include "algorithms/algorithm_table.hpp"
 #include "algorithms/column_output.hpp"
-#include "base/cluster.hpp"
 #include "base/fail.hpp"
-#include "base/machine.hpp"
 #include "base/spec.hpp"
 #include "base/text.hpp"
 #include "cli/check_output.hpp"
 #include "cli/graph_options.hpp"
+#include "cluster/cluster.hpp"
 #include "formats/stream/output_stream.hpp"
+#include "system/machine.hpp"
 
 namespace slim::cli {
 namespace {

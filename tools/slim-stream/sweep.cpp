@@ -1,16 +1,16 @@
-#include "check/sweep.hpp"
+#include "check/sweep/sweep.hpp"
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "algorithms/algorithm_table.hpp"
 #include "base/fail.hpp"
-#include "base/machine.hpp"
 #include "base/text.hpp"
-#include "check/report.hpp"
+#include "check/report/report.hpp"
 #include "cli/check_output.hpp"
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
+#include "system/machine.hpp"
 
 namespace slim::cli {
 namespace {

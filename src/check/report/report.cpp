@@ -1,0 +1,301 @@
+#include "check/report/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/spec.hpp"
+#include "base/text.hpp"
+#include "check/report/report_html.hpp"
+#include "system/output.hpp"
+
+namespace slim {
+namespace {
+
+using html::element;
+using ReportRows = std::vector<std::vector<std::string>>;
+
+std::string verdict_box(bool passed, const std::string& headline,
+                        const std::vector<std::string>& sentences) {
+  std::string out = fmt::format(R"(<div class="verdict{}">{})", passed ? "" : " failed",
+                                element("strong", headline));
+  for (const std::string& sentence : sentences) out += element("p", sentence);
+  return out + "</div>\n";
+}
+
+std::string footnote(const std::string& text) { return element("p", text, R"(class="note")"); }
+
+double kept_share(u64 before, u64 after) {
+  return before == 0 ? 1 : static_cast<double>(after) / static_cast<double>(before);
+}
+
+std::string found_for(const RequirementResult& bound) {
+  return bound.value ? "it is " + format_number(*bound.value) : bound.reason;
+}
+
+/// What failed, and then what a newcomer asks first.
+std::vector<std::string> plain_findings(const CheckResult& result) {
+  std::vector<std::string> lines;
+  for (const GuaranteeResult& tested : result.guarantees) {
+    if (tested.verdict != GuaranteeResult::Verdict::broken) continue;
+    lines.push_back(fmt::format("The guarantee of {} is broken: {}.",
+                                to_string(tested.guarantee.kind), tested.detail));
+  }
+  for (const RequirementResult& bound : result.requirements) {
+    if (!bound.met)
+      lines.push_back(fmt::format("{} is not met: {}.", bound.text, found_for(bound)));
+  }
+  lines.push_back(fmt::format("It has {} of the original's {} edges, in {:.0f}% of the bytes.",
+                              format_count(result.compressed.edges),
+                              format_count(result.original.edges),
+                              100 * kept_share(result.original.bytes, result.compressed.bytes)));
+  const auto before = result.value("components.original");
+  const auto after = result.value("components.compressed");
+  if (before && after) {
+    lines.push_back(before == after ? fmt::format("The number of components is still {}.",
+                                                  format_number(*after))
+                                    : fmt::format("The number of components went from {} to {}.",
+                                                  format_number(*before), format_number(*after)));
+  }
+  const auto overlap = result.value("pagerank.top_overlap");
+  const auto divergence = result.value("pagerank.kl");
+  if (overlap && divergence) {
+    lines.push_back(fmt::format(
+        "PageRank differs by {} bits, and {:.0f}% of its top vertices are still on top.",
+        format_number(*divergence), 100 * *overlap));
+  }
+  return lines;
+}
+
+std::string metric_section(const CheckResult& result) {
+  ReportRows rows{{"", "value", "if no loss", "original", "compressed", "name"}, {"size"}};
+  const auto add_size = [&](const char* label, u64 StoreInfo::*count, std::string (*format)(u64)) {
+    const u64 before = result.original.*count;
+    const u64 after = result.compressed.*count;
+    rows.push_back(
+        {label, format_number(kept_share(before, after)), "", format(before), format(after)});
+  };
+  add_size("vertices", &StoreInfo::vertices, format_count);
+  add_size("edges", &StoreInfo::edges, format_count);
+  add_size("bytes as a store", &StoreInfo::bytes, format_bytes);
+  std::string notes = footnote("Where two figures are shown, the value is their ratio.");
+  for (const Comparison& comparison : result.comparisons) {
+    if (!comparison.skipped.empty()) {
+      notes += footnote(comparison.algorithm + " was skipped: " + comparison.skipped);
+      continue;
+    }
+    rows.push_back({comparison.algorithm});
+    for (const Metric& metric : comparison.metrics) {
+      rows.push_back({metric.label, (metric.estimate ? "~" : "") + format_number(metric.value),
+                      metric.goal == Metric::Goal::lower ? "0" : "1",
+                      metric.original ? format_number(*metric.original) : "",
+                      metric.compressed ? format_number(*metric.compressed) : "", metric.name});
+    }
+    rows.push_back({"time", "", "", fmt::format("{:.3f} s", comparison.seconds_original),
+                    fmt::format("{:.3f} s", comparison.seconds_compressed)});
+    if (comparison.exactness == Exactness::exact) continue;
+    notes += footnote(fmt::format("~ {} is not exact ({}): {}", comparison.algorithm,
+                                  to_string(comparison.exactness), comparison.method));
+  }
+  return element("h2", "Metrics") + html::table(rows, "lrrrrl") + notes;
+}
+
+std::string promise_sections(const CheckResult& result) {
+  ReportRows guarantees{{"guarantee", "bound", "verdict", "found"}};
+  for (const GuaranteeResult& tested : result.guarantees) {
+    const auto& [kind, bound] = tested.guarantee;
+    guarantees.push_back({std::string(to_string(kind)), bound != 0 ? format_number(bound) : "",
+                          std::string(to_string(tested.verdict)), tested.detail});
+  }
+  std::string out = element("h2", "Guarantees") +
+                    (result.guarantees.empty() ? element("p", "The compressed graph records none.")
+                                               : html::table(guarantees, "lrl"));
+  if (result.requirements.empty()) return out;
+  ReportRows requirements{{"requirement", "verdict", "found"}};
+  for (const RequirementResult& bound : result.requirements) {
+    requirements.push_back({bound.text, bound.met ? "met" : "not met", found_for(bound)});
+  }
+  return out + element("h2", "Requirements") + html::table(requirements, "l");
+}
+
+std::string degree_section(const CheckResult& result) {
+  const auto& bins = result.degree_bins;
+  if (bins.size() < 2) return {};
+  std::vector<html::Series> series{{"original"}, {"compressed"}};
+  for (const DegreeBin& bin : bins) {
+    const auto least = static_cast<double>(bin.least);
+    const auto most = static_cast<double>(bin.most);
+    const double middle = std::sqrt(least * most);
+    series[0].points.emplace_back(middle, static_cast<double>(bin.original) / (most - least + 1));
+    series[1].points.emplace_back(middle, static_cast<double>(bin.compressed) / (most - least + 1));
+  }
+  return element("h2", "Degree distribution") +
+         html::chart("Vertices by their number of edges",
+                     fmt::format("In bins that double. Degree 0 is not drawn: {} before, {} after.",
+                                 format_count(bins[0].original), format_count(bins[0].compressed)),
+                     {"degree", true}, {"vertices per degree", true}, series);
+}
+
+std::string check_sections(const CheckResult& result) {
+  return metric_section(result) + promise_sections(result) + degree_section(result);
+}
+
+/// A line for each scheme, of `value(point)` against the edges kept.
+std::string size_chart(const SweepResult& result, const std::string& title, const std::string& note,
+                       const std::string& label,
+                       const std::function<std::optional<double>(const SweepPoint&)>& value) {
+  std::vector<html::Series> series;
+  double least = HUGE_VAL;
+  double most = 0;
+  for (const std::string& scheme : result.schemes) {
+    auto& points = series.emplace_back(html::Series{scheme}).points;
+    for (const SweepPoint& point : result.points) {
+      if (point.scheme != scheme || !point.refused.empty() || point.searched) continue;
+      const auto y = value(point);
+      if (!y || !std::isfinite(*y)) continue;
+      points.emplace_back(100 * point.share(), *y);
+      if (point.share() == 1 && *y < 1e-9) continue;  // No loss must not flatten the other points.
+      least = std::min(least, *y);
+      most = std::max(most, *y);
+    }
+    std::ranges::sort(points);
+  }
+  return html::chart(title, note, {"edges kept", false, "%"},
+                     {label, least > 0 && most > 20 * least}, series);
+}
+
+std::string curve_section(const SweepResult& result) {
+  std::string out = element("h2", "Accuracy and speed-up against size") + R"(<div class="charts">)";
+  for (const SweepMetric& metric : result.metrics()) {
+    if (!metric.headline && metric.name != "pagerank.top_overlap") continue;
+    const char* goal = metric.goal == Metric::Goal::lower    ? "Lower is better."
+                       : metric.goal == Metric::Goal::higher ? "Higher is better."
+                                                             : "Nearer to 1 is better.";
+    const std::string algorithm = metric.name.substr(0, metric.name.find('.'));
+    out +=
+        size_chart(result, algorithm + (metric.label == algorithm ? "" : " \u2013 " + metric.label),
+                   goal, metric.name, [&](auto& point) { return point.check.value(metric.name); });
+  }
+  out += size_chart(result, "Speed-up of the algorithms", "Higher is better; from one run each.",
+                    "time before / time after", &SweepPoint::speed_up);
+  out += size_chart(result, "Size on disk", "Ids and factors included.",
+                    "bytes after / bytes before", [](const SweepPoint& point) {
+                      return kept_share(point.check.original.bytes, point.check.compressed.bytes);
+                    });
+  return out + "</div>\n";
+}
+
+std::string point_sections(const SweepResult& result) {
+  const auto metrics = result.metrics();
+  ReportRows best{{"metric", "best scheme (edges kept)"}};
+  ReportRows rows{{"scheme", "edges kept"}};
+  for (const SweepMetric& metric : metrics) {
+    best.push_back({metric.name, result.describe_best(metric)});
+    if (metric.headline) rows[0].push_back(metric.name);
+  }
+  rows[0].emplace_back("speed-up");
+  if (result.chosen) rows[0].emplace_back("requirements");
+  std::string notes;
+  for (const SweepPoint& point : result.points) {
+    if (point.searched) continue;
+    if (!point.refused.empty()) {
+      notes += footnote(point.spec + " was refused: " + point.refused);
+      continue;
+    }
+    auto& row = rows.emplace_back();
+    row = {point.scheme, fmt::format("{:.1f}%", 100 * point.share())};
+    for (const SweepMetric& metric : metrics) {
+      const auto value = point.check.value(metric.name);
+      if (metric.headline) row.push_back(value ? format_number(*value) : "");
+    }
+    row.push_back(fmt::format("{:.2f}", point.speed_up()));
+    if (result.chosen) row.emplace_back(point.passed() ? "met" : "not met");
+  }
+  return element("h2", "Best scheme for each metric") + html::table(best, "l") +
+         element("h2", "Every scheme and size") + html::table(rows, "lr") + notes;
+}
+
+/// Without requirements, the page features the best graph by PageRank, or else by the first metric,
+/// at the size nearest to a half.
+std::pair<const SweepPoint*, std::string> featured_point(const SweepResult& result) {
+  const auto metrics = result.metrics();
+  auto metric = std::ranges::find(metrics, "pagerank.kl", &SweepMetric::name);
+  if (metric == metrics.end()) metric = std::ranges::find(metrics, true, &SweepMetric::headline);
+  std::vector<double> keeps = metric != metrics.end() ? result.keeps : std::vector<double>{};
+  std::ranges::sort(keeps, {}, [](double keep) { return std::abs(keep - 0.5); });
+  for (const double keep : keeps) {
+    const auto winners = result.best(*metric, keep);
+    for (const SweepPoint& point : result.points) {
+      if (winners.empty() || point.scheme != winners[0] || point.keep != keep) continue;
+      return {&point, fmt::format("At {} of the edges, {} does best by {}.", format_share(keep),
+                                  point.scheme, metric->name)};
+    }
+  }
+  const auto first = std::ranges::find_if(result.points, &std::string::empty, &SweepPoint::refused);
+  return {&*first,
+          fmt::format("{} keeps {} of the edges.", first->spec, format_share(first->share()))};
+}
+
+}  // namespace
+
+std::string check_report(const CheckResult& result, std::string_view original_name,
+                         std::string_view compressed_name) {
+  const bool untested = std::ranges::count(result.guarantees, GuaranteeResult::Verdict::untested,
+                                           &GuaranteeResult::verdict) > 0;
+  const bool unmet = !std::ranges::all_of(result.requirements, &RequirementResult::met);
+  std::vector<std::string> claims;
+  if (!result.guarantees.empty())
+    claims.emplace_back(untested ? "no tested guarantee is broken" : "every guarantee holds");
+  if (!result.requirements.empty()) claims.emplace_back("every requirement is met");
+  const std::string size =
+      fmt::format("{:.1f}% of the edges remain",
+                  100 * kept_share(result.original.edges, result.compressed.edges));
+  const std::string headline =
+      !result.passed()
+          ? (unmet ? "Failed: a requirement is not met." : "Failed: a guarantee is broken.")
+      : claims.empty() ? size + "; nothing was promised or required."
+                       : "Passed: " + size + "; " + join(claims, " and ") + ".";
+  std::vector<std::string> stages;
+  for (const StageRecord& stage : result.compressed.history) {
+    stages.push_back(
+        fmt::format("{} (seed {})", format_spec(stage.scheme, stage.parameters), stage.seed));
+  }
+  return html::page(
+      fmt::format("{} compared with {}", compressed_name, original_name),
+      verdict_box(result.passed(), headline, plain_findings(result)) +
+          (stages.empty() ? "" : footnote("Made by " + join(stages, ", then ") + ".")) +
+          check_sections(result));
+}
+
+std::string sweep_report(const SweepResult& result, std::string_view graph_name,
+                         std::string_view command) {
+  auto [point, headline] = featured_point(result);
+  if (result.chosen) {
+    point = &result.points[*result.chosen];
+    headline =
+        result.graph
+            ? fmt::format(
+                  "The smallest graph found that meets the requirements has "
+                  "{:.1f}% of the edges: {}.",
+                  100 * point->share(), point->spec)
+            : fmt::format("No graph meets the requirements. The nearest miss is {}.", point->spec);
+  }
+  return html::page(fmt::format("Schemes and sizes for {}", graph_name),
+                    verdict_box(point->passed(), headline, plain_findings(point->check)) +
+                        (command.empty() ? "" : element("pre", command)) + curve_section(result) +
+                        point_sections(result) + "<hr>" +
+                        element("h2", "In detail: " + point->spec) + check_sections(point->check));
+}
+
+void write_report(Context& context, const std::filesystem::path& path, const std::string& page,
+                  bool overwrite) {
+  if (path == "-") return File::standard_output().write(page.data(), page.size());
+  const auto output = open_output(context, path, overwrite);
+  File file = output->create_file();
+  file.write(page.data(), page.size());
+  file.close();
+  output->commit();
+}
+
+}  // namespace slim

@@ -1,0 +1,158 @@
+#include "check/sweep/sweep.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/fail.hpp"
+#include "base/text.hpp"
+#include "slim/schemes.hpp"
+#include "system/progress.hpp"
+
+namespace slim {
+namespace {
+
+std::string with_keep(const std::string& scheme, double keep) {
+  const char* joint = scheme.ends_with(':') ? "" : scheme.find(':') == scheme.npos ? ":" : ",";
+  return fmt::format("{}{}keep={}", scheme, joint, keep);
+}
+
+/// Whether the spec takes a size. One that is wrong both with and without is a usage error.
+bool size_is_open(const std::string& scheme) {
+  try {
+    return !Scheme(with_keep(scheme, 0.5)).spec().empty();
+  } catch (const Error&) {
+    return Scheme(scheme).spec().empty();
+  }
+}
+
+double three_digits(double value) { return parse_real(fmt::format("{:.3g}", value)).value_or(0); }
+
+template <typename T>
+std::vector<T> without_repeats(const std::vector<T>& items) {
+  std::vector<T> result;
+  for (const T& item : items) {
+    if (std::ranges::find(result, item) == result.end()) result.push_back(item);
+  }
+  return result;
+}
+
+class Sweeper {
+ public:
+  Sweeper(Context& context, const Store& original, const SweepOptions& options)
+      : context_(context),
+        original_(original),
+        requirements_(options.check.requirements),
+        checker_(context, original, options.check),
+        result_{original.info(), without_repeats(options.schemes), without_repeats(options.keeps)} {
+    std::ranges::sort(result_.keeps);
+  }
+
+  SweepResult run() {
+    for (const double keep : result_.keeps) {
+      for (const std::string& scheme : result_.schemes) {
+        if (size_is_open(scheme)) measure(scheme, keep, false);
+      }
+    }
+    for (const std::string& scheme : result_.schemes) {
+      if (!size_is_open(scheme)) measure(scheme, std::nullopt, false);
+    }
+    const auto& points = result_.points;
+    if (std::ranges::none_of(points, &std::string::empty, &SweepPoint::refused)) {
+      fail("no scheme gave a graph; {}: {}", points.back().spec, points.back().refused);
+    }
+    if (requirements_.empty()) return std::move(result_);
+    if (result_.chosen) {
+      const std::string leader = points[*result_.chosen].scheme;
+      search(leader);
+      for (const std::string& scheme : result_.schemes) {
+        if (scheme != leader) search(scheme);
+      }
+    } else {
+      const auto nearest = std::ranges::min_element(points, {}, [&](auto& p) { return miss(p); });
+      result_.chosen = static_cast<size_t>(nearest - points.begin());
+    }
+    return std::move(result_);
+  }
+
+ private:
+  /// Adds a point, and returns whether it passed.
+  bool measure(const std::string& scheme, std::optional<double> keep, bool searched) {
+    SweepPoint point{scheme, keep, keep ? with_keep(scheme, *keep) : scheme, searched};
+    std::optional<Store> graph;
+    try {
+      const Stopwatch watch;
+      graph = Scheme(point.spec).apply(context_, original_);
+      point.seconds = watch.seconds();
+    } catch (const Error& error) {
+      if (error.kind() == Error::Kind::interrupted) throw;
+      point.refused = error.what();
+    }
+    if (graph) point.check = checker_.check(*graph);
+    if (!requirements_.empty() && graph && point.passed() &&
+        (!result_.graph || graph->info().edges < result_.graph->info().edges)) {
+      result_.chosen = result_.points.size();
+      result_.graph = graph;
+    }
+    return result_.points.emplace_back(std::move(point)).passed();
+  }
+
+  void search(const std::string& scheme) {
+    constexpr int kMostSteps = 12;
+    constexpr double kTolerance = 0.01;
+    if (!size_is_open(scheme) || !result_.chosen) return;
+    // A scheme that fails just below the best size so far is out after one try.
+    const double to_beat = result_.points[*result_.chosen].share();
+    const bool leads = result_.points[*result_.chosen].scheme == scheme;
+    double high = leads ? result_.points[*result_.chosen].keep.value_or(1)
+                        : three_digits(to_beat * (1 - kTolerance));
+    double low = 0;
+    for (const SweepPoint& point : result_.points) {
+      if (point.scheme == scheme && point.keep < high) low = std::max(low, point.keep.value_or(0));
+    }
+    if (!leads && (high == 0 || !measure(scheme, high, true))) return;
+    const double one_edge = 1 / std::max(1.0, static_cast<double>(original_.info().edges));
+    for (int step = 0; step < kMostSteps; ++step) {
+      const double middle = three_digits((low + high) / 2);
+      if (high - low <= std::max(kTolerance * high, one_edge) || middle <= low || middle >= high)
+        break;
+      (measure(scheme, middle, true) ? high : low) = middle;
+    }
+  }
+
+  /// How many requirements the point fails, and by how much relative to their bounds.
+  [[nodiscard]] std::pair<size_t, double> miss(const SweepPoint& point) const {
+    if (!point.refused.empty()) return {requirements_.size() + 1, 0};
+    std::pair<size_t, double> total{0, 0};
+    for (size_t i = 0; i < requirements_.size(); ++i) {
+      const RequirementResult& found = point.check.requirements[i];
+      if (found.met) continue;
+      const double bound = requirements_[i].bound();
+      ++total.first;
+      total.second +=
+          std::abs(found.value.value_or(HUGE_VAL) - bound) / (bound != 0 ? std::abs(bound) : 1);
+    }
+    return total;
+  }
+
+  Context& context_;
+  Store original_;
+  std::vector<Requirement> requirements_;
+  Checker checker_;
+  SweepResult result_;
+};
+
+}  // namespace
+
+void validate_sweep(const SweepOptions& options) {
+  if (options.schemes.empty() || options.keeps.empty()) {
+    fail_usage("a sweep needs at least one scheme and one size");
+  }
+  for (const std::string& scheme : options.schemes) size_is_open(scheme);
+}
+
+SweepResult sweep(Context& context, const Store& original, const SweepOptions& options) {
+  validate_sweep(options);
+  return Sweeper(context, original, options).run();
+}
+
+}  // namespace slim

@@ -1,0 +1,53 @@
+// Assigning vertices to subgraphs.
+#pragma once
+
+#include "slim/subgraph_kernel.hpp"
+#include "system/file.hpp"
+#include "traverse/adjacency.hpp"
+
+namespace slim {
+
+struct Grouping {
+  Buffer<Vertex> subgraphs;  ///< The id of each vertex's subgraph.
+  Buffer<Vertex> members;    ///< All vertices, subgraph by subgraph. Empty if not asked for.
+  u64 count = 0;
+
+  /// Under `LowDiameter`; see `Decomposition`.
+  Buffer<u32> depths;
+  double radius = 0;
+  std::optional<double> longest;
+};
+
+/// Works out mappings, round after round.
+class Mapper {
+ public:
+  /// `list_members` asks for `Grouping::members`.
+  Mapper(Context& context, const Store& graph, bool list_members)
+      : context_(context), graph_(graph), list_members_(list_members) {}
+
+  /// The most memory that a mapping takes at any time, and what its `Grouping` holds.
+  [[nodiscard]] u64 peak_bytes(const Mapping& mapping) const;
+  [[nodiscard]] u64 grouping_bytes() const { return 12 * graph_.info().vertices; }
+
+  /// Refuses a mapping that is wrong for this graph, and reads its file if that is new.
+  void prepare(const Mapping& mapping);
+
+  /// `supervertices` has each vertex's supervertex, or is empty if none can be merged.
+  Grouping map(const Mapping& mapping, const Adjacency& lists,
+               std::span<const Vertex> supervertices, Random random);
+
+ private:
+  Grouping by_distance(const LowDiameter& mapping, const Adjacency& lists, Random random);
+  /// Labels that differ in their lowest `order_bits` alone only order a subgraph's members.
+  Grouping by_label(const VertexLabels& label, std::span<const Vertex> supervertices,
+                    unsigned order_bits = 0, u64 largest = ~u64{0});
+
+  Context& context_;
+  const Store& graph_;
+  bool list_members_;
+  bool lengths_checked_ = false;
+  std::optional<fs::path> file_;
+  Buffer<u64> file_labels_;
+};
+
+}  // namespace slim

@@ -1,0 +1,143 @@
+#include "kernels/triangle/edge_results.hpp"
+
+#include "cluster/cluster.hpp"
+#include "external/sorter.hpp"
+#include "kernels/triangle/sweep.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "system/parallel.hpp"
+
+namespace slim {
+namespace {
+
+/// Lets `combine` change the column part by part, as `Word`s. The parts are the same on all ranks.
+template <typename Item, typename Word>
+void combine_across(Context& context, Column& column, void (*combine)(Context&, std::span<Word>)) {
+  if (rank_count(context) == 1) return;
+  constexpr u64 kPart = 256 * kKiB / sizeof(Item);
+  Vec<Item> space;
+  Vec<Word> words;
+  for (u64 first = 0; first < column.size(); first += kPart) {
+    const u64 count = std::min(kPart, column.size() - first);
+    words.assign(ceil_div(count * sizeof(Item), sizeof(Word)), 0);
+    std::memcpy(words.data(), column.fetch(first, count, space), count * sizeof(Item));
+    combine(context, words);
+    column.put(first, count, words.data());
+  }
+}
+
+u64 edge_of(u64 record) { return record; }
+u64 edge_of(const Pair& record) { return record.key; }
+
+template <typename T>
+Pair record_of(u64 key, T value) {
+  u64 bits = 0;
+  store_at(&bits, value);
+  return Pair::of(key, bits);
+}
+
+/// Sorts `make(key, value)` for each edge whose value is `wanted`, in one or both directions.
+template <typename T, typename Record, typename Wanted, typename Make>
+void sort_by_vertices(const RankedGraph& graph, const Column& values, bool both_ways,
+                      Sorter<Record>& sorter, Wanted wanted, Make make) {
+  graph.scan("gathering the edges' results", [&](EdgeBlock& block) {
+    Vec<T> space;
+    const T* value = values.fetch(block.first, block.size(), space);
+    Vec<Record> records(block.size() * (both_ways ? 2 : 1));
+    size_t count = 0;
+    for (size_t i = 0; i < block.size(); ++i) {
+      const u64 key = block.keys[i];
+      const size_t taken = wanted(value[i]) ? 1 : 0;
+      records[count] = make(std::min(key, reversed(key)), value[i]);
+      count += taken;
+      if (!both_ways) continue;
+      records[count] = make(std::max(key, reversed(key)), value[i]);
+      count += taken;
+    }
+    sorter.add(std::span(records).first(count));
+  });
+  sorter.finish();
+}
+
+/// The store's edges get `value_of(record)` where they have a record, and `usual` elsewhere.
+template <typename Record, typename T, typename Wanted, typename Make, typename ValueOf>
+Column join_with_store(const RankedGraph& graph, const Column& values, T usual, Wanted wanted,
+                       Make make, ValueOf value_of) {
+  Context& context = graph.context();
+  const bool directed = graph.store().info().directed;
+  const EdgeTable edges = edges_of(context, graph.store());
+  Column result = Column::where_it_fits(context, edges.size(), sizeof(T));
+  Sorter<Record> sorter(context, available_memory(context), graph.edges() * (directed ? 2 : 1));
+  sort_by_vertices<T>(graph, values, directed, sorter, wanted, make);
+  SortedCursor<Record> records(sorter);
+  Vec<T> found;
+  scan_edges_in_order(context, edges, "placing the edges' results", {}, [&](EdgeBlock& block) {
+    found.assign(block.size(), usual);
+    for (size_t i = 0; !records.done() && edge_of(records.peek()) <= block.keys.back();) {
+      const Record record = records.take();
+      while (block.keys[i] < edge_of(record)) ++i;
+      if (block.keys[i] == edge_of(record)) found[i] = value_of(record);
+    }
+    result.put(block.first, block.size(), found.data());
+  });
+  return result;
+}
+
+}  // namespace
+
+Column tally_triangles(const RankedGraph& graph) {
+  Column tallies = graph.new_column(sizeof(u32));
+  sweep(graph, {.phase = "counting each edge's triangles", .tallies = &tallies}, [](Tile& tile) {
+    u32* const low = tile.low.triangles;
+    u32* const high = tile.high.triangles;
+    tile.for_each_step([&](const SweepStep& step) {
+      tile.for_each_fan(step, [&](const Fan& fan) {
+        low[fan.uv] += fan.size;
+        for (u32 i = 0; i < fan.size; ++i) {
+          ++low[fan.uw[i]];
+          ++high[fan.vw[i]];
+        }
+        return true;
+      });
+    });
+  });
+  combine_across<u32, u32>(graph.context(), tallies, sum_across);
+  return tallies;
+}
+
+void or_column_across(Context& context, Column& bytes) {
+  combine_across<u8, u64>(context, bytes, or_across);
+}
+
+Column flags_in_store_order(const RankedGraph& graph, const Column& marks, u8 mark) {
+  return join_with_store<u64>(
+      graph, marks, u8{0}, [mark](u8 value) { return value == mark; },
+      [](u64 key, u8) { return key; }, [](u64) { return u8{1}; });
+}
+
+template <typename T>
+Column in_store_order(const RankedGraph& graph, const Column& values, T usual) {
+  return join_with_store<Pair>(
+      graph, values, usual, [usual](T value) { return value != usual; }, record_of<T>,
+      [](const Pair& record) { return load<T>(&record.value); });
+}
+
+template Column in_store_order(const RankedGraph&, const Column&, u32);
+template Column in_store_order(const RankedGraph&, const Column&, double);
+
+Column in_adjacency_order(const RankedGraph& graph, const Column& values) {
+  Context& context = graph.context();
+  Column result = Column::where_it_fits(context, 2 * graph.edges(), sizeof(u32));
+  Sorter<Pair> sorter(context, available_memory(context), result.size());
+  sort_by_vertices<u32>(
+      graph, values, true, sorter, [](u32) { return true; }, record_of<u32>);
+  SortedCursor<Pair> records(sorter);
+  Vec<u32> part;
+  for (u64 first = 0; first < result.size(); first += part.size()) {
+    part.resize(std::min<u64>(kMaxBlockItems, result.size() - first));
+    for (u32& value : part) value = static_cast<u32>(records.take().value);
+    result.put(first, part.size(), part.data());
+  }
+  return result;
+}
+
+}  // namespace slim

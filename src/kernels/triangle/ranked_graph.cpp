@@ -1,0 +1,207 @@
+#include "kernels/triangle/ranked_graph.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "kernels/triangle/sweep.hpp"
+#include "store/tables/edge_scan.hpp"
+#include "system/parallel.hpp"
+#include "system/progress.hpp"
+#include "system/runtime.hpp"
+#include "traverse/edge_sorter.hpp"
+#include "traverse/undirected_degrees.hpp"
+
+namespace slim {
+namespace {
+
+constexpr std::string_view kRanking = "finding triangles";
+
+bool has_weights(const StoreInfo& info, RankedGraph::Weights weights) {
+  return weights == RankedGraph::Weights::arcs
+             ? info.directed
+             : weights == RankedGraph::Weights::least && info.weights != WeightKind::none;
+}
+
+u64 column_bytes_per_edge(const StoreInfo& info, const RankedGraph::Needs& needs) {
+  return sizeof(u32) + (has_weights(info, needs.weights) ? sizeof(double) : 0) + needs.edge_bytes;
+}
+
+/// A number for each degree. There are few large degrees, however large they are.
+class ByDegree {
+ public:
+  u32& operator[](u32 degree) { return degree < small_.size() ? small_[degree] : large_[degree]; }
+
+  template <typename Visit>
+  void for_each(Visit visit) {
+    for (u32 degree = 0; degree < small_.size(); ++degree) visit(degree, small_[degree]);
+    for (auto& [degree, value] : large_) visit(degree, value);
+  }
+
+ private:
+  std::vector<u32> small_ = std::vector<u32>(1 << 14);
+  std::map<u32, u32> large_;
+};
+
+/// Takes the rows' lengths in order, stores them and cuts the rows into pieces.
+class PieceCutter {
+ public:
+  PieceCutter(Column& lengths, u64 most) : column_(lengths), most_(most) {}
+
+  void count_edge(u32 row) {
+    while (row_ < row) end_row();
+    ++length_;
+  }
+
+  std::vector<RankedGraph::Piece> finish() {
+    while (row_ < column_.size()) end_row();
+    if (!lengths_.empty()) cut();
+    return std::move(pieces_);
+  }
+
+ private:
+  void end_row() {
+    if (lengths_.size() == most_ || (edges_ > 0 && edges_ + length_ > most_)) cut();
+    lengths_.push_back(length_);
+    edges_ += std::exchange(length_, 0);
+    ++row_;
+  }
+
+  void cut() {
+    column_.put(pieces_.back().first_row, lengths_.size(), lengths_.data());
+    pieces_.push_back({row_, pieces_.back().first_edge + std::exchange(edges_, 0)});
+    lengths_.clear();
+  }
+
+  Column& column_;
+  u64 most_;
+  std::vector<RankedGraph::Piece> pieces_{{0, 0}};
+  Vec<u32> lengths_;
+  u64 edges_ = 0;
+  u32 row_ = 0;
+  u32 length_ = 0;
+};
+
+}  // namespace
+
+u64 RankedGraph::bytes_needed(const StoreInfo& info, const Needs& needs) {
+  const auto longest_row = static_cast<u64>(std::sqrt(2 * static_cast<double>(info.edges))) + 1;
+  const u64 lane =
+      least_sweep_bytes(info.vertices, std::min<u64>(info.vertices, kMaxBlockItems),
+                        std::min(info.edges, std::max<u64>(longest_row, kMaxBlockItems)),
+                        column_bytes_per_edge(info, needs));
+  const u64 held = (needs.vertices ? sizeof(Vertex) : 0) + needs.vertex_bytes;
+  return info.vertices * std::max(held, 2 * sizeof(u32)) +
+         std::max(lane, 2 * Sorter<u64>::kLeastBytes);
+}
+
+RankedGraph::RankedGraph(Context& context, const Store& store, const Needs& needs)
+    : context_(context), store_(store) {
+  const StoreInfo& info = store.info();
+  const u64 least = bytes_needed(info, needs);
+  require_memory(context, least, kRanking);
+  // With 4 bytes an edge to spare, so that sweeps still get wide bands.
+  in_memory_ = least + info.vertices * sizeof(u32) +
+                   (info.edges + 2 * Column::kPadding) * (column_bytes_per_edge(info, needs) + 4) <=
+               available_memory(context);
+
+  const Buffer<u32> ranks = rank_vertices();
+  u64 ends = 0;
+  for (const auto [degree, size] : classes_) ends += u64{degree} * size;
+  lengths_ = Column(context, info.vertices, sizeof(u32), in_memory_);
+  targets_ = Column(context, ends / 2, sizeof(u32), in_memory_);
+  if (has_weights(info, needs.weights)) weights_ = new_column(sizeof(double));
+  write_rows(ranks, needs.weights);
+  if (!needs.vertices) return;
+  vertices_ = Buffer<Vertex>(context, info.vertices, kRanking);
+  for (Vertex vertex = 0; vertex < ranks.size(); ++vertex) vertices_[ranks[vertex]] = vertex;
+}
+
+Buffer<u32> RankedGraph::rank_vertices() {
+  const auto degrees = undirected_degrees(context_, store_);
+  ByDegree next_rank;
+  for (const u32 degree : degrees->out) ++next_rank[degree];
+  u32 below = 0;
+  next_rank.for_each([&](u32 degree, u32& count) {
+    if (count > 0) classes_.push_back({degree, count});
+    below += std::exchange(count, below);
+  });
+  Buffer<u32> ranks(context_, degrees->out.size(), kRanking);
+  std::transform(degrees->out.begin(), degrees->out.end(), ranks.begin(),
+                 [&](u32 degree) { return next_rank[degree]++; });
+  return ranks;
+}
+
+void RankedGraph::write_rows(const Buffer<u32>& ranks, Weights weights) {
+  EdgeSorter sorter(context_, available_memory(context_), false, weights_.exists());
+  PerWorker<Vec<u64>> spaces(context_);
+  scan_edges(context_, edges_of(context_, store_), "ranking edges", [&](EdgeBlock& block) {
+    Vec<u64>& ends = spaces.local();
+    ends.resize(2 * block.size());
+    for (size_t i = 0; i < block.size(); ++i) {
+      ends[2 * i] = ranks[source_of(block.keys[i])];
+      ends[2 * i + 1] = ranks[target_of(block.keys[i])];
+    }
+    if (weights == Weights::arcs) block.weights.assign(block.size(), 1.0);
+    sorter.add(ends, block.weights);
+  });
+  sorter.finish();
+
+  Phase phase(context_, "sorting ranked edges", edges());
+  PieceCutter cutter(lengths_, context_.runtime().layout.block_items);
+  Vec<u32> targets;
+  u64 written = 0;
+  const auto write = [&](EdgeBlock& block) {
+    targets.resize(block.size());
+    std::transform(block.keys.begin(), block.keys.end(), targets.begin(), target_of);
+    for (const u64 key : block.keys) cutter.count_edge(source_of(key));
+    targets_.put(written, block.size(), targets.data());
+    if (weights_.exists()) weights_.put(written, block.size(), block.weights.data());
+    written += block.size();
+    phase.advance(block.size());
+  };
+  const Duplicates rule = weights == Weights::arcs ? Duplicates::sum : Duplicates::min;
+  pipeline<EdgeBlock>(context_, [&](EdgeBlock& block) { return sorter.read_merged(block, rule); },
+                      {{Step<EdgeBlock>::in_order, write}});
+  pieces_ = cutter.finish();
+}
+
+Buffer<u32> RankedGraph::degrees() const {
+  Buffer<u32> degrees(context_, rows(), kRanking);
+  const Vertex* vertex = vertices_.data();
+  for (const auto [degree, size] : classes_) {
+    for (u32 i = 0; i < size; ++i) degrees[*vertex++] = degree;
+  }
+  return degrees;
+}
+
+void RankedGraph::scan(const std::string& phase,
+                       const std::function<void(EdgeBlock&)>& visit) const {
+  struct Space {
+    Vec<u32> lengths;
+    Vec<u32> targets;
+    EdgeBlock block;
+  };
+  Phase progress(context_, phase, edges());
+  PerWorker<Space> spaces(context_);
+  parallel_for(context_, pieces_.size() - 1, [&](size_t piece) {
+    Space& space = spaces.local();
+    const auto [first_row, first_edge] = pieces_[piece];
+    const u32 rows = pieces_[piece + 1].first_row - first_row;
+    const u64 count = pieces_[piece + 1].first_edge - first_edge;
+    const u32* lengths = lengths_.fetch(first_row, rows, space.lengths);
+    const u32* target = targets_.fetch(first_edge, count, space.targets);
+    space.block.first = first_edge;
+    space.block.keys.resize(count);
+    u64* key = space.block.keys.data();
+    for (u32 row = 0; row < rows; ++row) {
+      for (u32 i = 0; i < lengths[row]; ++i) {
+        *key++ = edge_key(vertices_[first_row + row], vertices_[*target++]);
+      }
+    }
+    visit(space.block);
+    progress.advance(count);
+  });
+}
+
+}  // namespace slim

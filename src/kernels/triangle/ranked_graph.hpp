@@ -1,0 +1,82 @@
+// The form of a graph that all triangle work runs on.
+#pragma once
+
+#include "external/column.hpp"
+#include "slim/store.hpp"
+#include "store/codec/edge_block.hpp"
+
+namespace slim {
+
+/// The underlying undirected graph, with its vertices ranked by (degree, number) and each edge in
+/// the row of its lower end. Rows ascend, and none has more than sqrt(2m) edges. Every triangle
+/// u < v < w has two edges in row u and one in row v. Edges are numbered row by row.
+class RankedGraph {
+ public:
+  enum class Weights {
+    none,
+    least,  ///< The input's; the lesser of a pair of arcs.
+    arcs,   ///< How many arcs of a directed graph the edge stands for.
+  };
+  struct Needs {
+    Weights weights = Weights::none;
+    bool vertices = true;  ///< Whether `vertices()` is used.
+    u64 vertex_bytes = 0;  ///< What the caller will hold for each vertex,
+    u64 edge_bytes = 0;    ///< and in columns for each edge.
+  };
+  /// Consecutive rows, read as one. A piece ends where the next begins.
+  struct Piece {
+    u32 first_row;
+    u64 first_edge;
+  };
+
+  /// The least memory for building the graph and sweeping it, with the caller's own.
+  static u64 bytes_needed(const StoreInfo& info, const Needs& needs);
+
+  /// Takes two passes and one sort. Collective; each rank builds the whole graph.
+  RankedGraph(Context& context, const Store& store, const Needs& needs);
+
+  [[nodiscard]] Context& context() const { return context_; }
+  [[nodiscard]] const Store& store() const { return store_; }
+  [[nodiscard]] u64 rows() const { return lengths_.size(); }
+  [[nodiscard]] u64 edges() const { return targets_.size(); }
+  /// One more than there are pieces.
+  [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
+  [[nodiscard]] const Column& lengths() const { return lengths_; }
+  [[nodiscard]] const Column& targets() const { return targets_; }
+  /// Does not exist if the graph has none.
+  [[nodiscard]] const Column& weights() const { return weights_; }
+  /// The vertex of each rank.
+  [[nodiscard]] const Buffer<Vertex>& vertices() const { return vertices_; }
+  /// The degree of each vertex, by its number.
+  [[nodiscard]] Buffer<u32> degrees() const;
+
+  /// A value for each edge, kept where the rows are.
+  [[nodiscard]] Column new_column(size_t width) const {
+    return {context_, edges(), width, in_memory_};
+  }
+
+  /// Visits the pieces side by side, as blocks whose keys are made of vertex numbers, the end of
+  /// lower rank first.
+  void scan(const std::string& phase, const std::function<void(EdgeBlock&)>& visit) const;
+
+ private:
+  struct DegreeClass {
+    u32 degree;
+    u32 size;
+  };
+
+  Buffer<u32> rank_vertices();
+  void write_rows(const Buffer<u32>& ranks, Weights weights);
+
+  Context& context_;
+  Store store_;
+  bool in_memory_ = false;
+  std::vector<DegreeClass> classes_;  ///< In the order of the ranks.
+  std::vector<Piece> pieces_;
+  Column lengths_;
+  Column targets_;
+  Column weights_;
+  Buffer<Vertex> vertices_;
+};
+
+}  // namespace slim

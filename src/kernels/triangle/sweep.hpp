@@ -1,0 +1,120 @@
+// A sweep meets every triangle u < v < w of a `RankedGraph` once, in any amount of memory.
+//
+// Each worker holds a band of rows u, with its edges (u, v) sorted by v, and streams the later
+// pieces past it. A band and a piece make a tile. There, row v is indexed once, and each edge
+// (u, v) is a step that looks up the rest of row u in it.
+//
+// Two triangles that share an edge are comparable in u, v and w alike, so any schedule that never
+// goes down in one of the three gives the result of the lexicographic order. When edge columns are
+// written, a band therefore enters a piece only after all lower bands have left it.
+#pragma once
+
+#include <array>
+
+#include "kernels/triangle/ranked_graph.hpp"
+#include "kernels/triangle/row_index.hpp"
+#include "slim/triangle_kernel.hpp"
+
+namespace slim {
+
+using detail::Fan;
+using detail::RowColumns;
+
+/// The edge (u, v), at the place `uv` of its band. Row u goes on up to `end`.
+struct SweepStep {
+  u32 u;
+  u32 v;
+  u32 uv;
+  u32 end;
+};
+
+class Tile {
+ public:
+  /// The part of a band's row that steps have not yet passed.
+  struct Rest {
+    u32 begin;
+    u32 end;
+  };
+
+  RowColumns low;   ///< Of the band.
+  RowColumns high;  ///< Of the piece.
+  u32 first_low = 0;
+  u32 first_high = 0;
+  Rest* rests = nullptr;
+  std::span<const u32> high_starts;  ///< Where the piece's rows start, and where the last ends.
+  std::span<const u64> steps;        ///< Keys of v and u - first_low.
+  RowIndex* index = nullptr;
+
+  /// Visits the steps in order. Exactly one call for each tile.
+  template <typename Visit>
+  void for_each_step(Visit visit) {
+    constexpr size_t kAhead = 8;
+    for (size_t i = 0; i < steps.size(); ++i) {
+      if (i + 2 * kAhead < steps.size()) {
+        __builtin_prefetch(&rests[target_of(steps[i + 2 * kAhead])]);
+        const u32 soon = rests[target_of(steps[i + kAhead])].begin;
+        __builtin_prefetch(low.targets + soon);
+        __builtin_prefetch(low.targets + soon + 16);
+        if (low.marks != nullptr) __builtin_prefetch(low.marks + soon);
+      }
+      const u32 row = target_of(steps[i]);
+      Rest& rest = rests[row];
+      while (low.targets[rest.begin] != source_of(steps[i])) ++rest.begin;  // Skipped steps.
+      visit(SweepStep{first_low + row, source_of(steps[i]), rest.begin++, rest.end});
+    }
+  }
+
+  /// The number of the step's triangles.
+  u32 count(const SweepStep& step) {
+    return open(step.v) ? index->count_common(low.targets, step.uv + 1, step.end) : 0;
+  }
+
+  /// Passes the step's triangles to `visit`, some at a time, until it returns false.
+  template <typename Visit>
+  void for_each_fan(const SweepStep& step, Visit&& visit) {
+    constexpr u32 kMost = 256;
+    if (!open(step.v)) return;
+    std::array<u32, kMost + RowIndex::kOverrun> uw;
+    std::array<u32, kMost + RowIndex::kOverrun> vw;
+    for (u32 at = step.uv + 1; at < step.end; at += kMost) {
+      const u32 size =
+          index->find_common(low.targets, at, std::min(step.end, at + kMost), uw.data(), vw.data());
+      if (size > 0 && !visit(Fan{&low, &high, step.u, step.v, step.uv, size, uw.data(), vw.data()}))
+        return;
+    }
+  }
+
+ private:
+  /// Indexes row v, unless it is empty.
+  bool open(u32 v) {
+    const u32 begin = high_starts[v - first_high];
+    const u32 end = high_starts[v - first_high + 1];
+    if (begin == end) return false;
+    if (std::exchange(indexed_, v) != v) index->assign(high.targets, begin, end);
+    return true;
+  }
+
+  u32 indexed_ = kNoVertex;
+};
+
+struct SweepPlan {
+  std::string phase;
+  /// The columns that tiles have besides the graph's own. The last three are written back, and
+  /// `tallies` is `triangles` while it is being counted.
+  const Column* triangles = nullptr;
+  Column* tallies = nullptr;
+  Column* marks = nullptr;
+  Column* factors = nullptr;
+  /// There is no step (u, v) if the bit of u or of v is set.
+  const Bitmap* skipped = nullptr;
+};
+
+/// What one worker needs for pieces of this size, with `edge_bytes` in all columns together.
+u64 least_sweep_bytes(u64 vertices, u64 piece_rows, u64 piece_edges, u64 edge_bytes);
+
+/// Visits the tiles side by side, in all the memory that is available. Under MPI it takes this
+/// rank's share of the rows u; the caller combines the results.
+void sweep(const RankedGraph& graph, const SweepPlan& plan,
+           const std::function<void(Tile&)>& visit);
+
+}  // namespace slim

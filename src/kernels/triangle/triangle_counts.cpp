@@ -1,0 +1,120 @@
+#include "kernels/triangle/triangle_counts.hpp"
+
+#include "cluster/cluster.hpp"
+#include "kernels/triangle/edge_results.hpp"
+#include "kernels/triangle/sweep.hpp"
+#include "traverse/vertex_sums.hpp"
+
+namespace slim {
+namespace {
+
+using Detail = TriangleCounts::Detail;
+
+constexpr RankedGraph::Needs kEdgeCountNeeds{.edge_bytes = sizeof(u32)};
+
+RankedGraph::Needs needs_of(Detail detail) {
+  if (detail == Detail::total) return {.vertices = false};
+  return {.weights = detail == Detail::neighbour_arcs ? RankedGraph::Weights::arcs
+                                                      : RankedGraph::Weights::none,
+          .vertex_bytes = sizeof(u64) + sizeof(u32)};
+}
+
+u64 count_total(const RankedGraph& graph) {
+  std::atomic<u64> total{0};
+  sweep(graph, {"counting triangles"}, [&](Tile& tile) {
+    u64 found = 0;
+    tile.for_each_step([&](const SweepStep& step) { found += tile.count(step); });
+    total += found;
+  });
+  return total;
+}
+
+/// Gives each corner of the tile's triangles the `worth(columns, place)` of the edge opposite, and
+/// returns their number. What v and w get is first added up along row v.
+template <typename Worth, typename Add>
+u64 add_corners(Tile& tile, Vec<u64>& along, Worth worth, Add add) {
+  u64 found = 0;
+  u32 v = kNoVertex;
+  u32 begin = 0;
+  u64 at_v = 0;
+  const auto leave_row = [&] {
+    if (v == kNoVertex) return;
+    add(v, std::exchange(at_v, 0));
+    for (size_t i = 0; i < along.size(); ++i) {
+      if (along[i] != 0) add(tile.high.targets[begin + i], along[i]);
+    }
+  };
+  tile.for_each_step([&](const SweepStep& step) {
+    tile.for_each_fan(step, [&](const Fan& fan) {
+      if (fan.v != v) {
+        leave_row();
+        v = fan.v;
+        begin = tile.high_starts[v - tile.first_high];
+        along.assign(tile.high_starts[v - tile.first_high + 1] - begin, 0);
+      }
+      const u64 to_w = worth(tile.low, fan.uv);
+      u64 to_u = 0;
+      u64 to_v = 0;
+      for (u32 i = 0; i < fan.size; ++i) {
+        to_u += worth(tile.high, fan.vw[i]);
+        to_v += worth(tile.low, fan.uw[i]);
+        along[fan.vw[i] - begin] += to_w;
+      }
+      add(fan.u, to_u);
+      at_v += to_v;
+      found += fan.size;
+      return true;
+    });
+  });
+  leave_row();
+  return found;
+}
+
+TriangleCounts count_per_vertex(const RankedGraph& graph, u64 unweighted_worth) {
+  Context& context = graph.context();
+  VertexSums<u64> sums(context, graph.rows(), "counting each vertex's triangles",
+                       available_memory(context) / 2);
+  std::atomic<u64> total{0};
+  PerWorker<Vec<u64>> spaces(context);
+  sweep(graph, {"counting triangles"}, [&](Tile& tile) {
+    sums.adding([&](auto add_to_vertex) {
+      const auto add = [&, vertices = graph.vertices().data()](u32 rank, u64 amount) {
+        add_to_vertex(vertices[rank], amount);
+      };
+      const auto arcs = [](const RowColumns& columns, u32 place) {
+        return static_cast<u64>(static_cast<i64>(columns.weights[place]));
+      };
+      const auto same = [unweighted_worth](const RowColumns&, u32) { return unweighted_worth; };
+      total += graph.weights().exists() ? add_corners(tile, spaces.local(), arcs, add)
+                                        : add_corners(tile, spaces.local(), same, add);
+    });
+  });
+  return {total, sums.finish(), graph.degrees()};
+}
+
+}  // namespace
+
+u64 triangle_count_bytes(const StoreInfo& info, Detail detail) {
+  return RankedGraph::bytes_needed(info, needs_of(detail));
+}
+
+TriangleCounts count_triangles(Context& context, const Store& store, Detail detail) {
+  const RankedGraph graph(context, store, needs_of(detail));
+  TriangleCounts counts = detail == Detail::total
+                              ? TriangleCounts{count_total(graph), {}, {}}
+                              : count_per_vertex(graph, detail == Detail::neighbour_arcs ? 2 : 1);
+  counts.total = sum_across(context, counts.total);
+  sum_across(context, counts.per_vertex.span());
+  return counts;
+}
+
+u64 EdgeTriangles::bytes_needed(const StoreInfo& info) {
+  return RankedGraph::bytes_needed(info, kEdgeCountNeeds);
+}
+
+EdgeTriangles::EdgeTriangles(Context& context, const Store& store) {
+  const RankedGraph graph(context, store, kEdgeCountNeeds);
+  counts_ = in_store_order(graph, tally_triangles(graph), u32{0});
+}
+
+}  // namespace slim

@@ -1,0 +1,113 @@
+// Runs triangle kernels: one sweep marks the ranked edges, one sort brings the marks into the
+// store's order, and one pass rewrites the store.
+#include "kernels/triangle/triangle_engine.hpp"
+
+#include "base/fail.hpp"
+#include "cluster/cluster.hpp"
+#include "kernels/edge/stage_writer.hpp"
+#include "kernels/triangle/edge_results.hpp"
+#include "kernels/triangle/sweep.hpp"
+#include "system/parallel.hpp"
+
+namespace slim {
+namespace {
+
+Column column_of_ones(const RankedGraph& graph) {
+  Column column = graph.new_column(sizeof(double));
+  const std::vector<double> ones(kMaxBlockItems, 1.0);
+  parallel_ranges(graph.context(), column.size(), ones.size(),
+                  [&](u64 begin, u64 end) { column.put(begin, end - begin, ones.data()); });
+  return column;
+}
+
+u64 count_bytes(Context& context, const Column& column, u8 value) {
+  std::atomic<u64> count{0};
+  parallel_ranges(context, column.size(), 256 * kKiB, [&](u64 begin, u64 end) {
+    Vec<u8> space;
+    const u8* bytes = column.fetch(begin, end - begin, space);
+    count += static_cast<u64>(std::count(bytes, bytes + (end - begin), value));
+  });
+  return count;
+}
+
+}  // namespace
+
+TriangleRun::TriangleRun(Context& context, const Store& input, const Stage& stage,
+                         const TriangleOptions& options)
+    : context_(context), input_(input), name_(stage.name), options_(options) {
+  if (options.visit != TriangleOptions::Visit::all) {
+    refuse_in_cluster(context, "a triangle kernel that does not visit all triangles");
+  }
+  if (options.reweights) refuse_in_cluster(context, "a triangle kernel that reweights");
+  graph_.emplace(context, input,
+                 RankedGraph::Needs{.weights = options.weights ? RankedGraph::Weights::least
+                                                               : RankedGraph::Weights::none,
+                                    .vertex_bytes = stage.degrees ? sizeof(u32) : 0,
+                                    .edge_bytes = sizeof(u8) + (stage.triangles ? sizeof(u32) : 0) +
+                                                  (options.reweights ? sizeof(double) : 0)});
+  if (stage.triangles) triangles_ = tally_triangles(*graph_);
+  if (stage.degrees) degrees_ = graph_->degrees();
+}
+
+void TriangleRun::apply(const detail::TriangleLoop& loop) {
+  marks_ = {};
+  factors_ = {};
+  marks_ = graph_->new_column(sizeof(u8));
+  if (options_.reweights) factors_ = column_of_ones(*graph_);
+  const detail::TriangleSetting setting{&input_.info(), stage_random(context_, input_), options_,
+                                        graph_->vertices().data(), degrees_.data()};
+  const SweepPlan plan{.phase = name_,
+                       .triangles = &triangles_,
+                       .marks = &marks_,
+                       .factors = options_.reweights ? &factors_ : nullptr};
+  sweep(*graph_, plan, [&, visit = options_.visit](Tile& tile) {
+    tile.for_each_step([&](const SweepStep& step) {
+      const u8& mark = tile.low.marks[step.uv];
+      if (detail::is_settled(mark, visit)) return;
+      tile.for_each_fan(step, [&](const Fan& fan) {
+        loop(setting, fan);
+        return !detail::is_settled(mark, visit);
+      });
+    });
+  });
+  or_column_across(context_, marks_);
+}
+
+u64 TriangleRun::removed() const {
+  if (!input_.info().directed) return count_bytes(context_, marks_, detail::kRemoved);
+  return count_bytes(context_, flags_in_store_order(*graph_, marks_, detail::kRemoved), 1);
+}
+
+Store TriangleRun::finish(const Stage& stage) {
+  degrees_ = {};
+  triangles_ = {};
+  const Column removed = flags_in_store_order(*graph_, marks_, detail::kRemoved);
+  marks_ = {};
+  if (factors_.exists()) factors_ = in_store_order(*graph_, factors_, 1.0);
+  graph_.reset();
+  return rewrite_edges(context_, input_, stage, [&](EdgeBlock& block) {
+    Vec<u8> flag_space;
+    const u8* flags = removed.fetch(block.first, block.size(), flag_space);
+    if (factors_.exists()) {
+      Vec<double> space;
+      const double* given = factors_.fetch(block.first, block.size(), space);
+      Vec<double> factors(block.size());
+      for (size_t i = 0; i < block.size(); ++i) factors[i] = flags[i] != 0 ? 1 : given[i];
+      multiply_factors(block, factors.data(), stage);
+    }
+    block.remove(flags);
+  });
+}
+
+Store detail::run_triangle_loop(Context& context, const Store& input, const Stage& stage,
+                                const TriangleOptions& options, const TriangleLoop& loop) {
+  TriangleRun run(context, input, stage, options);
+  run.apply(loop);
+  return run.finish(stage);
+}
+
+void detail::fail_option(const char* member) {
+  fail_usage("the kernel needs TriangleOptions::{} turned on", member);
+}
+
+}  // namespace slim

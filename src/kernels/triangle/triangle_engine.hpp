@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+
+#include "kernels/triangle/ranked_graph.hpp"
+#include "slim/triangle_kernel.hpp"
+
+namespace slim {
+
+/// `run_triangle_kernel` in steps, so that several kernels can be tried on a graph that is ranked
+/// once. All calls are collective.
+class TriangleRun {
+ public:
+  /// Of the stage it takes the name and what the kernels need.
+  TriangleRun(Context& context, const Store& input, const Stage& stage,
+              const TriangleOptions& options);
+
+  /// Runs a kernel on the input, and forgets what an earlier one did.
+  void apply(const detail::TriangleLoop& loop);
+  /// The edges, or arcs, that the last kernel removed.
+  [[nodiscard]] u64 removed() const;
+  /// Writes the last kernel's result. The last call.
+  Store finish(const Stage& stage);
+
+ private:
+  Context& context_;
+  Store input_;
+  std::string name_;
+  TriangleOptions options_;
+  std::optional<RankedGraph> graph_;
+  Buffer<u32> degrees_;
+  Column triangles_;
+  Column marks_;
+  Column factors_;
+};
+
+}  // namespace slim

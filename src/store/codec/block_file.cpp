@@ -1,0 +1,116 @@
+#include "store/codec/block_file.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "base/checksum.hpp"
+#include "base/fail.hpp"
+#include "store/codec/edge_block.hpp"
+#include "store/codec/series.hpp"
+#include "store/tables/store_data.hpp"
+#include "system/memory.hpp"
+
+namespace slim {
+namespace {
+
+struct Footer {
+  u64 blocks;
+  u64 magic;
+};
+
+constexpr u64 kMagic = 0x314b4c424d494c53;  // "SLIMBLK1"
+constexpr u64 kMaxBlockBytes = 2 * kMiB;
+static_assert(sizeof(BlockEntry) == 32 && sizeof(Footer) == 16);
+
+}  // namespace
+
+void EncodedBlock::seal(u64 first, u64 last, size_t count, u64 content_digest) {
+  entry = {first, last, static_cast<u32>(count), static_cast<u32>(bytes.size()),
+           checksum(bytes.data(), bytes.size())};
+  digest = content_digest;
+}
+
+void BlockFileWriter::append(const EncodedBlock& block) {
+  file_.write(block.bytes.data(), block.bytes.size());
+  index_.push_back(block.entry);
+  shard_.bytes += block.bytes.size();
+  shard_.count += block.entry.count;
+  shard_.digest += block.digest;
+}
+
+Shard BlockFileWriter::finish() {
+  const size_t index_bytes = index_.size() * sizeof(BlockEntry);
+  const Footer footer{index_.size(), kMagic};
+  file_.write(index_.data(), index_bytes);
+  file_.write(&footer, sizeof footer);
+  file_.close();
+  shard_.bytes += index_bytes + sizeof footer;
+  shard_.checksum = checksum(index_.data(), index_bytes);
+  return shard_;
+}
+
+BlockFile::BlockFile(const Store& store, const std::string& table, const Shard& shard)
+    : file_(File::open_regular(store.data().folder / shard_file_name(table, shard.number))) {
+  const auto expect = [&](bool condition, std::string_view cause) {
+    if (!condition) fail_damaged(name(), cause);
+  };
+  const u64 size = file_.size();
+  expect(size == shard.bytes && size >= sizeof(Footer),
+         fmt::format("it has {} bytes, and the manifest says {}", size, shard.bytes));
+  Footer footer{};
+  file_.read_at(size - sizeof footer, &footer, sizeof footer);
+  expect(footer.magic == kMagic && footer.blocks > 0 && footer.blocks <= shard.count &&
+             footer.blocks <= (size - sizeof footer) / sizeof(BlockEntry),
+         "its footer is wrong");
+  index_.resize(footer.blocks);
+  const u64 index_bytes = footer.blocks * sizeof(BlockEntry);
+  file_.read_at(size - sizeof footer - index_bytes, index_.data(), index_bytes);
+  expect(checksum(index_.data(), index_bytes) == shard.checksum,
+         "its index does not match the manifest's checksum");
+
+  offsets_.assign(1, 0);
+  items_.assign(1, 0);
+  for (size_t block = 0; block < index_.size(); ++block) {
+    const BlockEntry& entry = index_[block];
+    expect(entry.count > 0 && entry.count <= kMaxBlockItems && entry.size > 0 &&
+               entry.size <= kMaxBlockBytes && entry.first <= entry.last &&
+               (block == 0 || index_[block - 1].last < entry.first),
+           "an entry of its index is out of range");
+    offsets_.push_back(offsets_.back() + entry.size);
+    items_.push_back(items_.back() + entry.count);
+  }
+  expect(offsets_.back() + index_bytes + sizeof footer == size && items_.back() == shard.count,
+         "its index does not add up");
+}
+
+void BlockFile::deliver(size_t block, const u8* bytes, const Decode& decode) const {
+  try {
+    const BlockEntry& entry = index_[block];
+    if (checksum(bytes, entry.size) != entry.checksum) throw BadBlock("its checksum is wrong");
+    decode(block, {bytes, entry.size});
+  } catch (const BadBlock& cause) {
+    fail_damaged(name(),
+                 fmt::format("block {} at offset {}: {}", block, offset(block), cause.what()));
+  }
+}
+
+void BlockFile::read(size_t block, Vec<u8>& buffer, const Decode& decode) const {
+  buffer.resize(index_[block].size);
+  file_.read_at(offset(block), buffer.data(), buffer.size());
+  deliver(block, buffer.data(), decode);
+}
+
+void BlockFile::map(size_t begin, size_t end, const Decode& decode) const {
+  static const auto page = static_cast<u64>(::sysconf(_SC_PAGE_SIZE));
+  const u64 start = offset(begin) / page * page;
+  const size_t size = offset(end) - start;
+  void* address = ::mmap(nullptr, size, PROT_READ, MAP_SHARED | MAP_POPULATE, file_.descriptor(),
+                         static_cast<off_t>(start));
+  if (address == MAP_FAILED) fail_errno("map", name());
+  const Pages window(address, Unmapper{size});
+  for (size_t block = begin; block < end; ++block) {
+    deliver(block, static_cast<const u8*>(address) + (offset(block) - start), decode);
+  }
+}
+
+}  // namespace slim

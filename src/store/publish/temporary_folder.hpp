@@ -1,0 +1,39 @@
+#pragma once
+
+#include "slim/store.hpp"
+#include "system/scratch.hpp"
+
+namespace slim {
+
+class RankGroup;
+
+/// Whose a temporary store is. `ranks` makes its making collective, and is for the results of a
+/// job, which `--resume` can reuse.
+enum class Sharing { alone, ranks };
+
+/// A folder in scratch space, removed with its last owner.
+class TemporaryFolder {
+ public:
+  explicit TemporaryFolder(Context& context, Sharing sharing = Sharing::alone);
+  ~TemporaryFolder();
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+
+  [[nodiscard]] const fs::path& path() const { return path_; }
+  [[nodiscard]] Sharing sharing() const { return sharing_; }
+  /// False when it is the leader's, and this is another rank.
+  [[nodiscard]] bool is_mine() const { return mine_; }
+  [[nodiscard]] File create(const std::string& name) const;
+
+ private:
+  std::shared_ptr<WorkFolder> parent_;
+  Sharing sharing_;
+  bool mine_;
+  fs::path path_;
+  std::weak_ptr<RankGroup> readers_;
+};
+
+/// Opens the store that has been written in the folder, and makes it the folder's owner.
+Store open_temporary(Context& context, std::shared_ptr<TemporaryFolder> folder);
+
+}  // namespace slim

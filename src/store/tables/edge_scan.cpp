@@ -1,0 +1,148 @@
+#include "store/tables/edge_scan.hpp"
+
+#include <algorithm>
+
+#include "cluster/cluster.hpp"
+#include "store/tables/store_data.hpp"
+#include "system/parallel.hpp"
+#include "system/progress.hpp"
+
+namespace slim {
+
+EdgeTable::EdgeTable(const Store& store, std::string name) : store_(store), name_(std::move(name)) {
+  const Manifest& manifest = manifest_of(store);
+  shape_ = {manifest.vertices, table().weighted, EdgeShape::any};
+  if (name_ == kLoopTable) shape_.rule = EdgeShape::loops;
+  if (name_ == kEdgeTable) shape_.rule = manifest.directed ? EdgeShape::arcs : EdgeShape::upward;
+}
+
+const Table& EdgeTable::table() const { return manifest_of(store_).table(name_); }
+
+BlockFile::Decode EdgeTable::decoder(const EdgeTask& task, EdgeBlock& out) const {
+  return [this, &task, &out](size_t block, std::span<const u8> bytes) {
+    decode_edges(bytes, task.file->index()[block], shape_, out);
+    out.first = task.edges_before + task.file->items_before(block);
+  };
+}
+
+void EdgeTable::read(const EdgeTask& task, Vec<u8>& buffer, EdgeBlock& out) const {
+  task.file->read(task.begin, buffer, decoder(task, out));
+}
+
+void EdgeTable::map(const EdgeTask& task, EdgeBlock& out,
+                    const std::function<void(EdgeBlock&)>& visit) const {
+  const auto decode = decoder(task, out);
+  task.file->map(task.begin, task.end, [&](size_t block, std::span<const u8> bytes) {
+    decode(block, bytes);
+    visit(out);
+  });
+}
+
+bool EdgeTasks::next(EdgeTask& task, u64 bytes) {
+  if (!last_.file || last_.end == last_.file->index().size()) {
+    const Table& table = table_.table();
+    do {
+      if (next_shard_ == table.shards.size()) return false;
+      if (next_shard_ > 0) last_.edges_before += table.shards[next_shard_ - 1].count;
+      ++next_shard_;
+    } while (wanted_ && !wanted_(table.shards[next_shard_ - 1]));
+    const Shard& shard = table.shards[next_shard_ - 1];
+    last_.file = std::make_shared<BlockFile>(table_.store_, table_.name_, shard);
+    last_.end = 0;
+    if (source_of(last_.file->index().front().first) / table.width != shard.number ||
+        source_of(last_.file->index().back().last) / table.width != shard.number) {
+      fail_damaged(last_.file->name(), "it holds another shard's sources");
+    }
+  }
+  // So that a graph which packs well still spreads over threads.
+  constexpr size_t kMostBlocks = 16;
+  const BlockFile& file = *last_.file;
+  last_.begin = last_.end++;
+  while (last_.end < std::min(file.index().size(), last_.begin + kMostBlocks) &&
+         file.offset(last_.end + 1) - file.offset(last_.begin) <= bytes) {
+    ++last_.end;
+  }
+  task = last_;
+  return true;
+}
+
+namespace {
+
+/// Visits the tasks whose number leaves the remainder `share` when divided by `shares`.
+void scan_tasks(Context& context, const EdgeTable& edges, const std::string& phase, u64 share,
+                u64 shares, const std::function<void(EdgeBlock&)>& visit) {
+  constexpr u64 kWindowBytes = 768 * kKiB;
+  Phase progress(context, phase, edges.size() / shares);
+  EdgeTasks tasks(edges);
+  PerWorker<EdgeBlock> blocks(context);
+  const auto visit_window = [&](EdgeTask& task) {
+    edges.map(task, blocks.local(), [&](EdgeBlock& block) {
+      progress.advance(block.size());
+      count_work(context, block.size());
+      visit(block);
+    });
+    task = {};
+  };
+  u64 number = 0;
+  const auto next = [&](EdgeTask& task) {
+    while (tasks.next(task, kWindowBytes)) {
+      if (number++ % shares == share) return true;
+    }
+    return false;
+  };
+  pipeline<EdgeTask>(context, next, {{Step<EdgeTask>::parallel, visit_window}});
+}
+
+}  // namespace
+
+std::vector<Shard> my_shards(const Context& context, const Table& table) {
+  std::vector<u64> loads(rank_count(context));
+  std::vector<Shard> mine;
+  for (const Shard& shard : table.shards) {
+    const auto least = std::min_element(loads.begin(), loads.end());
+    *least += shard.count;
+    if (least - loads.begin() == rank_of(context)) mine.push_back(shard);
+  }
+  return mine;
+}
+
+void scan_edges(Context& context, const EdgeTable& edges, const std::string& phase,
+                const std::function<void(EdgeBlock&)>& visit) {
+  scan_tasks(context, edges, phase, 0, 1, visit);
+}
+
+void scan_share(Context& context, const EdgeTable& edges, const std::string& phase,
+                const std::function<void(EdgeBlock&)>& visit) {
+  scan_tasks(context, edges, phase, rank_of(context), rank_count(context), visit);
+}
+
+void scan_edges_in_order(Context& context, const EdgeTable& edges, const std::string& phase,
+                         const std::function<void(EdgeBlock&)>& prepare,
+                         const std::function<void(EdgeBlock&)>& visit) {
+  struct Item {
+    EdgeTask task;
+    Vec<u8> bytes;
+    EdgeBlock block;
+  };
+  Phase progress(context, phase, edges.size());
+  EdgeTasks tasks(edges);
+  const auto decode = [&](Item& item) {
+    edges.read(item.task, item.bytes, item.block);
+    item.task = {};
+    progress.advance(item.block.size());
+    if (prepare) prepare(item.block);
+  };
+  pipeline<Item>(context, [&](Item& item) { return tasks.next(item.task); },
+                 {{Step<Item>::parallel, decode},
+                  {Step<Item>::in_order, [&](Item& item) { visit(item.block); }}});
+}
+
+bool EdgeCursor::next(EdgeBlock& out) {
+  EdgeTask task;
+  out.clear();
+  if (!tasks_.next(task)) return false;
+  table_.read(task, bytes_, out);
+  return true;
+}
+
+}  // namespace slim

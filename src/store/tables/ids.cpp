@@ -1,0 +1,210 @@
+#include "store/tables/ids.hpp"
+
+#include <algorithm>
+
+#include "base/checksum.hpp"
+#include "base/fail.hpp"
+#include "base/text.hpp"
+#include "store/codec/series.hpp"
+#include "store/tables/values.hpp"
+#include "system/progress.hpp"
+#include "system/runtime.hpp"
+
+namespace slim {
+namespace {
+
+/// A block of names is closed once it has this many bytes of them.
+constexpr size_t kNameBlockBytes = 256 * kKiB;
+
+void encode_ids(const IdBlock& ids, Vec<u8>& out) {
+  Vec<u32> low;
+  Vec<u32> high;
+  std::string suffixes;
+  for (size_t i = 0; i < ids.numbers.size(); ++i) {
+    const u64 gap = i == 0 ? ids.numbers[0] : ids.numbers[i] - ids.numbers[i - 1] - 1;
+    high.push_back(static_cast<u32>(gap >> 32));
+    low.push_back(static_cast<u32>(gap));
+  }
+  for (size_t i = 0; i < ids.ends.size(); ++i) {
+    const auto name = ids.name(i);
+    const auto before = i == 0 ? std::string_view() : ids.name(i - 1);
+    const auto shared = static_cast<u32>(
+        std::mismatch(name.begin(), name.end(), before.begin(), before.end()).first - name.begin());
+    high.push_back(shared);
+    low.push_back(static_cast<u32>(name.size()) - shared);
+    suffixes += name.substr(shared);
+  }
+  out.clear();
+  SeriesWriter writer(out);
+  writer.numbers(high);
+  writer.numbers(low);
+  if (!ids.ends.empty()) writer.stream(suffixes.data(), suffixes.size());
+}
+
+/// On entry `out` is the block before, if there is one: ids ascend across blocks too.
+void decode_ids(std::span<const u8> bytes, size_t count, const IdInfo& info, IdBlock& out) {
+  std::optional<u64> last_number;
+  if (!out.numbers.empty()) last_number = out.numbers.back();
+  std::string name(out.ends.empty() ? "" : out.name(out.ends.size() - 1));
+  SeriesReader reader(bytes);
+  Vec<u32> high;
+  Vec<u32> low;
+  reader.numbers(count, high);
+  reader.numbers(count, low);
+  out.numbers.clear();
+  out.text.clear();
+  out.ends.clear();
+  if (info.kind == IdInfo::Kind::numbers) {
+    for (size_t i = 0; i < count; ++i) {
+      out.numbers.push_back((i == 0 ? 0 : out.numbers[i - 1] + 1) + (u64{high[i]} << 32 | low[i]));
+      if (out.numbers[i] <= last_number) throw BadBlock("its ids are out of order");
+      last_number = out.numbers[i];
+    }
+    return reader.finish();
+  }
+  Vec<char> suffixes(kNameBlockBytes + kMaxNameBytes);
+  std::string_view rest(suffixes.data(), reader.stream(suffixes.data(), suffixes.size()));
+  for (size_t i = 0; i < count; ++i) {
+    if (high[i] > (i == 0 ? 0 : name.size()) || low[i] == 0 || low[i] > rest.size() ||
+        high[i] + low[i] > info.longest_name || out.text.size() >= kNameBlockBytes) {
+      throw BadBlock("a name's length is out of range");
+    }
+    const std::string_view suffix = rest.substr(0, low[i]);
+    if (suffix <= std::string_view(name).substr(high[i]))
+      throw BadBlock("its ids are out of order");
+    name.resize(high[i]);
+    name += suffix;
+    rest.remove_prefix(low[i]);
+    out.text += name;
+    out.ends.push_back(static_cast<u32>(out.text.size()));
+  }
+  if (!rest.empty()) throw BadBlock("it has more text than names");
+  reader.finish();
+}
+
+u64 id_digest(const IdBlock& ids, u64 first) {
+  u64 sum = 0;
+  for (size_t i = 0; i < ids.numbers.size(); ++i) sum += item_digest(first + i, ids.numbers[i]);
+  for (size_t i = 0; i < ids.ends.size(); ++i) {
+    sum += item_digest(first + i, checksum(ids.name(i).data(), ids.name(i).size()));
+  }
+  return sum;
+}
+
+}  // namespace
+
+IdCursor::IdCursor(const Store& store, const std::string& table)
+    : ids_(table == kIdTable ? manifest_of(store).ids : manifest_of(store).merged.ids),
+      vertices_(manifest_of(store).items_of(table)) {
+  if (ids_.kind == IdInfo::Kind::range || vertices_ == 0) return;
+  file_ = std::make_unique<BlockFile>(store, table, manifest_of(store).table(table).shards[0]);
+}
+
+bool IdCursor::next() {
+  if (read_ == vertices_) return false;
+  if (file_ && ++index_ >= block_.numbers.size() + block_.ends.size()) {
+    file_->read(next_block_++, bytes_, [&](size_t block, std::span<const u8> bytes) {
+      decode_ids(bytes, file_->index()[block].count, ids_, block_);
+    });
+    digest_ += id_digest(block_, read_);
+    index_ = 0;
+  }
+  ++read_;
+  return true;
+}
+
+u64 IdCursor::number() const { return file_ ? block_.numbers[index_] : ids_.first + read_ - 1; }
+
+std::string_view IdCursor::text() {
+  if (ids_.kind == IdInfo::Kind::names) return block_.name(index_);
+  return text_ = std::to_string(number());
+}
+
+std::optional<Vertex> find_vertex(const Store& store, std::string_view id) {
+  const bool named = store.info().named;
+  const auto number = parse_count(id);
+  if (!named && !number) return std::nullopt;
+  IdCursor ids(store);
+  for (Vertex vertex = 0; ids.next(); ++vertex) {
+    if (named ? ids.text() == id : ids.number() == number) return vertex;
+  }
+  return std::nullopt;
+}
+
+bool same_ids(const Store& a, const Store& b) {
+  const Manifest& x = manifest_of(a);
+  const Manifest& y = manifest_of(b);
+  return x.vertices == y.vertices && x.ids == y.ids &&
+         x.table(kIdTable).digest() == y.table(kIdTable).digest();
+}
+
+IdWriter::IdWriter(StoreWriter& store, bool named, std::string table)
+    : store_(store), table_(std::move(table)) {
+  if (named) ids_.kind = IdInfo::Kind::names;
+}
+
+void IdWriter::count_one() {
+  if (++count_ > kMaxVertices) fail_too_many_vertices();
+}
+
+void IdWriter::add(u64 number) {
+  if (count_ == 0) ids_.first = number;
+  if (ids_.kind == IdInfo::Kind::range && number != ids_.first + count_) {
+    ids_.kind = IdInfo::Kind::numbers;
+    for (u64 earlier = 0; earlier < count_; ++earlier) buffer(ids_.first + earlier);
+    ids_.first = 0;
+  }
+  count_one();
+  if (ids_.kind == IdInfo::Kind::numbers) buffer(number);
+}
+
+void IdWriter::buffer(u64 number) {
+  block_.numbers.push_back(number);
+  if (block_.numbers.size() == store_.context().runtime().layout.block_items) flush();
+}
+
+void IdWriter::add(std::string_view name) {
+  count_one();
+  ids_.name_bytes += name.size();
+  ids_.longest_name = std::max<u64>(ids_.longest_name, name.size());
+  block_.text += name;
+  block_.ends.push_back(static_cast<u32>(block_.text.size()));
+  if (block_.ends.size() == store_.context().runtime().layout.block_items ||
+      block_.text.size() >= kNameBlockBytes) {
+    flush();
+  }
+}
+
+void IdWriter::flush() {
+  const size_t count = block_.numbers.size() + block_.ends.size();
+  if (count == 0) return;
+  check_cancelled(store_.context());
+  if (!file_) file_ = store_.create_shard(table_, 0);
+  EncodedBlock encoded;
+  encode_ids(block_, encoded.bytes);
+  encoded.seal(written_, written_ + count - 1, count, id_digest(block_, written_));
+  file_->append(encoded);
+  written_ += count;
+  block_.numbers.clear();
+  block_.text.clear();
+  block_.ends.clear();
+}
+
+void IdWriter::finish() {
+  flush();
+  Manifest& manifest = store_.manifest();
+  if (table_ == kIdTable) {
+    manifest.vertices = count_;
+    manifest.ids = ids_;
+  } else {
+    manifest.merged = {count_, ids_};
+  }
+  if (file_) manifest.tables[table_] = {.kind = Table::Kind::ids, .shards = {file_->finish()}};
+}
+
+void fail_too_many_vertices() {
+  fail("the graph has more than {} vertices, the most that a store holds",
+       format_count(kMaxVertices));
+}
+
+}  // namespace slim

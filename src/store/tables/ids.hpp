@@ -1,0 +1,87 @@
+// The users' ids: vertex number v has the v-th smallest. Names sort by their bytes.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "store/codec/block_file.hpp"
+#include "store/tables/manifest.hpp"
+
+namespace slim {
+
+/// One decoded block of an id table; one of the two forms is filled.
+struct IdBlock {
+  Vec<u64> numbers;
+  std::string text;
+  Vec<u32> ends;  ///< Where each name ends in `text`.
+
+  [[nodiscard]] std::string_view name(size_t index) const {
+    const size_t begin = index == 0 ? 0 : ends[index - 1];
+    return {text.data() + begin, ends[index] - begin};
+  }
+};
+
+/// Reads a store's ids in the order of its vertices.
+class IdCursor {
+ public:
+  /// `table` is `kIdTable` or `kMergedIdTable`.
+  explicit IdCursor(const Store& store, const std::string& table = kIdTable);
+
+  /// Moves to the next vertex, at first to vertex 0. False after the last.
+  bool next();
+  /// The id, in a store of numbers.
+  [[nodiscard]] u64 number() const;
+  /// The id as text, in any store. Valid until the next call.
+  std::string_view text();
+  /// The digest of the table's blocks read so far.
+  [[nodiscard]] u64 digest() const { return digest_; }
+
+ private:
+  IdInfo ids_;
+  u64 vertices_;
+  std::unique_ptr<BlockFile> file_;
+  IdBlock block_;
+  Vec<u8> bytes_;
+  std::string text_;
+  u64 read_ = 0;
+  u64 digest_ = 0;
+  size_t next_block_ = 0;
+  size_t index_ = 0;
+};
+
+/// The vertex with this id, if there is one.
+std::optional<Vertex> find_vertex(const Store& store, std::string_view id);
+
+/// Whether the two stores have the same ids, and so the same vertex numbers.
+bool same_ids(const Store& a, const Store& b);
+
+[[noreturn]] void fail_too_many_vertices();
+
+class StoreWriter;
+
+/// Writes a store's ids, which come in ascending order. Consecutive numbers take no file.
+class IdWriter {
+ public:
+  /// `table` is `kIdTable` or `kMergedIdTable`.
+  IdWriter(StoreWriter& store, bool named, std::string table = kIdTable);
+
+  void add(u64 number);
+  void add(std::string_view name);
+  /// Enters the ids and their count in the manifest.
+  void finish();
+
+ private:
+  void count_one();
+  void buffer(u64 number);
+  void flush();
+
+  StoreWriter& store_;
+  std::string table_;
+  IdInfo ids_;
+  u64 count_ = 0;
+  u64 written_ = 0;
+  IdBlock block_;
+  std::unique_ptr<BlockFileWriter> file_;
+};
+
+}  // namespace slim

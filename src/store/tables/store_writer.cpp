@@ -1,0 +1,49 @@
+#include "store/tables/store_writer.hpp"
+
+namespace slim {
+
+StoreWriter::StoreWriter(Context& context, Sharing sharing)
+    : context_(context), folder_(std::make_shared<TemporaryFolder>(context, sharing)) {}
+
+StoreWriter::StoreWriter(Context& context, const Store& parent, Sharing sharing)
+    : StoreWriter(context, sharing) {
+  manifest_ = manifest_of(parent);
+  manifest_.tables.clear();
+  manifest_.summary.reset();
+  for (const auto& table : {kIdTable, kLoopTable, kMergedIdTable, kMergedIntoTable}) {
+    copy_table(parent, table);
+  }
+  for (const FactorRule& rule : manifest_.factors) {
+    copy_table(parent, rule.source);
+    if (rule.target != rule.source) copy_table(parent, rule.target);
+  }
+}
+
+void StoreWriter::copy_table(const Store& from, const std::string& table) {
+  const Table& source = manifest_of(from).table(table);
+  if (source.shards.empty()) return;
+  for (const Shard& shard : source.shards) {
+    if (!folder_->is_mine()) break;
+    copy_shard(context_, from, table, shard, folder_->create(shard_file_name(table, shard.number)));
+  }
+  manifest_.tables[table] = source;
+}
+
+std::unique_ptr<BlockFileWriter> StoreWriter::create_shard(const std::string& table,
+                                                           u64 number) const {
+  const bool wanted = folder_->is_mine() || table == kEdgeTable;
+  return std::make_unique<BlockFileWriter>(
+      wanted ? folder_->create(shard_file_name(table, number)) : File::create("/dev/null"), number);
+}
+
+Store StoreWriter::finish() {
+  if (folder_->is_mine()) {
+    const std::string text = format_manifest(manifest_);
+    File file = folder_->create(kManifestFile);
+    file.write(text.data(), text.size());
+    file.close();
+  }
+  return open_temporary(context_, folder_);
+}
+
+}  // namespace slim

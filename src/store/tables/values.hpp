@@ -1,0 +1,44 @@
+// Tables with one real number for each vertex.
+#pragma once
+
+#include <functional>
+
+#include "slim/random.hpp"
+#include "store/tables/store_writer.hpp"
+
+namespace slim {
+
+/// Writes `value(v)` for each vertex; it is called in ascending order on the calling thread.
+void write_values(StoreWriter& store, const std::string& table,
+                  const std::function<double(Vertex)>& value);
+
+/// Reads a table's values in the order of the vertices.
+class ValueCursor {
+ public:
+  ValueCursor(const Store& store, const std::string& table);
+
+  /// At most once for each vertex.
+  double next() {
+    if (at_ == values_.size()) read_block();
+    return values_[at_++];
+  }
+
+ private:
+  void read_block();
+
+  std::unique_ptr<BlockFile> file_;
+  Vec<u8> bytes_;
+  Vec<double> values_;
+  size_t at_ = 0;
+  size_t next_block_ = 0;
+};
+
+/// A vertex's share of its table's digest.
+constexpr u64 item_digest(u64 vertex, u64 bits) {
+  return Random::mix(Random::mix(vertex + 1) ^ bits);
+}
+constexpr u64 value_digest(u64 vertex, double value) {
+  return item_digest(vertex, std::bit_cast<u64>(value));
+}
+
+}  // namespace slim

@@ -1,0 +1,65 @@
+// The inside of a `Context`.
+#pragma once
+
+#include <atomic>
+#include <map>
+#include <mutex>
+#include <set>
+
+#include "slim/context.hpp"
+#include "system/memory.hpp"
+
+namespace slim {
+
+class Journal;
+class Output;
+class RankGroup;
+class WorkFolder;
+class Workers;
+
+/// How stores are cut up. Only tests change it, to get many blocks and shards from small graphs.
+struct Layout {
+  u32 block_items = 1U << 15;
+  u64 min_shard_width = 1U << 17;
+};
+
+class Runtime {
+ public:
+  explicit Runtime(Settings settings);
+  ~Runtime();
+
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] const std::shared_ptr<Budget>& budget() const { return budget_; }
+  [[nodiscard]] Workers& workers() const { return *workers_; }
+  /// This job's folder in scratch space, made on first use.
+  std::shared_ptr<WorkFolder> work_folder();
+
+  void notice(const std::string& text);
+  void report(const Progress& progress);
+  void cancel() noexcept { cancelled_ = true; }
+  [[nodiscard]] const std::atomic<bool>& cancelled() const { return cancelled_; }
+  void throw_if_cancelled() const;
+
+  Layout layout;
+  /// Outputs that were claimed ahead of their writing; see `claim_output`.
+  std::map<std::filesystem::path, std::shared_ptr<Output>> claims;
+  /// Files that were read because they lay beside an input. No output's own may replace them.
+  std::set<std::filesystem::path> companions;
+  /// Null in a single process; see cluster/cluster.hpp.
+  std::shared_ptr<RankGroup> ranks;
+  /// Null unless the job can be resumed; see store/publish/journal.hpp.
+  std::shared_ptr<Journal> journal;
+  /// Set when an earlier run of this job may have published its outputs before it was killed.
+  bool resuming = false;
+
+ private:
+  Settings settings_;
+  std::shared_ptr<Budget> budget_;
+  std::shared_ptr<Workers> workers_;
+  std::shared_ptr<WorkFolder> work_folder_;
+  std::mutex folder_mutex_;
+  std::mutex message_mutex_;
+  std::atomic<bool> cancelled_{false};
+};
+
+}  // namespace slim

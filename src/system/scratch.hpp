@@ -1,0 +1,52 @@
+// Temporary space on disk.
+#pragma once
+
+#include <atomic>
+#include <mutex>
+
+#include "slim/context.hpp"
+#include "system/file.hpp"
+
+namespace slim {
+
+/// The working directory if it is writable, else `$TMPDIR` or /var/tmp.
+fs::path default_scratch();
+
+/// A job's own hidden folder under `parent`, locked while the job lives and removed after it.
+/// Making one also clears the folders of jobs that were killed.
+class WorkFolder {
+ public:
+  explicit WorkFolder(const fs::path& parent);
+  ~WorkFolder();
+
+  [[nodiscard]] const fs::path& path() const { return path_; }
+  /// What messages call a file in here.
+  [[nodiscard]] std::string shown_as() const;
+  /// Makes a new, empty folder inside.
+  fs::path make_subfolder();
+
+ private:
+  fs::path path_;
+  File lock_;
+  std::atomic<u64> subfolders_{0};
+};
+
+/// A nameless file in scratch space, created when it is first written. Safe for several threads.
+class ScratchFile {
+ public:
+  explicit ScratchFile(Context& context) : context_(context) {}
+
+  /// Sets aside `size` bytes at the end and returns their offset.
+  u64 allocate(u64 size) { return end_.fetch_add(size); }
+  u64 append(const void* from, size_t size);
+  void write_at(u64 offset, const void* from, size_t size);
+  void read_at(u64 offset, void* to, size_t size) const;
+
+ private:
+  Context& context_;
+  std::mutex mutex_;
+  File file_;
+  std::atomic<u64> end_{0};
+};
+
+}  // namespace slim

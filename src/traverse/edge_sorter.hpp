@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+
+#include "external/sorter.hpp"
+#include "import/graph_sink.hpp"
+#include "store/codec/edge_block.hpp"
+
+namespace slim {
+
+/// Sorts edges whose ends fit 32 bits, and merges the duplicates.
+class EdgeSorter {
+ public:
+  EdgeSorter(Context& context, u64 memory, bool directed, bool weighted);
+
+  /// `ends` are source, target, source, ... May be called from all the workers at once.
+  void add(std::span<const u64> ends, std::span<const double> weights);
+  void finish();
+  [[nodiscard]] u64 size() const { return keys_ ? keys_->size() : weighted_->size(); }
+
+  /// The next edges in order, duplicates and all; false at the end.
+  bool read(EdgeBlock& out);
+  /// The next distinct edges in order; false at the end. Not to be mixed with `read`.
+  bool read_merged(EdgeBlock& out, Duplicates rule);
+
+ private:
+  bool directed_;
+  std::optional<Sorter<u64>> keys_;
+  std::optional<Sorter<Pair>> weighted_;
+  Vec<Pair> records_;
+  /// The last edge read, held back since its duplicates may follow.
+  std::optional<u64> held_key_;
+  double held_weight_ = 0;
+};
+
+}  // namespace slim
