@@ -3,8 +3,8 @@
 // agree.
 #include "algorithms/algorithm_table.hpp"
 #include "cluster/cluster.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "traverse/disjoint_sets.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

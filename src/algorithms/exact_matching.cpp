@@ -22,7 +22,7 @@ requires(!std::is_arithmetic_v<Value> &&
 
 #include "algorithms/heap_reservation.hpp"
 #include "algorithms/workspace.hpp"
-#include "store/tables/edge_scan.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 

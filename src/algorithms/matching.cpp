@@ -8,8 +8,8 @@
 #include "algorithms/algorithm_table.hpp"
 #include "algorithms/exact_matching.hpp"
 #include "external/sorter.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "system/progress.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -11,6 +11,7 @@
 #include "base/fail.hpp"
 #include "cluster/cluster.hpp"
 #include "traverse/degrees.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -1,8 +1,8 @@
 #include "algorithms/path_search.hpp"
 
 #include "external/records.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "system/progress.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

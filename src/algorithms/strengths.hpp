@@ -1,8 +1,8 @@
 // Passes over the edges with the strengths that PageRank, the Laplacian and cuts use.
 #pragma once
 
-#include "store/tables/edge_scan.hpp"
 #include "traverse/factors.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 

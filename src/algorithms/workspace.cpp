@@ -6,9 +6,9 @@
 #include "base/checksum.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "store/tables/ids.hpp"
 #include "system/progress.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -8,6 +8,7 @@
 #include "system/progress.hpp"
 #include "traverse/edge_sorter.hpp"
 #include "traverse/factors.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

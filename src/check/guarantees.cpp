@@ -10,6 +10,7 @@
 #include "check/metrics/pair_counts.hpp"
 #include "cluster/cluster.hpp"
 #include "traverse/degrees.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

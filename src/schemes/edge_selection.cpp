@@ -6,8 +6,8 @@
 #include "base/text.hpp"
 #include "external/sorter.hpp"
 #include "kernels/edge/stage_writer.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "system/parallel.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -8,8 +8,8 @@
 #include "schemes/edge_selection.hpp"
 #include "schemes/spectral_chance.hpp"
 #include "slim/edge_kernel.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "traverse/factors.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -1,9 +1,9 @@
 #include "traverse/adjacency.hpp"
 
 #include "external/sorter.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "system/progress.hpp"
 #include "traverse/factors.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

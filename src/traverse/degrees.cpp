@@ -3,10 +3,10 @@
 #include <limits>
 
 #include "cluster/cluster.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "store/tables/store_data.hpp"
 #include "system/parallel.hpp"
 #include "traverse/factors.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

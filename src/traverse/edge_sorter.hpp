@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "external/sorter.hpp"
-#include "import/graph_sink.hpp"
+#include "slim/io.hpp"
 #include "store/codec/edge_block.hpp"
 
 namespace slim {

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "store/tables/edge_scan.hpp"
 #include "store/tables/values.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

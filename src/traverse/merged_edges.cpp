@@ -5,6 +5,7 @@
 #include "external/sorter.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "system/progress.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

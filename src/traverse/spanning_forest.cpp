@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "external/sorter.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
 #include "traverse/disjoint_sets.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -1,7 +1,7 @@
 #include "traverse/undirected_degrees.hpp"
 
 #include "external/sorter.hpp"
-#include "store/tables/edge_scan.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 

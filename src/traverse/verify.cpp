@@ -1,11 +1,11 @@
 // Reading every byte of a store and comparing what it decodes to with the manifest.
 #include <atomic>
 
-#include "store/tables/edge_scan.hpp"
 #include "store/tables/ids.hpp"
 #include "store/tables/store_data.hpp"
 #include "store/tables/values.hpp"
 #include "system/progress.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -10,10 +10,10 @@
 #include <sstream>
 
 #include "import/graph_sink.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "store/tables/store_data.hpp"
 #include "system/runtime.hpp"
 #include "traverse/factors.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim::test {
 namespace {

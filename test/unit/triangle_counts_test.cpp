@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "base/simd.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim::test {
 namespace {

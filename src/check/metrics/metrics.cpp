@@ -8,7 +8,7 @@
 #include "base/fail.hpp"
 #include "check/metrics/pair_counts.hpp"
 #include "cluster/cluster.hpp"
-#include "store/tables/edge_scan.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -7,9 +7,9 @@
 #include "base/text.hpp"
 #include "external/sorted_keys.hpp"
 #include "kernels/subgraph/mapping_file.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "store/tables/ids.hpp"
 #include "traverse/decomposition.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -9,9 +9,9 @@
 #include "kernels/subgraph/edge_verdicts.hpp"
 #include "kernels/subgraph/mappings.hpp"
 #include "kernels/subgraph/summary_writer.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "system/progress.hpp"
 #include "traverse/decomposition.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

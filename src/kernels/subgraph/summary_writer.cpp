@@ -7,6 +7,7 @@
 #include "store/tables/values.hpp"
 #include "system/progress.hpp"
 #include "traverse/degrees.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -3,8 +3,8 @@
 #include "cluster/cluster.hpp"
 #include "external/sorter.hpp"
 #include "kernels/triangle/sweep.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "system/parallel.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

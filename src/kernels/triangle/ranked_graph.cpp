@@ -5,11 +5,11 @@
 #include <map>
 
 #include "kernels/triangle/sweep.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
 #include "system/runtime.hpp"
 #include "traverse/edge_sorter.hpp"
+#include "traverse/scan.hpp"
 #include "traverse/undirected_degrees.hpp"
 
 namespace slim {

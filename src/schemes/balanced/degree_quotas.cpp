@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "store/tables/edge_scan.hpp"
+#include "traverse/scan.hpp"
 #include "traverse/vertex_sums.hpp"
 
 namespace slim {

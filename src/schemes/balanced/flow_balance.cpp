@@ -1,7 +1,7 @@
 #include "schemes/balanced/flow_balance.hpp"
 
-#include "store/tables/edge_scan.hpp"
 #include "system/parallel.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -3,10 +3,10 @@
 #include "base/portable_math.hpp"
 #include "external/column.hpp"
 #include "external/sorter.hpp"
-#include "store/tables/edge_scan.hpp"
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
 #include "traverse/degrees.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
-#include "store/tables/edge_scan.hpp"
 #include "system/parallel.hpp"
+#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {

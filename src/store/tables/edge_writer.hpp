@@ -1,7 +1,7 @@
 #pragma once
 
 #include "store/codec/edge_block.hpp"
-#include "store/tables/edge_scan.hpp"
+#include "store/tables/edge_table.hpp"
 #include "store/tables/store_writer.hpp"
 
 namespace slim {

@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "external/sorted_keys.hpp"
-#include "store/tables/edge_scan.hpp"
+#include "store/tables/edge_table.hpp"
 
 namespace slim {
 

@@ -1,4 +1,4 @@
-// Passes over a store's edges. No caller sees shards, checksums or zstd.
+// Reading an edge table block by block.
 #pragma once
 
 #include <functional>
@@ -58,31 +58,8 @@ class EdgeTasks {
   size_t next_shard_ = 0;
 };
 
-/// For a loop at edge `index` that looks up targets in a per-vertex array: starts fetching the item
-/// that it will need a little later.
-template <typename T>
-void prefetch_target(const T* items, std::span<const u64> keys, size_t index) {
-  constexpr size_t kAhead = 48;
-  if (index + kAhead < keys.size()) __builtin_prefetch(items + target_of(keys[index + kAhead]));
-}
-
 /// This rank's shards, when each in turn goes to the rank with the fewest edges so far.
 std::vector<Shard> my_shards(const Context& context, const Table& table);
-
-/// Visits every block of the mapped shards, side by side and in no fixed order. The visitor may
-/// change the block.
-void scan_edges(Context& context, const EdgeTable& edges, const std::string& phase,
-                const std::function<void(EdgeBlock&)>& visit);
-
-/// As `scan_edges`, but over this rank's share of the blocks alone, which in a single process is
-/// all of them. The caller combines the ranks' results; see cluster/cluster.hpp.
-void scan_share(Context& context, const EdgeTable& edges, const std::string& phase,
-                const std::function<void(EdgeBlock&)>& visit);
-
-/// Decodes blocks and runs `prepare` (optional) on them side by side; `visit` gets them in order.
-void scan_edges_in_order(Context& context, const EdgeTable& edges, const std::string& phase,
-                         const std::function<void(EdgeBlock&)>& prepare,
-                         const std::function<void(EdgeBlock&)>& visit);
 
 /// Reads a table's blocks in order on the calling thread.
 class EdgeCursor {

@@ -1,11 +1,9 @@
-#include "store/tables/edge_scan.hpp"
+#include "store/tables/edge_table.hpp"
 
 #include <algorithm>
 
 #include "cluster/cluster.hpp"
 #include "store/tables/store_data.hpp"
-#include "system/parallel.hpp"
-#include "system/progress.hpp"
 
 namespace slim {
 
@@ -66,35 +64,6 @@ bool EdgeTasks::next(EdgeTask& task, u64 bytes) {
   return true;
 }
 
-namespace {
-
-/// Visits the tasks whose number leaves the remainder `share` when divided by `shares`.
-void scan_tasks(Context& context, const EdgeTable& edges, const std::string& phase, u64 share,
-                u64 shares, const std::function<void(EdgeBlock&)>& visit) {
-  constexpr u64 kWindowBytes = 768 * kKiB;
-  Phase progress(context, phase, edges.size() / shares);
-  EdgeTasks tasks(edges);
-  PerWorker<EdgeBlock> blocks(context);
-  const auto visit_window = [&](EdgeTask& task) {
-    edges.map(task, blocks.local(), [&](EdgeBlock& block) {
-      progress.advance(block.size());
-      count_work(context, block.size());
-      visit(block);
-    });
-    task = {};
-  };
-  u64 number = 0;
-  const auto next = [&](EdgeTask& task) {
-    while (tasks.next(task, kWindowBytes)) {
-      if (number++ % shares == share) return true;
-    }
-    return false;
-  };
-  pipeline<EdgeTask>(context, next, {{Step<EdgeTask>::parallel, visit_window}});
-}
-
-}  // namespace
-
 std::vector<Shard> my_shards(const Context& context, const Table& table) {
   std::vector<u64> loads(rank_count(context));
   std::vector<Shard> mine;
@@ -104,37 +73,6 @@ std::vector<Shard> my_shards(const Context& context, const Table& table) {
     if (least - loads.begin() == rank_of(context)) mine.push_back(shard);
   }
   return mine;
-}
-
-void scan_edges(Context& context, const EdgeTable& edges, const std::string& phase,
-                const std::function<void(EdgeBlock&)>& visit) {
-  scan_tasks(context, edges, phase, 0, 1, visit);
-}
-
-void scan_share(Context& context, const EdgeTable& edges, const std::string& phase,
-                const std::function<void(EdgeBlock&)>& visit) {
-  scan_tasks(context, edges, phase, rank_of(context), rank_count(context), visit);
-}
-
-void scan_edges_in_order(Context& context, const EdgeTable& edges, const std::string& phase,
-                         const std::function<void(EdgeBlock&)>& prepare,
-                         const std::function<void(EdgeBlock&)>& visit) {
-  struct Item {
-    EdgeTask task;
-    Vec<u8> bytes;
-    EdgeBlock block;
-  };
-  Phase progress(context, phase, edges.size());
-  EdgeTasks tasks(edges);
-  const auto decode = [&](Item& item) {
-    edges.read(item.task, item.bytes, item.block);
-    item.task = {};
-    progress.advance(item.block.size());
-    if (prepare) prepare(item.block);
-  };
-  pipeline<Item>(context, [&](Item& item) { return tasks.next(item.task); },
-                 {{Step<Item>::parallel, decode},
-                  {Step<Item>::in_order, [&](Item& item) { visit(item.block); }}});
 }
 
 bool EdgeCursor::next(EdgeBlock& out) {
