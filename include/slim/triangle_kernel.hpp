@@ -39,7 +39,7 @@ constexpr bool is_settled(std::uint8_t mark, TriangleOptions::Visit visit) {
              : visit == TriangleOptions::Visit::intact && mark == kRemoved;
 }
 
-/// The edges of some rows of the graph, whose vertices are ranked by degree. Absent columns are
+/// The edges of some rows of the graph, whose vertices are ordered by degree. Absent columns are
 /// null.
 struct RowColumns {
   const std::uint32_t* targets = nullptr;
@@ -66,7 +66,7 @@ struct TriangleSetting {
   const StoreInfo* graph;
   Random random;
   TriangleOptions options;
-  const Vertex* vertices = nullptr;  ///< By rank.
+  const Vertex* vertices = nullptr;  ///< By position in that order.
   const std::uint32_t* degrees = nullptr;
 };
 

@@ -23,7 +23,7 @@ struct AlgorithmEntry {
     kUsesWeights = 1U << 3,  ///< It takes the input's weights as they are.
 
     // How `check` compares the first column.
-    kRanking = 1U << 4,       ///< By the order that it gives the vertices.
+    kOrder = 1U << 4,         ///< By the order that it gives the vertices.
     kDistribution = 1U << 5,  ///< As a probability for each vertex.
     kHistogram = 1U << 6,     ///< By how often each value occurs.
     kComponents = 1U << 7,    ///< By which vertices share a value.

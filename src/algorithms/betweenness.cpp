@@ -79,9 +79,9 @@ void run_betweenness(Workspace& work, Findings& findings) {
 
 AlgorithmEntry betweenness_algorithm() {
   using enum AlgorithmEntry::Trait;
-  return {"betweenness",         "betweenness centrality in hops",
-          kTraverses | kRanking, {{"greatest", "greatest betweenness"}},
-          {"betweenness"},       run_betweenness};
+  return {"betweenness",       "betweenness centrality in hops",
+          kTraverses | kOrder, {{"greatest", "greatest betweenness"}},
+          {"betweenness"},     run_betweenness};
 }
 
 }  // namespace slim

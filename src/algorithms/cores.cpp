@@ -55,7 +55,7 @@ AlgorithmEntry cores_algorithm() {
   using enum AlgorithmEntry::Trait;
   return {"cores",
           "k-core numbers",
-          kTraverses | kRanking,
+          kTraverses | kOrder,
           {{"value", "greatest core number"}, {"innermost", "vertices in that core"}},
           {"core"},
           run_cores};

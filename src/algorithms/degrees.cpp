@@ -30,7 +30,7 @@ AlgorithmEntry degrees_algorithm() {
   using enum AlgorithmEntry::Trait;
   return {"degrees",
           "the number of edges at each vertex",
-          kDefault | kDistributed | kHistogram | kRanking,
+          kDefault | kDistributed | kHistogram | kOrder,
           {{"value", "mean degree"},
            {"greatest", "greatest degree"},
            {"isolated", "isolated vertices"}},

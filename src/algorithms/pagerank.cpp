@@ -212,7 +212,7 @@ AlgorithmEntry pagerank_algorithm() {
   using enum AlgorithmEntry::Trait;
   return {"pagerank",
           "PageRank, with strengths and factors",
-          kDefault | kDistributed | kDistribution | kRanking | kUsesFactors,
+          kDefault | kDistributed | kDistribution | kOrder | kUsesFactors,
           {{"greatest", "greatest rank", false},
            {"rounds", "rounds", false},
            {"change", "change in the last round", false}},

@@ -10,12 +10,12 @@
 namespace slim {
 namespace {
 
-using TriangleDetail = TriangleCounts::Detail;
+using Detail = TriangleCounts::Detail;
 
 TriangleCounts triangles_at_vertices(Workspace& work) {
   TriangleCounts counts;
   counts.per_vertex = work.shared_counts<u64>("counting triangles", [&] {
-    return count_triangles(work.context, work.graph, TriangleDetail::per_vertex).per_vertex;
+    return count_triangles(work.context, work.graph, Detail::per_vertex).per_vertex;
   });
   counts.total = std::accumulate(counts.per_vertex.begin(), counts.per_vertex.end(), u64{0}) / 3;
   return counts;
@@ -23,7 +23,7 @@ TriangleCounts triangles_at_vertices(Workspace& work) {
 
 TriangleCounts arcs_among_neighbours(Workspace& work) {
   if (work.graph.info().directed || !work.plan.comparing) {
-    return count_triangles(work.context, work.graph, TriangleDetail::neighbour_arcs);
+    return count_triangles(work.context, work.graph, Detail::neighbour_arcs);
   }
   TriangleCounts counts = triangles_at_vertices(work);
   for (u64& count : counts.per_vertex) count *= 2;
@@ -33,9 +33,9 @@ TriangleCounts arcs_among_neighbours(Workspace& work) {
 }
 
 void run_triangles(Workspace& work, Findings& findings) {
-  const TriangleCounts counts =
-      work.plan.options.columns ? triangles_at_vertices(work)
-                                : count_triangles(work.context, work.graph, TriangleDetail::total);
+  const TriangleCounts counts = work.plan.options.columns
+                                    ? triangles_at_vertices(work)
+                                    : count_triangles(work.context, work.graph, Detail::total);
   findings.set_figures(counts.total);
   findings.add_column(
       "triangles", [&](Vertex vertex) { return static_cast<double>(counts.per_vertex[vertex]); });
@@ -66,19 +66,16 @@ AlgorithmEntry triangles_algorithm() {
   using enum AlgorithmEntry::Trait;
   return {"triangles",
           "triangles in total and at each vertex",
-          kDistributed | kTriangles | kRanking,
+          kDistributed | kTriangles | kOrder,
           {{"value", "triangles"}},
           {"triangles"},
           run_triangles};
 }
 
 AlgorithmEntry clustering_algorithm() {
-  return {"clustering",
-          "local clustering coefficients",
-          AlgorithmEntry::kRanking,
-          {{"value", "mean coefficient"}, {"transitivity", "transitivity"}},
-          {"coefficient"},
-          run_clustering};
+  return {"clustering",           "local clustering coefficients",
+          AlgorithmEntry::kOrder, {{"value", "mean coefficient"}, {"transitivity", "transitivity"}},
+          {"coefficient"},        run_clustering};
 }
 
 }  // namespace slim

@@ -56,7 +56,7 @@ u64 sum_of_mixes(const u64* values, size_t count) {
   return sum;
 }
 
-void rank_keys(u64* keys, size_t count, const u64* bits, const u32* counts) {
+void number_keys(u64* keys, size_t count, const u64* bits, const u32* counts) {
   for (size_t i = 0; i < count; ++i) {
     const u32 u = source_of(keys[i]);
     const u32 v = target_of(keys[i]);
@@ -76,7 +76,7 @@ namespace slim {
 HWY_EXPORT(compact_keys);
 HWY_EXPORT(compact_reals);
 HWY_EXPORT(sum_of_mixes);
-HWY_EXPORT(rank_keys);
+HWY_EXPORT(number_keys);
 HWY_EXPORT(has_vectors);
 
 size_t compact(u64* values, const u8* flags, size_t count) {
@@ -91,8 +91,8 @@ u64 sum_of_mixes(const u64* values, size_t count) {
   return HWY_DYNAMIC_DISPATCH(sum_of_mixes)(values, count);
 }
 
-void rank_keys(u64* keys, size_t count, const u64* bits, const u32* counts) {
-  HWY_DYNAMIC_DISPATCH(rank_keys)(keys, count, bits, counts);
+void number_keys(u64* keys, size_t count, const u64* bits, const u32* counts) {
+  HWY_DYNAMIC_DISPATCH(number_keys)(keys, count, bits, counts);
 }
 
 bool has_vectors() { return HWY_DYNAMIC_DISPATCH(has_vectors)(); }

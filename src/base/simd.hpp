@@ -14,7 +14,7 @@ u64 sum_of_mixes(const u64* values, size_t count);
 
 /// Replaces both halves of each key by the number of bits set below that position in `bits`.
 /// `counts[w]` is the number of bits set in the words before w.
-void rank_keys(u64* keys, size_t count, const u64* bits, const u32* counts);
+void number_keys(u64* keys, size_t count, const u64* bits, const u32* counts);
 
 /// False on the portable path.
 bool has_vectors();

@@ -13,11 +13,11 @@
 namespace slim {
 namespace {
 
-constexpr std::string_view kMatching = "matching the vertices of the two graphs";
+constexpr std::string_view kPurpose = "matching the vertices of the two graphs";
 
 /// `map_vertices` for a graph with names and one with numbers: a number matches its decimal form.
 Buffer<Vertex> map_across_kinds(Context& context, const Store& original, const Store& compressed) {
-  Buffer<Vertex> mapped(context, original.info().vertices, kMatching);
+  Buffer<Vertex> mapped(context, original.info().vertices, kPurpose);
   std::ranges::fill(mapped, kNoVertex);
   const bool ours_named = original.info().named;
   Sorter<Pair> sorter(context, available_memory(context));
@@ -46,9 +46,9 @@ Buffer<Vertex> match_vertices(Context& context, const Store& original, const Sto
   Buffer<Vertex> fates = original.info().named == compressed.info().named
                              ? map_vertices(context, original, compressed)
                              : map_across_kinds(context, original, compressed);
-  Buffer<Vertex> numbers(context, compressed.info().vertices, kMatching);
+  Buffer<Vertex> numbers(context, compressed.info().vertices, kPurpose);
   std::ranges::fill(numbers, kNoVertex);
-  aligned.removed = Bitmap(context, fates.size(), kMatching);
+  aligned.removed = Bitmap(context, fates.size(), kPurpose);
   bool collapsed = false;
   for (Vertex vertex = 0; vertex < fates.size(); ++vertex) {
     const Vertex theirs = std::exchange(fates[vertex], vertex);
@@ -147,7 +147,7 @@ AlignedGraph align(Context& context, const Store& original, const Store& compres
   require_memory(context,
                  (before.vertices + after.vertices) * sizeof(Vertex) + before.vertices / 8 +
                      Factors::bytes_needed(compressed) + Sorter<Pair>::kLeastBytes,
-                 kMatching);
+                 kPurpose);
   AlignedGraph aligned{compressed};
   const Buffer<Vertex> numbers = match_vertices(context, original, compressed, aligned);
 

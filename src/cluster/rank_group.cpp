@@ -15,7 +15,7 @@ struct Envelope {
   u64 status;
   u64 size;
 };
-enum RankStatus : u64 { kWorking, kLeaving, kFailed };
+enum Status : u64 { kWorking, kLeaving, kFailed };
 
 }  // namespace
 

@@ -63,7 +63,7 @@ class Importer final : public GraphSink {
     const u64 memory = available_memory(context_);
     small_ids_.reserve(memory / 10);
     set_aside_.emplace(context_, memory / 32);
-    if (alone_) start_sorter(small_ids_.rank_bytes());
+    if (alone_) start_sorter(small_ids_.index_bytes());
   }
 
   void start_sorter(u64 spare) {

@@ -92,12 +92,13 @@ Renumber SmallIds::write(StoreWriter& store) {
   for_each_noted([&](u64 id) { ids.add(id); });
   ids.finish();
   if (manifest.ids.kind == IdInfo::Kind::range) return subtract(manifest.ids.first);
-  ranks_ = Buffer<u32>(context_, used_words_, "noting the ids");
+  ids_before_ = Buffer<u32>(context_, used_words_, "noting the ids");
   for (u64 word = 1; word < used_words_; ++word) {
-    ranks_[word] = ranks_[word - 1] + static_cast<u32>(std::popcount(bits_.words()[word - 1]));
+    ids_before_[word] =
+        ids_before_[word - 1] + static_cast<u32>(std::popcount(bits_.words()[word - 1]));
   }
   return [this](std::span<u64> keys) {
-    rank_keys(keys.data(), keys.size(), bits_.words().data(), ranks_.data());
+    number_keys(keys.data(), keys.size(), bits_.words().data(), ids_before_.data());
   };
 }
 

@@ -7,7 +7,7 @@
 namespace slim {
 
 /// The ids of a graph whose ids are small numbers, as declared ranges and a bitmap. An id's vertex
-/// number is its rank among them, so sorting edges by id also sorts them by vertex number.
+/// number is its position among them, so sorting edges by id also sorts them by vertex number.
 class SmallIds {
  public:
   explicit SmallIds(Context& context) : context_(context) {}
@@ -16,7 +16,7 @@ class SmallIds {
   /// Makes the bitmap, before the first `note`. It takes `bytes` at most.
   void reserve(u64 bytes);
   /// The further memory that `write` takes.
-  [[nodiscard]] u64 rank_bytes() const { return bits_.words().size() * sizeof(u32); }
+  [[nodiscard]] u64 index_bytes() const { return bits_.words().size() * sizeof(u32); }
 
   /// False, with nothing noted, if an id is not small. From any thread.
   bool note(const EdgeBatch& batch);
@@ -44,7 +44,7 @@ class SmallIds {
   Context& context_;
   std::vector<Range> declared_;
   Bitmap bits_;
-  Buffer<u32> ranks_;
+  Buffer<u32> ids_before_;
   std::mutex mutex_;
   u64 used_words_ = 0;
 };

@@ -14,7 +14,7 @@ namespace {
 
 // A bucket is a cost's exponent and the first 8 bits of its mantissa.
 constexpr u32 kBucketShift = 47;
-constexpr size_t kPriorityBuckets = 1 << 16;
+constexpr size_t kBucketCount = 1 << 16;
 
 /// The share of four digits that keeps at least `edges` of `all`.
 double least_share(u64 edges, u64 all) {
@@ -77,7 +77,7 @@ double EdgeSelection::choose(Priorities priorities) {
   if (edges_ == 0) return 0;
   const EdgeTable edges = edges_of(context_, input_);
   struct Space {
-    std::vector<u64> counts = std::vector<u64>(kPriorityBuckets);
+    std::vector<u64> counts = std::vector<u64>(kBucketCount);
     Vec<u64> priorities;
     Vec<Pair> records;
   };

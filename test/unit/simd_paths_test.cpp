@@ -47,7 +47,7 @@ TEST_CASE("compact and sum_of_mixes equal plain loops at every length") {
   });
 }
 
-TEST_CASE("rank_keys gives positions in the sorted list of the bits that are set") {
+TEST_CASE("number_keys gives positions in the sorted list of the bits that are set") {
   std::mt19937_64 random(2);
   std::vector<u32> members;
   std::vector<u64> bits(20);
@@ -66,7 +66,7 @@ TEST_CASE("rank_keys gives positions in the sorted list of the bits that are set
       keys.push_back(edge_key(members[a], members[b]));
       ranks.push_back(edge_key(a, b));
     }
-    rank_keys(keys.data(), keys.size(), bits.data(), counts.data());
+    number_keys(keys.data(), keys.size(), bits.data(), counts.data());
     CHECK(keys == ranks);
   });
 }

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "base/simd.hpp"
-#include "kernels/triangle/ranked_graph.hpp"
+#include "kernels/triangle/oriented_graph.hpp"
 #include "slim/schemes.hpp"
 #include "slim/triangle_kernel.hpp"
 #include "support/catch.hpp"
@@ -71,12 +71,12 @@ PlainGraph plain_reduction(const PlainGraph& graph, const Reducing& how) {
 
 /// The budget under which all columns go to scratch space.
 u64 tight_budget(const PlainGraph& graph) {
-  return RankedGraph::bytes_needed({.vertices = graph.vertices,
-                                    .edges = graph.edges.size(),
-                                    .weights = graph.weights,
-                                    .digest = {},
-                                    .history = {}},
-                                   {.vertex_bytes = 4, .edge_bytes = 21});
+  return OrientedGraph::bytes_needed({.vertices = graph.vertices,
+                                      .edges = graph.edges.size(),
+                                      .weights = graph.weights,
+                                      .digest = {},
+                                      .history = {}},
+                                     {.vertex_bytes = 4, .edge_bytes = 21});
 }
 
 void check_distances(const PlainGraph& before, const PlainGraph& after, bool by_weight,

@@ -74,7 +74,7 @@ void compare_histograms(const ResultPair& pair, std::vector<Metric>& metrics) {
   set_divergence(metrics, divergence(side(0), side(1)));
 }
 
-void compare_rankings(const ResultPair& pair, std::vector<Metric>& metrics) {
+void compare_orders(const ResultPair& pair, std::vector<Metric>& metrics) {
   const VertexValues& before = first_column(pair.before);
   const VertexValues& after = first_column(pair.after);
   const u64 top = std::min<u64>(100, ceil_div(before.size(), 10));
@@ -183,11 +183,11 @@ const std::vector<MetricGroup>& metric_groups() {
       {kHistogram,
        {{"kl", "distribution: KL in bits"}, {"js", "distribution: Jensen-Shannon"}},
        compare_histograms},
-      {kRanking,
+      {kOrder,
        {{"reordered_pairs", "share of pairs reordered"},
         {"reordered_neighbours", "share of neighbours reordered"},
         {"top_overlap", "top vertices still on top", Goal::higher}},
-       compare_rankings},
+       compare_orders},
       {kComponents, {{"disconnected_pairs", "share of pairs disconnected"}}, compare_components},
       {kDistances,
        {{"mean_stretch", "mean stretch", Goal::near_one},

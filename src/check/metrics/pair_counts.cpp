@@ -10,13 +10,13 @@
 namespace slim {
 namespace {
 
-constexpr std::string_view kOrdering = "comparing orders";
+constexpr std::string_view kPurpose = "comparing orders";
 
 /// A set of numbers that counts those below a bound: a bitmap, and a Fenwick tree over its words.
 class CountingSet {
  public:
   CountingSet(Context& context, u64 limit)
-      : bits_(context, limit, kOrdering), tree_(context, ceil_div(limit, 64) + 1, kOrdering) {}
+      : bits_(context, limit, kPurpose), tree_(context, ceil_div(limit, 64) + 1, kPurpose) {}
 
   /// Adds a new number and returns how many lesser ones there are.
   u64 insert(u64 number) {
@@ -76,8 +76,8 @@ class PairBatcher {
 PairCounts count_pairs(Context& context, const VertexValues& original,
                        const VertexValues& compressed, const std::function<bool(Vertex)>& counted) {
   const u64 vertices = original.size();
-  require_memory(context, vertices / 4 + 2 * Sorter<Pair>::kLeastBytes, kOrdering);
-  Phase phase(context, std::string(kOrdering), 3 * vertices, "values");
+  require_memory(context, vertices / 4 + 2 * Sorter<Pair>::kLeastBytes, kPurpose);
+  Phase phase(context, std::string(kPurpose), 3 * vertices, "values");
   const auto step = [&](u64 count) {
     if ((count + 1) % kValuesPerRead == 0) phase.advance(kValuesPerRead);
   };

@@ -14,7 +14,7 @@ namespace slim {
 namespace {
 
 using html::element;
-using ReportRows = std::vector<std::vector<std::string>>;
+using Rows = std::vector<std::vector<std::string>>;
 
 std::string verdict_box(bool passed, const std::string& headline,
                         const std::vector<std::string>& sentences) {
@@ -69,7 +69,7 @@ std::vector<std::string> plain_findings(const CheckResult& result) {
 }
 
 std::string metric_section(const CheckResult& result) {
-  ReportRows rows{{"", "value", "if no loss", "original", "compressed", "name"}, {"size"}};
+  Rows rows{{"", "value", "if no loss", "original", "compressed", "name"}, {"size"}};
   const auto add_size = [&](const char* label, u64 StoreInfo::*count, std::string (*format)(u64)) {
     const u64 before = result.original.*count;
     const u64 after = result.compressed.*count;
@@ -102,7 +102,7 @@ std::string metric_section(const CheckResult& result) {
 }
 
 std::string promise_sections(const CheckResult& result) {
-  ReportRows guarantees{{"guarantee", "bound", "verdict", "found"}};
+  Rows guarantees{{"guarantee", "bound", "verdict", "found"}};
   for (const GuaranteeResult& tested : result.guarantees) {
     const auto& [kind, bound] = tested.guarantee;
     guarantees.push_back({std::string(to_string(kind)), bound != 0 ? format_number(bound) : "",
@@ -112,7 +112,7 @@ std::string promise_sections(const CheckResult& result) {
                     (result.guarantees.empty() ? element("p", "The compressed graph records none.")
                                                : html::table(guarantees, "lrl"));
   if (result.requirements.empty()) return out;
-  ReportRows requirements{{"requirement", "verdict", "found"}};
+  Rows requirements{{"requirement", "verdict", "found"}};
   for (const RequirementResult& bound : result.requirements) {
     requirements.push_back({bound.text, bound.met ? "met" : "not met", found_for(bound)});
   }
@@ -188,8 +188,8 @@ std::string curve_section(const SweepResult& result) {
 
 std::string point_sections(const SweepResult& result) {
   const auto metrics = result.metrics();
-  ReportRows best{{"metric", "best scheme (edges kept)"}};
-  ReportRows rows{{"scheme", "edges kept"}};
+  Rows best{{"metric", "best scheme (edges kept)"}};
+  Rows rows{{"scheme", "edges kept"}};
   for (const SweepMetric& metric : metrics) {
     best.push_back({metric.name, result.describe_best(metric)});
     if (metric.headline) rows[0].push_back(metric.name);

@@ -14,7 +14,7 @@
 namespace slim {
 namespace {
 
-constexpr std::string_view kMapping = "mapping vertices to subgraphs";
+constexpr std::string_view kPurpose = "mapping vertices to subgraphs";
 
 /// Two min-hashes of each supervertex's neighbourhood, as the halves of one number.
 Buffer<u64> shingles(Context& context, const Adjacency& lists,
@@ -22,12 +22,12 @@ Buffer<u64> shingles(Context& context, const Adjacency& lists,
   const auto name = [&](u64 vertex) {
     return supervertices.empty() ? vertex : supervertices[vertex];
   };
-  const Buffer<u32> hashes(context, lists.vertices(), kMapping);
+  const Buffer<u32> hashes(context, lists.vertices(), kPurpose);
   for (u64 vertex = 0; vertex < hashes.size(); ++vertex) {
     hashes[vertex] = static_cast<u32>(random.bits(name(vertex)));
   }
   const auto second_hash = [](u32 hash) { return std::rotl(hash, 15) * 0x9e3779b1U; };
-  Buffer<u64> least(context, lists.vertices(), kMapping);
+  Buffer<u64> least(context, lists.vertices(), kPurpose);
   lists.visit_all([&](const Neighbours& list) {
     const u32 own = hashes[list.vertex];
     u32 first = list.first ? own : source_of(least[list.vertex]);
@@ -119,8 +119,8 @@ Grouping Mapper::by_distance(const LowDiameter& mapping, const Adjacency& lists,
   out.subgraphs = std::move(parts.centres);
   out.depths = std::move(parts.depths);
   if (!list_members_) return out;
-  out.members = Buffer<Vertex>(context_, lists.vertices(), kMapping);
-  const Buffer<u32> places(context_, lists.vertices(), kMapping);
+  out.members = Buffer<Vertex>(context_, lists.vertices(), kPurpose);
+  const Buffer<u32> places(context_, lists.vertices(), kPurpose);
   for (const Vertex centre : out.subgraphs) ++places[centre];
   std::exclusive_scan(places.begin(), places.end(), places.begin(), 0U);
   for (Vertex vertex = 0; vertex < places.size(); ++vertex) {
@@ -133,8 +133,8 @@ Grouping Mapper::by_label(const VertexLabels& label, std::span<const Vertex> sup
                           unsigned order_bits, u64 largest) {
   const u64 vertices = graph_.info().vertices;
   Grouping out;
-  out.subgraphs = Buffer<Vertex>(context_, vertices, kMapping);
-  out.members = Buffer<Vertex>(context_, list_members_ ? vertices : 0, kMapping);
+  out.subgraphs = Buffer<Vertex>(context_, vertices, kPurpose);
+  out.members = Buffer<Vertex>(context_, list_members_ ? vertices : 0, kPurpose);
   Sorter<Pair> sorter(context_, available_memory(context_), vertices);
   parallel_ranges(context_, vertices, 1 << 13, [&](u64 begin, u64 end) {
     Vec<Pair> records;

@@ -13,7 +13,7 @@ namespace slim {
 namespace {
 
 constexpr std::string_view kEncoding = "encoding the summary";
-constexpr u64 kSuperedgeSpoolBytes = 512 * kKiB;
+constexpr u64 kSpoolBytes = 512 * kKiB;
 
 /// Writes a table of a summary key by key.
 class KeyWriter {
@@ -49,7 +49,7 @@ class SummaryEncoder {
         edges_(edges_of(context_, graph)),
         names_(supervertices.names()),
         sizes_(supervertices.sizes()),
-        superedges_(context_, kSuperedgeSpoolBytes),
+        superedges_(context_, kSpoolBytes),
         result_{edges_.size(), edges_.table().digest()} {}
 
   void allow_error(double share) {
@@ -219,9 +219,7 @@ void require_summarisable(const StoreInfo& info) {
   }
 }
 
-u64 summary_writer_bytes(u64 vertices) {
-  return 8 * vertices + kExpansionBytes + kSuperedgeSpoolBytes;
-}
+u64 summary_writer_bytes(u64 vertices) { return 8 * vertices + kExpansionBytes + kSpoolBytes; }
 
 void write_summary(StoreWriter& output, const Store& graph, const Supervertices& supervertices,
                    double error, Stage& stage) {

@@ -15,9 +15,9 @@ namespace {
 
 constexpr std::string_view kChoosing = "choosing disjoint triangles";
 /// The result, half a candidate, and a bit that is rounded up.
-constexpr RankedGraph::Needs kChoiceNeeds{.vertex_bytes = sizeof(Vertex) + sizeof(Pair) / 2 + 1};
+constexpr OrientedGraph::Needs kChoiceNeeds{.vertex_bytes = sizeof(Vertex) + sizeof(Pair) / 2 + 1};
 
-/// Sorts by the upper half of its random bits, then by its corners' ranks.
+/// Sorts by the upper half of its random bits, then by its corners' positions.
 Pair candidate_of(u64 bits, u32 u, u32 v, u32 w) {
   return Pair::of(edge_key(source_of(bits), u), edge_key(v, w));
 }
@@ -83,13 +83,13 @@ void find_candidates(Tile& tile, Random random, double chance, const Bitmap& tak
 }  // namespace
 
 u64 disjoint_triangles_bytes(const StoreInfo& info) {
-  return RankedGraph::bytes_needed(info, kChoiceNeeds);
+  return OrientedGraph::bytes_needed(info, kChoiceNeeds);
 }
 
 Buffer<Vertex> disjoint_triangles(Context& context, const Store& store, Random random,
                                   double chance) {
   refuse_in_cluster(context, "collapse");
-  const RankedGraph graph(context, store, kChoiceNeeds);
+  const OrientedGraph graph(context, store, kChoiceNeeds);
   Bitmap taken(context, graph.rows(), kChoosing);
   Buffer<Vertex> least(context, graph.rows(), kChoosing);
   std::iota(least.begin(), least.end(), 0U);
@@ -102,7 +102,8 @@ Buffer<Vertex> disjoint_triangles(Context& context, const Store& store, Random r
     for (const Pair& candidate : first.sorted()) {
       std::array corners{target_of(candidate.key), source_of(candidate.value),
                          target_of(candidate.value)};
-      if (std::ranges::any_of(corners, [&](u32 rank) { return taken.test(rank); })) continue;
+      if (std::ranges::any_of(corners, [&](u32 position) { return taken.test(position); }))
+        continue;
       for (u32& corner : corners) {
         taken.set(corner);
         corner = graph.vertices()[corner];

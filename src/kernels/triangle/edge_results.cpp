@@ -37,7 +37,7 @@ Pair record_of(u64 key, T value) {
 
 /// Sorts `make(key, value)` for each edge whose value is `wanted`, in one or both directions.
 template <typename T, typename Record, typename Wanted, typename Make>
-void sort_by_vertices(const RankedGraph& graph, const Column& values, bool both_ways,
+void sort_by_vertices(const OrientedGraph& graph, const Column& values, bool both_ways,
                       Sorter<Record>& sorter, Wanted wanted, Make make) {
   graph.scan("gathering the edges' results", [&](EdgeBlock& block) {
     Vec<T> space;
@@ -60,7 +60,7 @@ void sort_by_vertices(const RankedGraph& graph, const Column& values, bool both_
 
 /// The store's edges get `value_of(record)` where they have a record, and `usual` elsewhere.
 template <typename Record, typename T, typename Wanted, typename Make, typename ValueOf>
-Column join_with_store(const RankedGraph& graph, const Column& values, T usual, Wanted wanted,
+Column join_with_store(const OrientedGraph& graph, const Column& values, T usual, Wanted wanted,
                        Make make, ValueOf value_of) {
   Context& context = graph.context();
   const bool directed = graph.store().info().directed;
@@ -84,7 +84,7 @@ Column join_with_store(const RankedGraph& graph, const Column& values, T usual, 
 
 }  // namespace
 
-Column tally_triangles(const RankedGraph& graph) {
+Column tally_triangles(const OrientedGraph& graph) {
   Column tallies = graph.new_column(sizeof(u32));
   sweep(graph, {.phase = "counting each edge's triangles", .tallies = &tallies}, [](Tile& tile) {
     u32* const low = tile.low.triangles;
@@ -108,23 +108,23 @@ void or_column_across(Context& context, Column& bytes) {
   combine_across<u8, u64>(context, bytes, or_across);
 }
 
-Column flags_in_store_order(const RankedGraph& graph, const Column& marks, u8 mark) {
+Column flags_in_store_order(const OrientedGraph& graph, const Column& marks, u8 mark) {
   return join_with_store<u64>(
       graph, marks, u8{0}, [mark](u8 value) { return value == mark; },
       [](u64 key, u8) { return key; }, [](u64) { return u8{1}; });
 }
 
 template <typename T>
-Column in_store_order(const RankedGraph& graph, const Column& values, T usual) {
+Column in_store_order(const OrientedGraph& graph, const Column& values, T usual) {
   return join_with_store<Pair>(
       graph, values, usual, [usual](T value) { return value != usual; }, record_of<T>,
       [](const Pair& record) { return load<T>(&record.value); });
 }
 
-template Column in_store_order(const RankedGraph&, const Column&, u32);
-template Column in_store_order(const RankedGraph&, const Column&, double);
+template Column in_store_order(const OrientedGraph&, const Column&, u32);
+template Column in_store_order(const OrientedGraph&, const Column&, double);
 
-Column in_adjacency_order(const RankedGraph& graph, const Column& values) {
+Column in_adjacency_order(const OrientedGraph& graph, const Column& values) {
   Context& context = graph.context();
   Column result = Column::where_it_fits(context, 2 * graph.edges(), sizeof(u32));
   Sorter<Pair> sorter(context, available_memory(context), result.size());

@@ -1,25 +1,25 @@
-// Values for the edges of a `RankedGraph`: counting their triangles, combining them over the ranks
-// of a cluster, and bringing them into the store's order.
+// Values for the edges of a `OrientedGraph`: counting their triangles, combining them over the
+// ranks of a cluster, and bringing them into the store's order.
 #pragma once
 
-#include "kernels/triangle/ranked_graph.hpp"
+#include "kernels/triangle/oriented_graph.hpp"
 
 namespace slim {
 
 /// The triangles that each edge lies in, as `u32`. Collective.
-Column tally_triangles(const RankedGraph& graph);
+Column tally_triangles(const OrientedGraph& graph);
 
 /// ORs a column of bytes over all ranks. Collective.
 void or_column_across(Context& context, Column& bytes);
 
 /// Each of the next three sorts once, and gives both arcs of a pair the same value.
 /// A byte for each edge of the store: 1 if its mark is `mark`, else 0.
-Column flags_in_store_order(const RankedGraph& graph, const Column& marks, u8 mark);
+Column flags_in_store_order(const OrientedGraph& graph, const Column& marks, u8 mark);
 /// The value of each edge of the store. `T` is `u32` or `double`; edges that have the `usual` value
 /// cost least.
 template <typename T>
-Column in_store_order(const RankedGraph& graph, const Column& values, T usual);
+Column in_store_order(const OrientedGraph& graph, const Column& values, T usual);
 /// A `u32` for each arc of the `Adjacency` that has both directions.
-Column in_adjacency_order(const RankedGraph& graph, const Column& values);
+Column in_adjacency_order(const OrientedGraph& graph, const Column& values);
 
 }  // namespace slim

@@ -4,10 +4,10 @@
 
 namespace slim {
 
-/// One row as a bitmap over the ranks, to intersect many other rows with. 2 bits a vertex.
+/// One row as a bitmap over the positions, to intersect many other rows with. 2 bits a vertex.
 class RowIndex {
  public:
-  /// The lists that it is asked about must be followed by this many more valid ranks, and the
+  /// The lists that it is asked about must be followed by this many more valid positions, and the
   /// outputs must have room for as many more numbers.
   static constexpr u32 kOverrun = 16;
 
@@ -17,31 +17,31 @@ class RowIndex {
       : bits_(context, vertices / 32 + 1, "finding triangles"),
         firsts_(context, vertices / 32 + 1, "finding triangles") {}
 
-  /// Makes the row `ranks[begin]` to `ranks[end - 1]` the indexed one. It must stay in place until
-  /// `clear` or the next call.
-  void assign(const u32* ranks, u32 begin, u32 end) {
+  /// Makes the row `positions[begin]` to `positions[end - 1]` the indexed one. It must stay in
+  /// place until `clear` or the next call.
+  void assign(const u32* positions, u32 begin, u32 end) {
     clear();
-    row_ = {ranks + begin, ranks + end};
+    row_ = {positions + begin, positions + end};
     u32* const bits = bits_.data();
     u32* const firsts = firsts_.data();
     for (u32 place = end; place-- > begin;) {
-      const u32 rank = ranks[place];
-      bits[rank / 32] |= 1U << (rank % 32);
-      firsts[rank / 32] = place;
+      const u32 position = positions[place];
+      bits[position / 32] |= 1U << (position % 32);
+      firsts[position / 32] = place;
     }
   }
   void clear() {
-    for (const u32 rank : std::exchange(row_, {})) bits_[rank / 32] = 0;
+    for (const u32 position : std::exchange(row_, {})) bits_[position / 32] = 0;
   }
 
-  /// How many of `ranks[begin]` to `ranks[end - 1]` the row has too.
-  [[nodiscard]] u32 count_common(const u32* ranks, u32 begin, u32 end) const;
-  /// The same, and gives their places in `ranks` and in the indexed row's array, ascending.
-  u32 find_common(const u32* ranks, u32 begin, u32 end, u32* places, u32* row_places) const;
+  /// How many of `positions[begin]` to `positions[end - 1]` the row has too.
+  [[nodiscard]] u32 count_common(const u32* positions, u32 begin, u32 end) const;
+  /// The same, and gives their places in `positions` and in the indexed row's array, ascending.
+  u32 find_common(const u32* positions, u32 begin, u32 end, u32* places, u32* row_places) const;
 
  private:
   Buffer<u32> bits_;
-  Buffer<u32> firsts_;  ///< For each word that is not zero, the place of its lowest rank.
+  Buffer<u32> firsts_;  ///< For each word that is not zero, the place of its lowest position.
   std::span<const u32> row_;
 };
 

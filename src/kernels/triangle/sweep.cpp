@@ -93,7 +93,8 @@ class Wavefront {
 
 class Sweeper {
  public:
-  Sweeper(const RankedGraph& graph, const SweepPlan& plan, const std::function<void(Tile&)>& visit)
+  Sweeper(const OrientedGraph& graph, const SweepPlan& plan,
+          const std::function<void(Tile&)>& visit)
       : graph_(graph),
         context_(graph.context()),
         pieces_(graph.pieces()),
@@ -282,9 +283,9 @@ class Sweeper {
     return true;
   }
 
-  const RankedGraph& graph_;
+  const OrientedGraph& graph_;
   Context& context_;
-  const std::vector<RankedGraph::Piece>& pieces_;
+  const std::vector<OrientedGraph::Piece>& pieces_;
   const SweepPlan& plan_;
   const std::function<void(Tile&)>& visit_;
   Phase phase_;
@@ -302,7 +303,7 @@ u64 least_sweep_bytes(u64 vertices, u64 piece_rows, u64 piece_edges, u64 edge_by
          piece_edges * edge_bytes + 2 * kSlackBytes;
 }
 
-void sweep(const RankedGraph& graph, const SweepPlan& plan,
+void sweep(const OrientedGraph& graph, const SweepPlan& plan,
            const std::function<void(Tile&)>& visit) {
   Sweeper(graph, plan, visit).run();
 }

@@ -1,4 +1,4 @@
-// A sweep meets every triangle u < v < w of a `RankedGraph` once, in any amount of memory.
+// A sweep meets every triangle u < v < w of a `OrientedGraph` once, in any amount of memory.
 //
 // Each worker holds a band of rows u, with its edges (u, v) sorted by v, and streams the later
 // pieces past it. A band and a piece make a tile. There, row v is indexed once, and each edge
@@ -11,7 +11,7 @@
 
 #include <array>
 
-#include "kernels/triangle/ranked_graph.hpp"
+#include "kernels/triangle/oriented_graph.hpp"
 #include "kernels/triangle/row_index.hpp"
 #include "slim/triangle_kernel.hpp"
 
@@ -114,7 +114,7 @@ u64 least_sweep_bytes(u64 vertices, u64 piece_rows, u64 piece_edges, u64 edge_by
 
 /// Visits the tiles side by side, in all the memory that is available. Under MPI it takes this
 /// rank's share of the rows u; the caller combines the results.
-void sweep(const RankedGraph& graph, const SweepPlan& plan,
+void sweep(const OrientedGraph& graph, const SweepPlan& plan,
            const std::function<void(Tile&)>& visit);
 
 }  // namespace slim

@@ -10,16 +10,16 @@ namespace {
 
 using Detail = TriangleCounts::Detail;
 
-constexpr RankedGraph::Needs kEdgeCountNeeds{.edge_bytes = sizeof(u32)};
+constexpr OrientedGraph::Needs kEdgeCountNeeds{.edge_bytes = sizeof(u32)};
 
-RankedGraph::Needs needs_of(Detail detail) {
+OrientedGraph::Needs needs_of(Detail detail) {
   if (detail == Detail::total) return {.vertices = false};
-  return {.weights = detail == Detail::neighbour_arcs ? RankedGraph::Weights::arcs
-                                                      : RankedGraph::Weights::none,
+  return {.weights = detail == Detail::neighbour_arcs ? OrientedGraph::Weights::arcs
+                                                      : OrientedGraph::Weights::none,
           .vertex_bytes = sizeof(u64) + sizeof(u32)};
 }
 
-u64 count_total(const RankedGraph& graph) {
+u64 count_total(const OrientedGraph& graph) {
   std::atomic<u64> total{0};
   sweep(graph, {"counting triangles"}, [&](Tile& tile) {
     u64 found = 0;
@@ -70,7 +70,7 @@ u64 add_corners(Tile& tile, Vec<u64>& along, Worth worth, Add add) {
   return found;
 }
 
-TriangleCounts count_per_vertex(const RankedGraph& graph, u64 unweighted_worth) {
+TriangleCounts count_per_vertex(const OrientedGraph& graph, u64 unweighted_worth) {
   Context& context = graph.context();
   VertexSums<u64> sums(context, graph.rows(), "counting each vertex's triangles",
                        available_memory(context) / 2);
@@ -78,8 +78,8 @@ TriangleCounts count_per_vertex(const RankedGraph& graph, u64 unweighted_worth) 
   PerWorker<Vec<u64>> spaces(context);
   sweep(graph, {"counting triangles"}, [&](Tile& tile) {
     sums.adding([&](auto add_to_vertex) {
-      const auto add = [&, vertices = graph.vertices().data()](u32 rank, u64 amount) {
-        add_to_vertex(vertices[rank], amount);
+      const auto add = [&, vertices = graph.vertices().data()](u32 position, u64 amount) {
+        add_to_vertex(vertices[position], amount);
       };
       const auto arcs = [](const RowColumns& columns, u32 place) {
         return static_cast<u64>(static_cast<i64>(columns.weights[place]));
@@ -95,11 +95,11 @@ TriangleCounts count_per_vertex(const RankedGraph& graph, u64 unweighted_worth) 
 }  // namespace
 
 u64 triangle_count_bytes(const StoreInfo& info, Detail detail) {
-  return RankedGraph::bytes_needed(info, needs_of(detail));
+  return OrientedGraph::bytes_needed(info, needs_of(detail));
 }
 
 TriangleCounts count_triangles(Context& context, const Store& store, Detail detail) {
-  const RankedGraph graph(context, store, needs_of(detail));
+  const OrientedGraph graph(context, store, needs_of(detail));
   TriangleCounts counts = detail == Detail::total
                               ? TriangleCounts{count_total(graph), {}, {}}
                               : count_per_vertex(graph, detail == Detail::neighbour_arcs ? 2 : 1);
@@ -109,11 +109,11 @@ TriangleCounts count_triangles(Context& context, const Store& store, Detail deta
 }
 
 u64 EdgeTriangles::bytes_needed(const StoreInfo& info) {
-  return RankedGraph::bytes_needed(info, kEdgeCountNeeds);
+  return OrientedGraph::bytes_needed(info, kEdgeCountNeeds);
 }
 
 EdgeTriangles::EdgeTriangles(Context& context, const Store& store) {
-  const RankedGraph graph(context, store, kEdgeCountNeeds);
+  const OrientedGraph graph(context, store, kEdgeCountNeeds);
   counts_ = in_store_order(graph, tally_triangles(graph), u32{0});
 }
 

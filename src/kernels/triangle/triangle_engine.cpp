@@ -1,4 +1,4 @@
-// Runs triangle kernels: one sweep marks the ranked edges, one sort brings the marks into the
+// Runs triangle kernels: one sweep marks the oriented edges, one sort brings the marks into the
 // store's order, and one pass rewrites the store.
 #include "kernels/triangle/triangle_engine.hpp"
 
@@ -12,7 +12,7 @@
 namespace slim {
 namespace {
 
-Column column_of_ones(const RankedGraph& graph) {
+Column column_of_ones(const OrientedGraph& graph) {
   Column column = graph.new_column(sizeof(double));
   const std::vector<double> ones(kMaxBlockItems, 1.0);
   parallel_ranges(graph.context(), column.size(), ones.size(),
@@ -39,12 +39,13 @@ TriangleRun::TriangleRun(Context& context, const Store& input, const Stage& stag
     refuse_in_cluster(context, "a triangle kernel that does not visit all triangles");
   }
   if (options.reweights) refuse_in_cluster(context, "a triangle kernel that reweights");
-  graph_.emplace(context, input,
-                 RankedGraph::Needs{.weights = options.weights ? RankedGraph::Weights::least
-                                                               : RankedGraph::Weights::none,
-                                    .vertex_bytes = stage.degrees ? sizeof(u32) : 0,
-                                    .edge_bytes = sizeof(u8) + (stage.triangles ? sizeof(u32) : 0) +
-                                                  (options.reweights ? sizeof(double) : 0)});
+  graph_.emplace(
+      context, input,
+      OrientedGraph::Needs{
+          .weights = options.weights ? OrientedGraph::Weights::least : OrientedGraph::Weights::none,
+          .vertex_bytes = stage.degrees ? sizeof(u32) : 0,
+          .edge_bytes = sizeof(u8) + (stage.triangles ? sizeof(u32) : 0) +
+                        (options.reweights ? sizeof(double) : 0)});
   if (stage.triangles) triangles_ = tally_triangles(*graph_);
   if (stage.degrees) degrees_ = graph_->degrees();
 }

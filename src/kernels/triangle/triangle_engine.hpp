@@ -2,12 +2,12 @@
 
 #include <optional>
 
-#include "kernels/triangle/ranked_graph.hpp"
+#include "kernels/triangle/oriented_graph.hpp"
 #include "slim/triangle_kernel.hpp"
 
 namespace slim {
 
-/// `run_triangle_kernel` in steps, so that several kernels can be tried on a graph that is ranked
+/// `run_triangle_kernel` in steps, so that several kernels can be tried on a graph that is oriented
 /// once. All calls are collective.
 class TriangleRun {
  public:
@@ -27,7 +27,7 @@ class TriangleRun {
   Store input_;
   std::string name_;
   TriangleOptions options_;
-  std::optional<RankedGraph> graph_;
+  std::optional<OrientedGraph> graph_;
   Buffer<u32> degrees_;
   Column triangles_;
   Column marks_;

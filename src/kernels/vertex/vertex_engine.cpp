@@ -18,7 +18,7 @@ namespace {
 using detail::Verdict;
 using VertexLoop = std::function<void(const detail::VertexColumns&)>;
 
-constexpr std::string_view kVertexWork = "running a vertex kernel";
+constexpr std::string_view kPurpose = "running a vertex kernel";
 constexpr u64 kBatchVertices = 4096;
 
 /// Some vertices' lists, without the neighbours that have been removed.
@@ -48,9 +48,9 @@ class VertexRun {
     require_memory(
         context,
         state + (lists ? Adjacency::bytes_needed(input, values) : 0) + Sorter<u64>::kLeastBytes,
-        kVertexWork);
+        kPurpose);
     if (stage.triangles && options.neighbours) {
-      const RankedGraph graph(context, input, {.edge_bytes = sizeof(u32)});
+      const OrientedGraph graph(context, input, {.edge_bytes = sizeof(u32)});
       triangles_ = in_adjacency_order(graph, tally_triangles(graph));
     }
     if (lists) {
@@ -59,17 +59,17 @@ class VertexRun {
       adjacency_.emplace(context, input, Adjacency::Direction::both, values, spare);
     }
     const auto counted = lists ? nullptr : undirected_degrees(context, input);
-    degrees_ = Buffer<u32>(context, count_, kVertexWork);
+    degrees_ = Buffer<u32>(context, count_, kPurpose);
     for (Vertex vertex = 0; vertex < count_; ++vertex) {
       degrees_[vertex] = lists ? adjacency_->degree(vertex) : counted->out[vertex];
     }
   }
 
   Store run() {
-    factors_ = Buffer<float>(context_, count_, kVertexWork);
+    factors_ = Buffer<float>(context_, count_, kPurpose);
     std::fill(factors_.begin(), factors_.end(), 1.0F);
-    verdicts_ = Buffer<Verdict>(context_, count_, kVertexWork);
-    gone_ = Bitmap(context_, count_, kVertexWork);
+    verdicts_ = Buffer<Verdict>(context_, count_, kPurpose);
+    gone_ = Bitmap(context_, count_, kPurpose);
     reserve_longest_list();
     judge_all();
     if (options_.repeat) repeat();
@@ -169,9 +169,9 @@ class VertexRun {
   /// Each round reads only the lists of the vertices just removed and of their neighbours.
   void repeat() {
     Phase phase(context_, stage_.name + ", later rounds", 0, "vertices");
-    Buffer<Vertex> judged(context_, count_, kVertexWork);
-    Buffer<Vertex> next(context_, count_, kVertexWork);
-    Bitmap queued(context_, count_, kVertexWork);
+    Buffer<Vertex> judged(context_, count_, kPurpose);
+    Buffer<Vertex> next(context_, count_, kPurpose);
+    Bitmap queued(context_, count_, kPurpose);
     std::iota(judged.begin(), judged.end(), 0U);
     for (size_t size = count_; size > 0; std::swap(judged, next)) {
       const std::span<const Vertex> removed(

@@ -1,6 +1,6 @@
 // Local degree: each vertex ranks its edges by its neighbours' degrees, highest first, so the
-// backbone of hubs stays and distances with it. See local_ranks.hpp for the method and its cost.
-#include "schemes/local/local_ranks.hpp"
+// backbone of hubs stays and distances with it. See local_order.hpp for the method and its cost.
+#include "schemes/local/local_order.hpp"
 
 namespace slim {
 namespace {

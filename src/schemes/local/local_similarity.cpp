@@ -1,8 +1,8 @@
 // Local similarity: each vertex ranks its edges by the Jaccard similarity of the two ends'
 // neighbourhoods, highest first, so communities stay and the edges between them go. It counts the
-// triangles on every edge, and then works as local_ranks.hpp says, in 4 bytes a vertex more.
+// triangles on every edge, and then works as local_order.hpp says, in 4 bytes a vertex more.
 #include "kernels/triangle/triangle_counts.hpp"
-#include "schemes/local/local_ranks.hpp"
+#include "schemes/local/local_order.hpp"
 #include "traverse/undirected_degrees.hpp"
 
 namespace slim {

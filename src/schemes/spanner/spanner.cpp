@@ -107,7 +107,7 @@ Store build_spanner(Context& context, const Store& input, Stage stage, const Spa
   return run_subgraph_kernel(context, input, stage, plan, kernel);
 }
 
-double spanner_fact(const Store& spanner, const std::string& name) {
+double fact(const Store& spanner, const std::string& name) {
   return spanner.info().history.back().facts.at(name);
 }
 
@@ -116,7 +116,7 @@ double spanner_fact(const Store& spanner, const std::string& name) {
 Store search_spanner(const std::function<Store(double)>& build, double keep) {
   constexpr double kNearEnough = 0.005;
   constexpr int kMostTries = 12;
-  const auto miss = [keep](const Store& spanner) { return spanner_fact(spanner, "kept") - keep; };
+  const auto miss = [keep](const Store& spanner) { return fact(spanner, "kept") - keep; };
   double low = 0;  // A k that keeps too much, and one that keeps too little; 0 until one is found.
   double high = 0;
   double k = 4;
@@ -135,7 +135,7 @@ Store search_spanner(const std::function<Store(double)>& build, double keep) {
   return best;
 }
 
-Store run_spanner(Context& context, const Store& input, const Arguments& arguments) {
+Store run(Context& context, const Store& input, const Arguments& arguments) {
   if (input.info().directed) {
     fail("spanner needs an undirected graph, and this one is directed; read it with --undirected");
   }
@@ -146,10 +146,10 @@ Store run_spanner(Context& context, const Store& input, const Arguments& argumen
   };
   if (arguments.has("k")) return build(arguments.real("k"));
   Store spanner = search_spanner(build, arguments.real("keep"));
-  notice(context,
-         fmt::format("spanner: k={} keeps {:.1f}% of the edges, the nearest found to {:g}%",
-                     spanner_fact(spanner, "k"), 100 * spanner_fact(spanner, "kept"),
-                     100 * arguments.real("keep")));
+  notice(
+      context,
+      fmt::format("spanner: k={} keeps {:.1f}% of the edges, the nearest found to {:g}%",
+                  fact(spanner, "k"), 100 * fact(spanner, "kept"), 100 * arguments.real("keep")));
   return spanner;
 }
 
@@ -166,7 +166,7 @@ SchemeEntry spanner_scheme() {
           [](const Arguments& arguments) {
             arguments.require_one_of({"k", "keep"});
           },
-          run_spanner};
+          run};
 }
 
 }  // namespace slim

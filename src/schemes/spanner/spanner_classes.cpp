@@ -9,7 +9,7 @@
 namespace slim {
 namespace {
 
-constexpr size_t kMostLengthClasses = 12;
+constexpr size_t kMostClasses = 12;
 
 /// The lengths with one binary exponent.
 struct Octave {
@@ -59,7 +59,7 @@ std::vector<LengthClass> length_classes(Context& context, const Store& graph) {
       }
       classes.back().longest = octave.longest;
     }
-    if (classes.size() <= kMostLengthClasses) return classes;
+    if (classes.size() <= kMostClasses) return classes;
   }
 }
 

@@ -19,7 +19,7 @@ double least_saving(u64 round, u64 rounds) {
   return 0.44 * rest * rest;
 }
 
-Store run_summary(Context& context, const Store& input, const Arguments& arguments) {
+Store run(Context& context, const Store& input, const Arguments& arguments) {
   const u64 rounds = arguments.count("iterations");
   Stage stage = stage_of(arguments);
   SubgraphPlan plan{JaccardClusters{}};
@@ -48,7 +48,7 @@ SchemeEntry summary_scheme() {
            Parameter::count("iterations", 1, 1000, "rounds of grouping and merging", "20"),
            Parameter::text("mapping", "a file of 'id cluster' lines to group by, not min-hash")},
           nullptr,
-          run_summary};
+          run};
 }
 
 }  // namespace slim

@@ -117,7 +117,7 @@ void GroupMerger::gather(u32 item, Row& row) const {
   }
 }
 
-void GroupMerger::rank_partners(u32 item, double threshold) {
+void GroupMerger::order_partners(u32 item, double threshold) {
   shared_.assign(items_.size(), 0);
   for (const u32 node : own_.nodes) {
     const u32 begin = node == 0 ? 0 : nodes_[node - 1].postings;
@@ -132,16 +132,16 @@ void GroupMerger::rank_partners(u32 item, double threshold) {
     float& whole = shared_[items_[other].head];
     whole = std::max(whole, shared_[other]);
   }
-  ranking_.clear();
+  partners_.clear();
   for (u32 other = 0; other < items_.size(); ++other) {
     if (other == item || items_[other].head != other || shared_[other] == 0) continue;
     const auto costs = static_cast<float>(items_[item].cost + items_[other].cost);
     const float hope = (shared_[other] + kInnerSaving) / (costs - 1);
-    if (hope >= threshold) ranking_.emplace_back(-shared_[other] / costs, other);
+    if (hope >= threshold) partners_.emplace_back(-shared_[other] / costs, other);
   }
-  const auto tried = static_cast<i64>(std::min(ranking_.size(), kPartnersTried));
-  std::partial_sort(ranking_.begin(), ranking_.begin() + tried, ranking_.end());
-  ranking_.erase(ranking_.begin() + tried, ranking_.end());
+  const auto tried = static_cast<i64>(std::min(partners_.size(), kPartnersTried));
+  std::partial_sort(partners_.begin(), partners_.begin() + tried, partners_.end());
+  partners_.erase(partners_.begin() + tried, partners_.end());
 }
 
 GroupMerger::Choice GroupMerger::try_partner(u32 item, u32 other) {
@@ -167,9 +167,9 @@ GroupMerger::Choice GroupMerger::try_partner(u32 item, u32 other) {
 }
 
 GroupMerger::Choice GroupMerger::best_partner(u32 item, double threshold) {
-  rank_partners(item, threshold);
+  order_partners(item, threshold);
   Choice best;
-  for (const auto& [rank, other] : ranking_) {
+  for (const auto& [hope, other] : partners_) {
     const Choice choice = try_partner(item, other);
     if (choice.saving > best.saving) best = choice;
   }

@@ -11,7 +11,7 @@ namespace slim {
 /// worker's work space, which serves group after group.
 ///
 /// A supervertex's cost is the superedges and corrections that its edges need. Each supervertex in
-/// turn ranks the others by the cost that they have in common, found through an index of their
+/// turn orders the others by the cost that they have in common, found through an index of their
 /// neighbours; works out the exact saving for the best few; and merges with the best of those for
 /// as long as the saving, as a share of the two costs, reaches the threshold.
 class GroupMerger {
@@ -85,7 +85,7 @@ class GroupMerger {
   void gather(u32 item, Row& row) const;
   [[nodiscard]] i64 cost_between(u32 a, u32 b, i64 arcs) const;
   /// These three expect the item's arcs in `own_`.
-  void rank_partners(u32 item, double threshold);
+  void order_partners(u32 item, double threshold);
   Choice best_partner(u32 item, double threshold);
   Choice try_partner(u32 item, u32 other);
 
@@ -97,7 +97,7 @@ class GroupMerger {
   Row own_;
   Row other_;
   std::vector<float> shared_;
-  std::vector<std::pair<float, u32>> ranking_;
+  std::vector<std::pair<float, u32>> partners_;
 };
 
 }  // namespace slim

@@ -129,7 +129,7 @@ Store reduce_triangles(Context& context, const Store& input, const Arguments& ar
   return run.finish(stage);
 }
 
-Store run_triangle(Context& context, const Store& input, const Arguments& arguments) {
+Store reduce(Context& context, const Store& input, const Arguments& arguments) {
   const std::string& pick = arguments.text("pick");
   if (pick == "random") return reduce_triangles<Pick::random>(context, input, arguments);
   if (pick == "heaviest") return reduce_triangles<Pick::heaviest>(context, input, arguments);
@@ -142,7 +142,7 @@ Store run_triangle(Context& context, const Store& input, const Arguments& argume
   return reduce_triangles<Pick::detour>(context, input, arguments);
 }
 
-void validate_triangle(const Arguments& arguments) {
+void validate(const Arguments& arguments) {
   arguments.require_one_of({"p", "keep"});
   if (arguments.text("pick") == "detour" && arguments.count("remove") == 2) {
     fail_usage(
@@ -165,8 +165,8 @@ SchemeEntry triangle_scheme() {
        Parameter::choice("pick", {"random", "heaviest", "fewest-triangles", "detour"},
                          "which edge goes; a detour is longer than the other two together"),
        Parameter::count("remove", 1, 2, "how many edges a reduced triangle loses", "1")},
-      validate_triangle,
-      run_triangle,
+      validate,
+      reduce,
       [](const Arguments& arguments) { return arguments.text("mode") == "all"; }};
 }
 

@@ -7,7 +7,7 @@
 namespace slim {
 namespace {
 
-constexpr std::string_view kMapping = "renumbering the vertices";
+constexpr std::string_view kPurpose = "renumbering the vertices";
 
 std::strong_ordering compare_ids(IdCursor& a, IdCursor& b, bool named) {
   return named ? a.text() <=> b.text() : a.number() <=> b.number();
@@ -105,7 +105,7 @@ Buffer<Vertex> map_vertices(Context& context, const Store& original, const Store
 }
 
 VertexMapping::VertexMapping(Context& context, Buffer<Vertex> fates)
-    : numbers_(std::move(fates)), stays_(context, numbers_.size(), kMapping) {
+    : numbers_(std::move(fates)), stays_(context, numbers_.size(), kPurpose) {
   Vertex next = 0;
   for (Vertex vertex = 0; vertex < numbers_.size(); ++vertex) {
     Vertex& number = numbers_[vertex];

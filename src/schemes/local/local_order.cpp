@@ -1,4 +1,4 @@
-#include "schemes/local/local_ranks.hpp"
+#include "schemes/local/local_order.hpp"
 
 #include "base/portable_math.hpp"
 #include "external/column.hpp"

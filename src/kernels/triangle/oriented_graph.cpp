@@ -1,4 +1,4 @@
-#include "kernels/triangle/ranked_graph.hpp"
+#include "kernels/triangle/oriented_graph.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -15,15 +15,15 @@
 namespace slim {
 namespace {
 
-constexpr std::string_view kRanking = "finding triangles";
+constexpr std::string_view kPurpose = "finding triangles";
 
-bool has_weights(const StoreInfo& info, RankedGraph::Weights weights) {
-  return weights == RankedGraph::Weights::arcs
+bool has_weights(const StoreInfo& info, OrientedGraph::Weights weights) {
+  return weights == OrientedGraph::Weights::arcs
              ? info.directed
-             : weights == RankedGraph::Weights::least && info.weights != WeightKind::none;
+             : weights == OrientedGraph::Weights::least && info.weights != WeightKind::none;
 }
 
-u64 column_bytes_per_edge(const StoreInfo& info, const RankedGraph::Needs& needs) {
+u64 column_bytes_per_edge(const StoreInfo& info, const OrientedGraph::Needs& needs) {
   return sizeof(u32) + (has_weights(info, needs.weights) ? sizeof(double) : 0) + needs.edge_bytes;
 }
 
@@ -53,7 +53,7 @@ class PieceCutter {
     ++length_;
   }
 
-  std::vector<RankedGraph::Piece> finish() {
+  std::vector<OrientedGraph::Piece> finish() {
     while (row_ < column_.size()) end_row();
     if (!lengths_.empty()) cut();
     return std::move(pieces_);
@@ -75,7 +75,7 @@ class PieceCutter {
 
   Column& column_;
   u64 most_;
-  std::vector<RankedGraph::Piece> pieces_{{0, 0}};
+  std::vector<OrientedGraph::Piece> pieces_{{0, 0}};
   Vec<u32> lengths_;
   u64 edges_ = 0;
   u32 row_ = 0;
@@ -84,7 +84,7 @@ class PieceCutter {
 
 }  // namespace
 
-u64 RankedGraph::bytes_needed(const StoreInfo& info, const Needs& needs) {
+u64 OrientedGraph::bytes_needed(const StoreInfo& info, const Needs& needs) {
   const auto longest_row = static_cast<u64>(std::sqrt(2 * static_cast<double>(info.edges))) + 1;
   const u64 lane =
       least_sweep_bytes(info.vertices, std::min<u64>(info.vertices, kMaxBlockItems),
@@ -95,59 +95,60 @@ u64 RankedGraph::bytes_needed(const StoreInfo& info, const Needs& needs) {
          std::max(lane, 2 * Sorter<u64>::kLeastBytes);
 }
 
-RankedGraph::RankedGraph(Context& context, const Store& store, const Needs& needs)
+OrientedGraph::OrientedGraph(Context& context, const Store& store, const Needs& needs)
     : context_(context), store_(store) {
   const StoreInfo& info = store.info();
   const u64 least = bytes_needed(info, needs);
-  require_memory(context, least, kRanking);
+  require_memory(context, least, kPurpose);
   // With 4 bytes an edge to spare, so that sweeps still get wide bands.
   in_memory_ = least + info.vertices * sizeof(u32) +
                    (info.edges + 2 * Column::kPadding) * (column_bytes_per_edge(info, needs) + 4) <=
                available_memory(context);
 
-  const Buffer<u32> ranks = rank_vertices();
+  const Buffer<u32> positions = order_vertices();
   u64 ends = 0;
   for (const auto [degree, size] : classes_) ends += u64{degree} * size;
   lengths_ = Column(context, info.vertices, sizeof(u32), in_memory_);
   targets_ = Column(context, ends / 2, sizeof(u32), in_memory_);
   if (has_weights(info, needs.weights)) weights_ = new_column(sizeof(double));
-  write_rows(ranks, needs.weights);
+  write_rows(positions, needs.weights);
   if (!needs.vertices) return;
-  vertices_ = Buffer<Vertex>(context, info.vertices, kRanking);
-  for (Vertex vertex = 0; vertex < ranks.size(); ++vertex) vertices_[ranks[vertex]] = vertex;
+  vertices_ = Buffer<Vertex>(context, info.vertices, kPurpose);
+  for (Vertex vertex = 0; vertex < positions.size(); ++vertex)
+    vertices_[positions[vertex]] = vertex;
 }
 
-Buffer<u32> RankedGraph::rank_vertices() {
+Buffer<u32> OrientedGraph::order_vertices() {
   const auto degrees = undirected_degrees(context_, store_);
-  ByDegree next_rank;
-  for (const u32 degree : degrees->out) ++next_rank[degree];
+  ByDegree next_position;
+  for (const u32 degree : degrees->out) ++next_position[degree];
   u32 below = 0;
-  next_rank.for_each([&](u32 degree, u32& count) {
+  next_position.for_each([&](u32 degree, u32& count) {
     if (count > 0) classes_.push_back({degree, count});
     below += std::exchange(count, below);
   });
-  Buffer<u32> ranks(context_, degrees->out.size(), kRanking);
-  std::transform(degrees->out.begin(), degrees->out.end(), ranks.begin(),
-                 [&](u32 degree) { return next_rank[degree]++; });
-  return ranks;
+  Buffer<u32> positions(context_, degrees->out.size(), kPurpose);
+  std::transform(degrees->out.begin(), degrees->out.end(), positions.begin(),
+                 [&](u32 degree) { return next_position[degree]++; });
+  return positions;
 }
 
-void RankedGraph::write_rows(const Buffer<u32>& ranks, Weights weights) {
+void OrientedGraph::write_rows(const Buffer<u32>& positions, Weights weights) {
   EdgeSorter sorter(context_, available_memory(context_), false, weights_.exists());
   PerWorker<Vec<u64>> spaces(context_);
-  scan_edges(context_, edges_of(context_, store_), "ranking edges", [&](EdgeBlock& block) {
+  scan_edges(context_, edges_of(context_, store_), "orienting edges", [&](EdgeBlock& block) {
     Vec<u64>& ends = spaces.local();
     ends.resize(2 * block.size());
     for (size_t i = 0; i < block.size(); ++i) {
-      ends[2 * i] = ranks[source_of(block.keys[i])];
-      ends[2 * i + 1] = ranks[target_of(block.keys[i])];
+      ends[2 * i] = positions[source_of(block.keys[i])];
+      ends[2 * i + 1] = positions[target_of(block.keys[i])];
     }
     if (weights == Weights::arcs) block.weights.assign(block.size(), 1.0);
     sorter.add(ends, block.weights);
   });
   sorter.finish();
 
-  Phase phase(context_, "sorting ranked edges", edges());
+  Phase phase(context_, "sorting oriented edges", edges());
   PieceCutter cutter(lengths_, context_.runtime().layout.block_items);
   Vec<u32> targets;
   u64 written = 0;
@@ -166,8 +167,8 @@ void RankedGraph::write_rows(const Buffer<u32>& ranks, Weights weights) {
   pieces_ = cutter.finish();
 }
 
-Buffer<u32> RankedGraph::degrees() const {
-  Buffer<u32> degrees(context_, rows(), kRanking);
+Buffer<u32> OrientedGraph::degrees() const {
+  Buffer<u32> degrees(context_, rows(), kPurpose);
   const Vertex* vertex = vertices_.data();
   for (const auto [degree, size] : classes_) {
     for (u32 i = 0; i < size; ++i) degrees[*vertex++] = degree;
@@ -175,8 +176,8 @@ Buffer<u32> RankedGraph::degrees() const {
   return degrees;
 }
 
-void RankedGraph::scan(const std::string& phase,
-                       const std::function<void(EdgeBlock&)>& visit) const {
+void OrientedGraph::scan(const std::string& phase,
+                         const std::function<void(EdgeBlock&)>& visit) const {
   struct Space {
     Vec<u32> lengths;
     Vec<u32> targets;

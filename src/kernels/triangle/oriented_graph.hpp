@@ -7,10 +7,10 @@
 
 namespace slim {
 
-/// The underlying undirected graph, with its vertices ranked by (degree, number) and each edge in
+/// The underlying undirected graph, with its vertices ordered by (degree, number) and each edge in
 /// the row of its lower end. Rows ascend, and none has more than sqrt(2m) edges. Every triangle
 /// u < v < w has two edges in row u and one in row v. Edges are numbered row by row.
-class RankedGraph {
+class OrientedGraph {
  public:
   enum class Weights {
     none,
@@ -33,7 +33,7 @@ class RankedGraph {
   static u64 bytes_needed(const StoreInfo& info, const Needs& needs);
 
   /// Takes two passes and one sort. Collective; each rank builds the whole graph.
-  RankedGraph(Context& context, const Store& store, const Needs& needs);
+  OrientedGraph(Context& context, const Store& store, const Needs& needs);
 
   [[nodiscard]] Context& context() const { return context_; }
   [[nodiscard]] const Store& store() const { return store_; }
@@ -45,7 +45,7 @@ class RankedGraph {
   [[nodiscard]] const Column& targets() const { return targets_; }
   /// Does not exist if the graph has none.
   [[nodiscard]] const Column& weights() const { return weights_; }
-  /// The vertex of each rank.
+  /// The vertex of each position.
   [[nodiscard]] const Buffer<Vertex>& vertices() const { return vertices_; }
   /// The degree of each vertex, by its number.
   [[nodiscard]] Buffer<u32> degrees() const;
@@ -56,7 +56,7 @@ class RankedGraph {
   }
 
   /// Visits the pieces side by side, as blocks whose keys are made of vertex numbers, the end of
-  /// lower rank first.
+  /// lower position first.
   void scan(const std::string& phase, const std::function<void(EdgeBlock&)>& visit) const;
 
  private:
@@ -65,13 +65,13 @@ class RankedGraph {
     u32 size;
   };
 
-  Buffer<u32> rank_vertices();
-  void write_rows(const Buffer<u32>& ranks, Weights weights);
+  Buffer<u32> order_vertices();
+  void write_rows(const Buffer<u32>& positions, Weights weights);
 
   Context& context_;
   Store store_;
   bool in_memory_ = false;
-  std::vector<DegreeClass> classes_;  ///< In the order of the ranks.
+  std::vector<DegreeClass> classes_;  ///< In the order of the positions.
   std::vector<Piece> pieces_;
   Column lengths_;
   Column targets_;
