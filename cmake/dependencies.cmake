@@ -14,6 +14,7 @@ pkg_check_modules(SLIM_C REQUIRED IMPORTED_TARGET
   libisal
   libarchive
   liblzma
+  expat
 )
 find_library(SLIM_STXXL stxxl REQUIRED)
 find_library(SLIM_METIS metis REQUIRED)
