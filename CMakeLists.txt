@@ -41,6 +41,9 @@ target_include_directories(slim PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/i
 target_compile_features(slim PUBLIC cxx_std_20)
 # A fused multiply-add rounds differently, and stores must not depend on the CPU.
 target_compile_options(slim PUBLIC -ffp-contract=off)
+# The same archive goes into programs and into shared objects, such as the Python module.
+set_target_properties(slim PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(slim PRIVATE -fno-semantic-interposition)
 # The installed package finds these libraries anew; see cmake/slim-stream-config.cmake.in.
 target_link_libraries(slim PRIVATE "$<BUILD_INTERFACE:slim_internal;${SLIM_LIBRARIES}>")
 # STXXL's headers insist on OpenMP, though none of its threads are started.
