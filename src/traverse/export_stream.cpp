@@ -23,7 +23,7 @@ class Exporter {
         plan_(plan),
         scaled_(applies_factors(store.info(), plan.weights)),
         stored_ids_(plan.ids && manifest_.ids.kind != IdInfo::Kind::range) {
-    if (!scaled_) return;
+    if (!scaled_ && !plan.factors) return;
     tables_ = factor_tables(manifest_);
     const auto offset = [&](const std::string& table) {
       return sizeof(float) * static_cast<size_t>(std::find(tables_.begin(), tables_.end(), table) -
@@ -52,6 +52,8 @@ class Exporter {
     batch.keys = block.keys;
     batch.bytes.clear();
     if (plan_.ids) fill_ids(block, ends, batch);
+    batch.factors.resize(plan_.factors && store_.info().reweighted ? block.size() : 0);
+    for (size_t i = 0; i < batch.factors.size(); ++i) batch.factors[i] = factor(block, ends, i);
     if (!exports_weights(store_.info(), plan_.weights)) return;
     batch.weights.resize(block.size());
     for (size_t i = 0; i < block.size(); ++i) {

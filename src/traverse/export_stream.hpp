@@ -19,6 +19,7 @@ struct ExportBatch {
   Vec<u64> ids;
   std::vector<std::string_view> names;
   Vec<double> weights;  ///< Empty when no weights are written.
+  Vec<double> factors;  ///< Each edge's whole factor, if the plan asks and the store has any.
   std::string bytes;    ///< For the writer: `render` fills it and `write` takes it. Starts empty.
 };
 
@@ -30,6 +31,7 @@ struct ExportPlan {
   bool both_directions = false;
   /// Each arc is turned round, and the arcs are sorted anew. Costs an external sort.
   bool transposed = false;
+  bool factors = false;  ///< Fills `ExportBatch::factors`.
 };
 
 /// Whether an export with this choice has weights.
