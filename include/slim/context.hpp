@@ -23,7 +23,7 @@ struct Progress {
 
 struct Settings {
   /// Bound on the peak resident set in bytes, 64 MiB or more. 0 means half of what the machine,
-  /// its cgroup or Slurm allows.
+  /// its cgroup, Slurm or `ulimit -v` allows. MPI ranks on one machine share that, and its cores.
   std::uint64_t memory = 0;
   /// 0 means one per usable core. Fewer run when the budget cannot feed that many.
   unsigned threads = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "base/text.hpp"
 #include "system/file.hpp"
 #include "system/runtime.hpp"
 
@@ -17,11 +18,26 @@ struct Envelope {
 };
 enum Status : u64 { kWorking, kLeaving, kFailed };
 
+Sharers find_sharers(RankGroup& ranks) {
+  const std::string machine = machine_id();
+  const auto machines = ranks.exchange(std::vector<std::string_view>(ranks.size(), machine));
+  const std::string resources = join(resources_in_use(), "\n");
+  std::vector<std::string_view> outgoing(ranks.size());
+  for (unsigned to = 0; to < ranks.size(); ++to) {
+    if (to != ranks.rank() && machines[to] == machine) outgoing[to] = resources;
+  }
+  Sharers sharers;
+  for (const std::string& theirs : ranks.exchange(outgoing)) {
+    if (theirs.empty()) continue;
+    for (std::string& resource : split(theirs, '\n')) sharers.insert(std::move(resource));
+  }
+  return sharers;
+}
+
 }  // namespace
 
-RankGroup::RankGroup(std::unique_ptr<Transport> transport, const std::atomic<bool>& cancelled,
-                     Reservation memory)
-    : transport_(std::move(transport)), cancelled_(cancelled), memory_(std::move(memory)) {}
+RankGroup::RankGroup(std::unique_ptr<Transport> transport, const std::atomic<bool>& cancelled)
+    : transport_(std::move(transport)), cancelled_(cancelled) {}
 
 RankGroup::~RankGroup() {
   leave(std::nullopt);
@@ -29,10 +45,14 @@ RankGroup::~RankGroup() {
 }
 
 void RankGroup::transfer(const std::vector<std::string_view>& out, std::vector<std::string>& in) {
-  if (cancelled_ || !transport_->all_to_all(out, in, cancelled_)) {
+  try {
+    if (cancelled_ || !transport_->all_to_all(out, in, cancelled_)) {
+      throw Error(Error::Kind::interrupted, "interrupted");
+    }
+  } catch (const Error& error) {
     over_ = true;
-    failure_.emplace(Error::Kind::interrupted, "interrupted");
-    throw Error(*failure_);
+    failure_ = error;
+    throw;
   }
   for (unsigned other = 0; other < size(); ++other) {
     if (other == rank()) continue;
@@ -95,9 +115,11 @@ std::optional<Error> leave_ranks(Context& context, const std::optional<Error>& f
 
 void join_ranks(Context& context, std::unique_ptr<Transport> transport, u64 transport_bytes) {
   Runtime& runtime = context.runtime();
-  Reservation memory(context, transport_bytes + RankGroup::kBufferBytes, "talking to other ranks");
-  runtime.ranks =
-      std::make_shared<RankGroup>(std::move(transport), runtime.cancelled(), std::move(memory));
+  runtime.ranks = std::make_shared<RankGroup>(std::move(transport), runtime.cancelled());
+  runtime.results = {};
+  runtime.fit_machine(find_sharers(*runtime.ranks));
+  runtime.ranks->memory =
+      Reservation(context, transport_bytes + RankGroup::kBufferBytes, "talking to other ranks");
 }
 
 }  // namespace slim

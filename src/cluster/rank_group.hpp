@@ -20,7 +20,8 @@ class Transport {
   [[nodiscard]] virtual unsigned rank() const = 0;
   [[nodiscard]] virtual unsigned size() const = 0;
   /// Sends `out[r]` to rank r and fills `in[r]`, which has the right size, from it. Returns false,
-  /// and is of no more use, if `cancelled` turns true meanwhile.
+  /// and is of no more use, if `cancelled` turns true meanwhile. Throws, and is of no more use
+  /// either, if it loses touch with a rank.
   virtual bool all_to_all(const std::vector<std::string_view>& out, std::vector<std::string>& in,
                           const std::atomic<bool>& cancelled) = 0;
 };
@@ -36,8 +37,7 @@ class RankGroup {
   /// The most that a collective call holds at once.
   static constexpr u64 kBufferBytes = 4 * kMiB;
 
-  RankGroup(std::unique_ptr<Transport> transport, const std::atomic<bool>& cancelled,
-            Reservation memory);
+  RankGroup(std::unique_ptr<Transport> transport, const std::atomic<bool>& cancelled);
   ~RankGroup();
 
   [[nodiscard]] unsigned rank() const { return transport_->rank(); }
@@ -55,6 +55,7 @@ class RankGroup {
 
   [[nodiscard]] RankTotals totals() const { return {edges, sent_, received_}; }
   std::atomic<u64> edges{0};
+  Reservation memory;  ///< For the transport and the messages.
 
  private:
   std::vector<std::string> round(u64 status, const std::vector<std::string_view>& outgoing);
@@ -62,7 +63,6 @@ class RankGroup {
 
   std::unique_ptr<Transport> transport_;
   const std::atomic<bool>& cancelled_;
-  Reservation memory_;
   std::vector<std::filesystem::path> garbage_;
   bool over_ = false;
   std::optional<Error> failure_;
@@ -71,6 +71,7 @@ class RankGroup {
 };
 
 /// Makes the context one of the transport's ranks. `transport_bytes` is the memory that it takes.
+/// Ranks on one machine divide the default budget and threads among them. Collective.
 void join_ranks(Context& context, std::unique_ptr<Transport> transport, u64 transport_bytes);
 
 /// `RankGroup::leave`; in a single process it returns `failure`.

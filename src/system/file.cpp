@@ -1,7 +1,7 @@
 #include "system/file.hpp"
 
 #include <fcntl.h>
-#include <sys/file.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -35,6 +35,11 @@ size_t repeat(size_t size, std::string_view action, const File& file, Transfer t
     if (count == 0) break;
     if (count > 0) {
       done += static_cast<size_t>(count);
+    } else if (errno == EAGAIN) {
+      // A pipe that we inherited may be non-blocking. That mode is its other users' too, so it
+      // stays.
+      pollfd ready{file.descriptor(), static_cast<short>(action == "read" ? POLLIN : POLLOUT), 0};
+      ::poll(&ready, 1, -1);
     } else if (errno != EINTR) {
       fail_errno(action, file.name());
     }
@@ -81,19 +86,17 @@ File File::create_unnamed(const fs::path& folder, std::string shown_as) {
   return {descriptor, std::move(shown_as)};
 }
 
-File File::try_lock(const fs::path& path, bool certain) {
-  File file(open_or_fail(path, O_RDWR | O_CREAT | O_NOFOLLOW, "create", path.string()),
-            path.string());
-  if (::flock(file.descriptor_, LOCK_EX | LOCK_NB) != 0 && (certain || errno == EWOULDBLOCK)) {
-    return {};
-  }
-  // The last holder may have removed the file between our opening and our locking it.
-  if (status_of(file).st_nlink == 0) return {};
-  return file;
+File File::open_or_create(const fs::path& path) {
+  return {open_or_fail(path, O_RDWR | O_CREAT | O_NOFOLLOW, "create", path.string()),
+          path.string()};
 }
 
 File File::standard_input() { return {::dup(STDIN_FILENO), "standard input"}; }
 File File::standard_output() { return {::dup(STDOUT_FILENO), "standard output"}; }
+File File::standard_error() {
+  // Not in the place of a closed standard output, whose data it would then receive.
+  return {::fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), "standard error"};
+}
 
 File::File(File&& other) noexcept
     : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)) {}

@@ -25,11 +25,11 @@ class File {
   static File create(const fs::path& path, std::string shown_as = {});
   /// A file without a name, which vanishes when it is closed.
   static File create_unnamed(const fs::path& folder, std::string shown_as);
-  /// Opens `path`, creating it if need be, and locks it. Not open if another holder has the lock.
-  /// Some cluster file systems have no locks; there it is open unless `certain` is set.
-  static File try_lock(const fs::path& path, bool certain = false);
+  /// For reading and writing, and never through a symbolic link.
+  static File open_or_create(const fs::path& path);
   static File standard_input();
   static File standard_output();
+  static File standard_error();
 
   File(File&& other) noexcept;
   File& operator=(File&& other) noexcept;

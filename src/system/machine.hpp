@@ -1,14 +1,31 @@
 // What the machine allows this process, and what the process has used.
 #pragma once
 
+#include <optional>
+#include <set>
+#include <string>
+
 #include "base/types.hpp"
 
 namespace slim {
 
-/// The least of the physical memory, the cgroup's limit and Slurm's allocation.
-u64 allowed_memory();
+/// Names the running kernel: the same in all its containers, and new after a restart.
+std::string machine_id();
+
+/// Names for what this process draws on, such as its cores and cgroups. Processes on one machine
+/// use the same name for the same thing.
+std::vector<std::string> resources_in_use();
+/// The `resources_in_use` of the job's other processes on this machine, all together. Each limit
+/// is divided among those that it binds.
+using Sharers = std::multiset<std::string>;
+
+/// The least of the physical memory, the cgroups' limits and Slurm's allocation.
+u64 allowed_memory(const Sharers& sharers = {});
 /// The cores in the affinity mask, or fewer under a cgroup's quota or Slurm's allocation.
-unsigned allowed_cores();
+unsigned allowed_cores(const Sharers& sharers = {});
+/// What can still be mapped under `ulimit -v` and `ulimit -d`; nothing if neither is set.
+std::optional<u64> free_address_space();
+
 /// The peak resident set of this process so far.
 u64 peak_memory();
 

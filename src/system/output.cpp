@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <random>
 
 #include "base/fail.hpp"
+#include "base/text.hpp"
 #include "system/runtime.hpp"
 #include "system/temporaries.hpp"
 
@@ -100,29 +102,53 @@ Output::Output(const fs::path& path, Existing existing) : path_(path), existing_
   }
   const fs::path folder = target.parent_path() / ("." + target.filename().string() + ".partial");
   make_folder(folder);
-  try {
-    lock_ = File::try_lock(folder / "lock");
-  } catch (const Error&) {
-    fs::remove(folder, error);
-    throw;
-  }
-  if (!lock_.is_open()) {
-    fail("another job is writing {}; wait for it, or choose another name", path.string());
-  }
+  lock(folder);
   // A job killed between the two renames of `commit` left the earlier output in here.
   if (fs::exists(folder / "old", error) && !fs::exists(target)) try_rename(folder / "old", target);
-  if (existing == Existing::refuse && fs::exists(target)) {
+  try {
+    if (existing == Existing::refuse && fs::exists(target)) fail_exists(path, "");
+    lock_.sign();
+    own_ = folder / format_hex(std::random_device()());
+    make_folder(own_);
+    // Moved away first, so that an earlier job which still runs cannot publish half of its work.
+    for (const fs::path& earlier : std::vector<fs::path>(fs::directory_iterator(folder), {})) {
+      if (earlier == own_ || earlier.filename() == "lock") continue;
+      try_rename(earlier, staging());
+      remove_tree(staging());
+    }
+  } catch (...) {
     remove_tree(folder);
-    fail_exists(path, "");
+    throw;
   }
   folder_ = folder;
   note_temporary(folder_);
-  remove_tree(folder_ / "old");
-  remove_tree(staging());
+}
+
+void Output::lock(const fs::path& folder) {
+  try {
+    lock_ = FolderLock(folder);
+  } catch (const Error&) {
+    std::error_code ignored;
+    fs::remove(folder, ignored);
+    throw;
+  }
+  if (lock_.last_holder() == FolderLock::Holder::running) {
+    fail("another job is writing {}; wait for it, or choose another name", path_.string());
+  }
+  if (lock_.last_holder() == FolderLock::Holder::unknown && existing_ == Existing::refuse) {
+    fail("another job, {}, may be writing {}; if it has ended, use --resume or --force",
+         lock_.last_holder_name(), path_.string());
+  }
 }
 
 Output::~Output() {
-  if (!folder_.empty()) remove_temporary(folder_);
+  if (folder_.empty()) return;
+  is_held() ? remove_temporary(folder_) : forget_temporary(folder_);
+}
+
+bool Output::is_held() const {
+  std::error_code error;
+  return folder_.empty() || fs::exists(own_, error);
 }
 
 File Output::create_file() const {
@@ -131,6 +157,7 @@ File Output::create_file() const {
 
 void Output::commit() {
   if (folder_.empty()) return;
+  if (!is_held()) fail("another job has taken over {}", path_.string());
   const fs::path target = resolved(path_);
   if (existing_ != Existing::replace && fs::exists(target)) {
     if (same_content(staging(), target)) return;

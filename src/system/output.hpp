@@ -2,7 +2,7 @@
 #pragma once
 
 #include "slim/context.hpp"
-#include "system/file.hpp"
+#include "system/folder_lock.hpp"
 
 namespace slim {
 
@@ -16,7 +16,9 @@ bool is_stream(const fs::path& path);
 bool is_store(const fs::path& path);
 
 /// The right to publish a file or a store at one path. It is built at `staging()`, inside a hidden
-/// folder beside that path. The folder's lock keeps a second job off the same output.
+/// folder beside that path. The folder's lock keeps a second job off the same output. Where
+/// locks cannot tell whether an earlier job still runs, only `replace` and `confirm` take over from
+/// it; if it does run, it then fails and publishes nothing.
 class Output {
  public:
   /// What becomes of a file or a store that is already at the path. Other folders are refused.
@@ -30,17 +32,22 @@ class Output {
   ~Output();
 
   [[nodiscard]] const fs::path& path() const { return path_; }
-  [[nodiscard]] fs::path staging() const { return folder_ / "new"; }
+  [[nodiscard]] fs::path staging() const { return own_ / "new"; }
+  /// False once another job has taken over.
+  [[nodiscard]] bool is_held() const;
   /// Creates the file to be published. A pipe or a device at the path is opened as it is.
   [[nodiscard]] File create_file() const;
   /// Flushes what was built and moves it to the path.
   void commit();
 
  private:
+  void lock(const fs::path& folder);
+
   fs::path path_;
   Existing existing_;
   fs::path folder_;  ///< Empty for a pipe or a device.
-  File lock_;
+  fs::path own_;     ///< Inside it, under a name that no other job uses.
+  FolderLock lock_;
 };
 
 /// Claims `path` before the work starts, so that a job does not run for hours and then find its

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "slim/context.hpp"
+#include "system/machine.hpp"
 #include "system/memory.hpp"
 
 namespace slim {
@@ -28,6 +29,9 @@ class Runtime {
   explicit Runtime(Settings settings);
   ~Runtime();
 
+  /// Sets the budget and the threads from what was asked for and what the machine allows.
+  void fit_machine(const Sharers& sharers);
+
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const std::shared_ptr<Budget>& budget() const { return budget_; }
   [[nodiscard]] Workers& workers() const { return *workers_; }
@@ -47,6 +51,11 @@ class Runtime {
   std::set<std::filesystem::path> companions;
   /// Null in a single process; see cluster/cluster.hpp.
   std::shared_ptr<RankGroup> ranks;
+  /// The work folder for results, which all ranks see; see store/publish/temporary_folder.hpp.
+  struct {
+    std::filesystem::path path;         ///< Empty until it is chosen.
+    std::shared_ptr<WorkFolder> owned;  ///< On the leader alone.
+  } results;
   /// Null unless the job can be resumed; see store/publish/journal.hpp.
   std::shared_ptr<Journal> journal;
   /// Set when an earlier run of this job may have published its outputs before it was killed.
@@ -54,6 +63,8 @@ class Runtime {
 
  private:
   Settings settings_;
+  u64 memory_asked_;
+  unsigned threads_asked_;
   std::shared_ptr<Budget> budget_;
   std::shared_ptr<Workers> workers_;
   std::shared_ptr<WorkFolder> work_folder_;

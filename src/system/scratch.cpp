@@ -14,23 +14,35 @@ namespace {
 
 constexpr std::string_view kPrefix = ".slim-work-";
 
-void clear_abandoned(const fs::path& parent) {
+bool is_a_day_old(const fs::directory_entry& entry) {
+  std::error_code error;
+  const auto changed = entry.last_write_time(error);
+  return !error && fs::file_time_type::clock::now() - changed > std::chrono::days(1);
+}
+
+}  // namespace
+
+std::vector<std::string> clear_abandoned(const fs::path& parent) {
+  std::vector<std::string> remarks;
   std::error_code error;
   for (fs::directory_iterator entry(parent, error); !error && entry != fs::directory_iterator();
        entry.increment(error)) {
     if (!entry->path().filename().string().starts_with(kPrefix)) continue;
     if (std::error_code ignored; entry->is_symlink(ignored)) continue;
     try {
-      if (const File lock = File::try_lock(entry->path() / "lock", true); lock.is_open()) {
+      const FolderLock lock(entry->path());
+      if (lock.last_holder() == FolderLock::Holder::ended) {
         remove_tree(entry->path());
+      } else if (lock.last_holder() == FolderLock::Holder::unknown && is_a_day_old(*entry)) {
+        remarks.push_back(fmt::format("{} belongs to {}; remove it if that job has ended",
+                                      entry->path().string(), lock.last_holder_name()));
       }
     } catch (const Error&) {
       continue;  // Another user's, or being removed by its owner.
     }
   }
+  return remarks;
 }
-
-}  // namespace
 
 fs::path default_scratch() {
   if (::access(".", W_OK) == 0) return ".";
@@ -39,27 +51,36 @@ fs::path default_scratch() {
 }
 
 WorkFolder::WorkFolder(const fs::path& parent) {
-  clear_abandoned(parent);
   // Until the new folder is locked, another job may take it for abandoned.
   constexpr int kAttempts = 8;
-  for (int attempt = 1; !lock_.is_open(); ++attempt) {
+  for (int attempt = 1;; ++attempt) {
     std::string pattern = (fs::absolute(parent) / kPrefix).lexically_normal().string() + "XXXXXX";
     if (::mkdtemp(pattern.data()) == nullptr) fail_errno("use scratch folder", parent.string());
     path_ = pattern;
     try {
-      lock_ = File::try_lock(path_ / "lock");
+      lock_ = FolderLock(path_);
+      if (lock_.last_holder() == FolderLock::Holder::running) {
+        fail("cannot lock {}: another process holds it", path_.string());
+      }
+      break;
     } catch (const Error&) {
       remove_tree(path_);
       if (attempt >= kAttempts) throw;
     }
+  }
+  try {
+    lock_.sign();
+  } catch (const Error&) {
+    remove_tree(path_);
+    throw;
   }
   note_temporary(path_);
 }
 
 WorkFolder::~WorkFolder() { remove_temporary(path_); }
 
-std::string WorkFolder::shown_as() const {
-  return "a temporary file in " + path_.parent_path().string();
+std::string name_for_file_in(const fs::path& work_folder) {
+  return "a temporary file in " + work_folder.parent_path().string();
 }
 
 fs::path WorkFolder::make_subfolder() {
@@ -78,7 +99,7 @@ void ScratchFile::write_at(u64 offset, const void* from, size_t size) {
   check_cancelled(context_);
   if (const std::lock_guard lock(mutex_); !file_.is_open()) {
     const auto folder = context_.runtime().work_folder();
-    file_ = File::create_unnamed(folder->path(), folder->shown_as());
+    file_ = File::create_unnamed(folder->path(), name_for_file_in(folder->path()));
   }
   file_.write_at(offset, from, size);
 }

@@ -5,31 +5,35 @@
 #include <mutex>
 
 #include "slim/context.hpp"
-#include "system/file.hpp"
+#include "system/folder_lock.hpp"
 
 namespace slim {
 
 /// The working directory if it is writable, else `$TMPDIR` or /var/tmp.
 fs::path default_scratch();
 
+/// Removes the work folders under `parent` whose jobs are known to have ended. Returns a remark on
+/// each that has lain there unchanged for a day, and whose job cannot be seen from this machine.
+std::vector<std::string> clear_abandoned(const fs::path& parent);
+
 /// A job's own hidden folder under `parent`, locked while the job lives and removed after it.
-/// Making one also clears the folders of jobs that were killed.
 class WorkFolder {
  public:
   explicit WorkFolder(const fs::path& parent);
   ~WorkFolder();
 
   [[nodiscard]] const fs::path& path() const { return path_; }
-  /// What messages call a file in here.
-  [[nodiscard]] std::string shown_as() const;
   /// Makes a new, empty folder inside.
   fs::path make_subfolder();
 
  private:
   fs::path path_;
-  File lock_;
+  FolderLock lock_;
   std::atomic<u64> subfolders_{0};
 };
+
+/// What messages call a file in the work folder at this path.
+std::string name_for_file_in(const fs::path& work_folder);
 
 /// A nameless file in scratch space, created when it is first written. Safe for several threads.
 class ScratchFile {

@@ -25,6 +25,11 @@ void note_temporary(const fs::path& folder) {
   temporaries().folders.insert(folder);
 }
 
+void forget_temporary(const fs::path& folder) noexcept {
+  const auto held = hold_temporaries();
+  temporaries().folders.erase(folder);
+}
+
 void remove_temporary(const fs::path& folder) noexcept {
   const auto held = hold_temporaries();
   remove_tree(folder);

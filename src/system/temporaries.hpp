@@ -9,6 +9,7 @@
 namespace slim {
 
 void note_temporary(const fs::path& folder);
+void forget_temporary(const fs::path& folder) noexcept;
 void remove_temporary(const fs::path& folder) noexcept;
 
 /// While it is held, `abandon_temporaries` waits. Publishing from a temporary folder holds it.

@@ -1,10 +1,14 @@
 """Full disks, kills, signals, and jobs that get in each other's way."""
+import array
+import fcntl
 import itertools
 import os
 import resource
 import shutil
 import signal
 import subprocess
+import termios
+import time
 
 import harness
 import injection
@@ -102,10 +106,84 @@ class LargeJobs(injection.Case):
         def limit():
             resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64))
 
-        self.slim("generate", "grid:rows=1,columns=9000000", "-o", "path.slim", preexec_fn=limit)
+        crowd = ["--threads", 32, "--memory", "2G"]
+        self.slim("generate", "grid:rows=1,columns=9000000", "-o", "path.slim", *crowd,
+                  preexec_fn=limit)
         self.assertGreater(len(os.listdir(self.dir / "path.slim")), 64)
-        self.slim("compress", "path.slim", "-o", "out.slim", *SCHEMES, preexec_fn=limit)
-        self.slim("run", "components", "out.slim", preexec_fn=limit)
+        # One block to a shard, so that every block in flight is from another file.
+        self.slim("compress", "path.slim", "-o", "thin.slim", "--scheme", "uniform:keep=0.2",
+                  *crowd, preexec_fn=limit)
+        for command in [["compress", "thin.slim", "-o", "out.slim", *SCHEMES],
+                        ["compress", "thin.slim", "-o", "out.el",
+                         "--scheme", "balanced:keep=0.5,connected=no"],
+                        ["check", "thin.slim", "out.slim", "--algorithms", "degrees,components"]]:
+            self.slim(*command, *crowd, preexec_fn=limit)
+
+    def test_a_store_that_is_cut_short_while_mapped_is_named(self):
+        self.slim("generate", "rmat:scale=14", "-o", "in.slim")
+        job = self.paused(["compress", "in.slim", "-o", "out.slim", "--scheme=spectral:keep=0.5"],
+                          f"mmap {self.dir}/in.slim/edges")
+        os.truncate(self.dir / "in.slim/edges-00000.blocks", 5000)
+        job.send_signal(signal.SIGCONT)
+        self.assertEqual(job.wait(timeout=120), 1)
+        self.assertIn("in.slim/edges-00000.blocks was cut short", job.stderr.read())
+        self.assertEqual(self.listing(), ["in.slim"])
+
+
+def wait_until_pipe_holds(pipe, condition, job):
+    """`condition` gets the number of bytes in the pipe."""
+    held = array.array("i", [0])
+    while job.poll() is None:
+        fcntl.ioctl(pipe, termios.FIONREAD, held)
+        if condition(held[0]):
+            break
+        time.sleep(0.01)
+    time.sleep(0.2)  # For the job's next call, which is the one that cannot go on.
+
+
+class Inherited(harness.Case):
+    """What a parent may hand down."""
+
+    def start(self, *arguments, **streams):
+        job = subprocess.Popen([harness.BIN / "slim-stream", *arguments], cwd=self.dir, **streams)
+        self.addCleanup(job.wait)
+        self.addCleanup(job.kill)
+        return job
+
+    def test_an_ignored_signal_stays_ignored(self):
+        for number in [signal.SIGINT, signal.SIGHUP]:
+            job = self.start("import", "-", "-o", "out.slim", "-qf", stdin=subprocess.PIPE,
+                             preexec_fn=lambda: signal.signal(number, signal.SIG_IGN))
+            job.stdin.write(b"1 2\n" * 500000)  # More than a pipe holds, so the job has begun.
+            job.stdin.flush()
+            job.send_signal(number)
+            job.communicate(b"2 3\n" * 500000, timeout=120)
+            self.assertEqual(job.returncode, 0)
+            self.assertEqual(self.json("info", "out.slim")["edges"], 2)
+
+    def test_a_non_blocking_output_is_waited_for(self):
+        command = ["generate", "rmat:scale=13", "-o", "-", "--quiet"]
+        reader, writer = os.pipe()
+        os.set_blocking(writer, False)
+        job = self.start(*command, stdout=writer)
+        os.close(writer)
+        wait_until_pipe_holds(reader, lambda held: held > 0, job)
+        with open(reader, "rb") as pipe:
+            text = pipe.read()
+        self.assertEqual(job.wait(timeout=120), 0)
+        self.assertEqual(text, self.slim(*command, text=False).stdout)
+
+    def test_a_non_blocking_input_is_waited_for(self):
+        reader, writer = os.pipe()
+        os.set_blocking(reader, False)
+        os.write(writer, b"1 2\n")
+        job = self.start("import", "-", "-o", "out.slim", "--quiet", stdin=reader)
+        wait_until_pipe_holds(reader, lambda held: held == 0, job)
+        os.write(writer, b"2 3\n")
+        os.close(writer)
+        os.close(reader)
+        self.assertEqual(job.wait(timeout=120), 0)
+        self.assertEqual(self.json("info", "out.slim")["edges"], 2)
 
 
 class Neighbours(injection.Case):

@@ -7,6 +7,7 @@ import subprocess
 import unittest
 
 import harness
+import injection
 
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none",
           "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
@@ -14,12 +15,18 @@ MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none
 
 
 @unittest.skipUnless(shutil.which("mpirun"), "Open MPI is not installed")
-class Ranks(harness.Case):
-    def mpi(self, ranks, *arguments, code=0, program="slim-stream"):
-        flag = ["--mpi"] if program == "slim-stream" else []
-        done = subprocess.run([*MPIRUN, "-n", str(ranks), harness.BIN / program, *arguments, *flag],
-                              cwd=self.dir, capture_output=True, text=True, timeout=600,
-                              stdin=subprocess.DEVNULL,
+class Ranks(injection.Case):
+    def mpi(self, ranks, *arguments, code=0, program="slim-stream", faults=None):
+        """`faults` gives the injector's settings for a rank's number."""
+        command = [harness.BIN / program, *arguments, *["--mpi"] * (program == "slim-stream")]
+        words = []
+        for rank in range(ranks):
+            settings = injection.environment(**faults(rank)) if faults else {}
+            changed = [f"{name}={value}" for name, value in settings.items()
+                       if os.environ.get(name) != value]
+            words += [":", "-n", "1", "env", *changed, *command]
+        done = subprocess.run([*MPIRUN, *words[1:]], cwd=self.dir, capture_output=True, text=True,
+                              timeout=600, stdin=subprocess.DEVNULL,
                               env=dict(os.environ, ASAN_OPTIONS="detect_leaks=0"))
         if "has no MPI" in done.stderr:
             self.skipTest("built without MPI")
@@ -90,6 +97,37 @@ class Ranks(harness.Case):
         self.assertEqual(len(messages), 1)
         self.assertRegex(messages[0], r"rank 2: in\.el.*600,?001")
         self.assertEqual(self.listing(), ["in.el"])
+
+    def test_ranks_on_one_machine_share_its_memory_and_cores(self):
+        self.write("in.el", "1 2\n")
+
+        def defaults(cgroup_of, machine_of=lambda rank: "one", **variables):
+            limits = self.machine({"/sys/fs/cgroup/job/memory.max": 1800 << 20,
+                                   "/sys/fs/cgroup/job/0/memory.max": 400 << 20,
+                                   "/sys/fs/cgroup/job/0/cpu.max": "100000 100000"})
+
+            def faults(rank):
+                own = self.machine({"/proc/self/cgroup": f"0::{cgroup_of(rank)}",
+                                    "/proc/sys/kernel/random/boot_id": machine_of(rank)})
+                os.symlink(limits["FAULT_ROOT"] + "/sys", own["FAULT_ROOT"] + "/sys")
+                return {**own, "FAULT_CORES": 6, **variables}
+
+            done = self.mpi(3, "import", "in.el", "-o", "out.slim", "-f", "--json", faults=faults)
+            return [(rank["memory_budget_bytes"] >> 20, rank["threads"])
+                    for rank in json.loads(done.stdout)["ranks"]]
+
+        self.assertEqual(defaults(lambda rank: f"/job/{rank}"), [(200, 1), (300, 2), (300, 2)])
+        self.assertEqual(defaults(lambda rank: "/job", machine_of=lambda rank: rank // 2),
+                         [(450, 3), (450, 3), (900, 6)])
+        self.assertEqual(defaults(lambda rank: "/", SLURM_MEM_PER_NODE=1200), [(200, 2)] * 3)
+
+    def test_ranks_whose_locks_do_not_meet_spare_each_other(self):
+        self.slim("generate", "rmat:scale=18,edge-factor=2", "-o", "in.el")
+        command = ["compress", "in.el", "--scheme", "spectral:keep=0.5", "-o"]
+        self.slim(*command, "one.slim")
+        self.mpi(3, *command, "many.slim", faults=lambda rank: self.node(rank))
+        self.assertEqual(self.store_bytes("many.slim"), self.store_bytes("one.slim"))
+        self.assertEqual(self.listing(), ["in.el", "many.slim", "one.slim"])
 
     def test_the_rest_is_refused_by_name_before_any_input_is_read(self):
         for name, arguments in [("spanner", ["compress", "no.el", "-o", "x",

@@ -1,6 +1,7 @@
-"""--resume after a kill at chosen moments."""
+"""--resume after a kill, a signal or a failure at chosen moments."""
 import os
 import shutil
+import signal
 
 import harness
 import injection
@@ -34,6 +35,34 @@ class Resume(injection.Case):
         self.assertIn("resuming: the import was finished", messages)
         self.assertRegex(messages, "resuming: uniform.* was finished")
         self.assertIn("resuming: 2 of 4 shards of spectral were finished", messages)
+
+    def stop_in_last_stage(self, number, *flags):
+        job = self.paused([*COMMAND, *flags], "step-2.shards/", at=6)
+        job.send_signal(number)
+        job.send_signal(signal.SIGCONT)
+        self.assertEqual(job.wait(timeout=120), -number)
+        return job.stderr.read()
+
+    def test_with_the_flag_the_work_survives_a_signal(self):
+        for number in [signal.SIGTERM, signal.SIGHUP]:
+            self.assertRegex(self.stop_in_last_stage(number, "--resume"),
+                             r"the finished work stays in .*\.slim-job-")
+            self.assertEqual([name[:10] for name in self.listing()], [".slim-job-", "in.el"])
+            self.assertRegex(self.finish("--resume"), "resuming: uniform.* was finished")
+            shutil.rmtree(self.dir / "out.slim")
+
+    def test_without_the_flag_a_signal_frees_the_work(self):
+        self.stop_in_last_stage(signal.SIGTERM)
+        self.assertEqual(self.listing(), ["in.el"])
+
+    def test_with_the_flag_the_work_survives_a_full_disk(self):
+        self.assertEqual(self.inject([*COMMAND, "--resume"], "fail", match="rename")[0], 1)
+        self.assertRegex(self.finish("--resume"), "resuming: spectral.* was finished")
+
+    def test_a_job_that_finished_nothing_leaves_nothing(self):
+        self.write("in.el", "1 2\n3 4\n5\n")
+        self.slim(*COMMAND, "--resume", code=1)
+        self.assertEqual(self.listing(), ["in.el"])
 
     def test_damaged_work_is_done_again(self):
         self.kill_in_last_stage()

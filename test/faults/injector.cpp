@@ -3,9 +3,16 @@
 //   FAULT_AT=N       the call to spoil, from 1
 //   FAULT=fail       it fails as on a full disk; `kill` and `stop` raise those signals before it
 //   FAULT_MATCH=TEXT count only the calls whose "name path" contains the text
-//   FAULT_PLAIN=1    the file system has neither hard links nor an atomic exchange, as on a USB
-//   disk
+//   FAULT_PLAIN=1    the file system has no hard links and no atomic exchange, as on a USB disk
+//
+// It also stands in for other machines and their limits:
+//
+//   FAULT_ROOT=DIR   a file in DIR/proc is read for its like in /proc, and DIR/sys is all of the
+//   cgroups FAULT_CORES=N    the process may run on N cores FAULT_LOCKS=own  every lock is granted,
+//   as when its holder is on another machine; `none` fails all
 #include <dlfcn.h>
+#include <sched.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -13,6 +20,7 @@
 #include <atomic>
 #include <cerrno>
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
 #include <string>
 
@@ -41,6 +49,10 @@ bool spoiled(const std::string& name, const std::string& path) {
   ::syscall(SYS_write, STDERR_FILENO, line.data(), line.size());
   if (setting("FAULT") == "fail") return true;
   std::raise(setting("FAULT") == "kill" ? SIGKILL : SIGSTOP);
+  // A signal sent meanwhile gets to the program before this thread goes on.
+  for (sigset_t pending; ::sigpending(&pending) == 0 && ::sigisemptyset(&pending) == 0;) {
+    ::usleep(50'000);
+  }
   return false;
 }
 
@@ -50,9 +62,20 @@ int refuse(int code) {
 }
 
 template <typename Result, typename... Args>
+Result original(const char* name, Args... args) {
+  return reinterpret_cast<Result (*)(Args...)>(::dlsym(RTLD_NEXT, name))(args...);
+}
+
+template <typename Result, typename... Args>
 Result pass(const char* name, const std::string& path, Args... args) {
   if (spoiled(name, path)) return refuse(ENOSPC);
-  return reinterpret_cast<Result (*)(Args...)>(::dlsym(RTLD_NEXT, name))(args...);
+  return original<Result>(name, args...);
+}
+
+std::string stand_in(const std::string& path) {
+  std::string other = setting("FAULT_ROOT") + path;
+  if (path.starts_with("/sys/fs/cgroup")) return other;
+  return path.starts_with("/proc/") && ::access(other.c_str(), F_OK) == 0 ? other : path;
 }
 
 bool plain() { return !setting("FAULT_PLAIN").empty(); }
@@ -84,6 +107,34 @@ int renameat2(int from_folder, const char* from, int to_folder, const char* to,
               unsigned flags) noexcept {
   return plain() ? refuse(EINVAL)
                  : pass<int>("renameat2", to, from_folder, from, to_folder, to, flags);
+}
+
+// The C++ library opens its streams with this.
+FILE* fopen64(const char* path, const char* mode) {
+  return original<FILE*>("fopen64", stand_in(path).c_str(), mode);
+}
+
+int stat(const char* path, struct stat* status) noexcept {
+  return original<int>("stat", stand_in(path).c_str(), status);
+}
+
+int sched_getaffinity(pid_t process, size_t size, cpu_set_t* mask) noexcept {
+  if (setting("FAULT_CORES").empty())
+    return original<int>("sched_getaffinity", process, size, mask);
+  CPU_ZERO_S(size, mask);
+  for (size_t core = 0; core < std::stoul(setting("FAULT_CORES")); ++core)
+    CPU_SET_S(core, size, mask);
+  return 0;
+}
+
+int flock(int file, int operation) noexcept {
+  if (setting("FAULT_LOCKS").empty()) return original<int>("flock", file, operation);
+  return setting("FAULT_LOCKS") == "own" ? 0 : refuse(ENOSYS);
+}
+
+void* mmap(void* place, size_t size, int access, int flags, int file, off_t offset) noexcept {
+  if (file >= 0 && setting("FAULT_MATCH").starts_with("mmap")) spoiled("mmap", path_of(file));
+  return original<void*>("mmap", place, size, access, flags, file, offset);
 }
 
 }  // extern "C"

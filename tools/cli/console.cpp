@@ -3,15 +3,17 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <cstdio>
-
 #include "base/text.hpp"
+#include "system/file.hpp"
 #include "system/progress.hpp"
 
 namespace slim::cli {
 namespace {
 
 constexpr double kSecondsBetweenLines = 5;
+
+/// Opened at the start, since the message may be that no descriptor is left.
+const File standard_error = File::standard_error();
 
 std::string amount(double value, std::string_view unit) {
   if (unit == "bytes") return format_bytes(static_cast<u64>(value));
@@ -45,17 +47,25 @@ double now() {
 
 }  // namespace
 
+void tell(std::string_view text) noexcept {
+  try {
+    standard_error.write(text.data(), text.size());
+  } catch (const std::exception&) {
+    return;
+  }
+}
+
 Console::Console(bool quiet)
     : quiet_(quiet), terminal_(::isatty(STDERR_FILENO) != 0), next_line_at_(now() + 1) {}
 
 void Console::erase() {
-  if (std::exchange(line_shown_, false)) std::fputs("\r\x1b[K", stderr);
+  if (std::exchange(line_shown_, false)) tell("\r\x1b[K");
 }
 
 void Console::notice(const std::string& text) {
   if (quiet_) return;
   erase();
-  std::fputs(fmt::format("note: {}\n", text).c_str(), stderr);
+  tell(fmt::format("note: {}\n", text));
 }
 
 void Console::show(const Progress& progress) {
@@ -63,11 +73,11 @@ void Console::show(const Progress& progress) {
   if (terminal_) {
     erase();
     line_shown_ = !progress.finished;
-    if (line_shown_) std::fputs(describe(progress).substr(0, 79).c_str(), stderr);
+    if (line_shown_) tell(describe(progress).substr(0, 79));
   } else if (now() >= next_line_at_ ||
              (progress.finished && progress.seconds >= kSecondsBetweenLines)) {
     next_line_at_ = now() + kSecondsBetweenLines;
-    std::fputs((describe(progress) + "\n").c_str(), stderr);
+    tell(describe(progress) + "\n");
   }
 }
 

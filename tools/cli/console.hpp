@@ -6,6 +6,9 @@
 
 namespace slim::cli {
 
+/// Writes to standard error. A failure is ignored, since there is nowhere to report it.
+void tell(std::string_view text) noexcept;
+
 /// Notices and progress on standard error: one line that updates itself on a terminal, and a plain
 /// line every few seconds elsewhere.
 class Console {

@@ -1,6 +1,7 @@
 #include "cli/options.hpp"
 
 #include <CLI/CLI.hpp>
+#include <sstream>
 
 #include "base/fail.hpp"
 #include "base/spec.hpp"
@@ -9,6 +10,7 @@
 #include "cli/session.hpp"
 #include "cluster/cluster.hpp"
 #include "slim/store.hpp"
+#include "system/file.hpp"
 
 namespace slim::cli {
 
@@ -149,13 +151,16 @@ int run_program(const std::string& name, const std::string& summary,
       if (argc > 1 && argv[1][0] != '-') find_entry(commands, argv[1], "command");
     }
     if (argc < 2) {
-      std::cerr << app.help();
+      tell(app.help());
       return kExitUsage;
     }
     try {
       app.parse(argc, argv);
     } catch (const CLI::Success& request) {
-      return app.exit(request);
+      std::ostringstream text;
+      const int code = app.exit(request, text);
+      File::standard_output().write(text.view().data(), text.view().size());
+      return code;
     } catch (const CLI::ParseError& error) {
       const auto chosen = app.get_subcommands();
       fail_usage("{}; see '{}{} --help'", error.what(), name,

@@ -18,11 +18,15 @@ std::mutex context_mutex;
 Context* running_context = nullptr;
 std::atomic<int> signal_received{0};
 
+/// One that the parent ignores, as `nohup` and a script's `&` do, stays ignored.
 sigset_t stop_signals() {
   sigset_t signals;
   sigemptyset(&signals);
-  sigaddset(&signals, SIGINT);
-  sigaddset(&signals, SIGTERM);
+  for (const int number : {SIGHUP, SIGINT, SIGTERM}) {
+    struct sigaction action {};
+    ::sigaction(number, nullptr, &action);
+    if (action.sa_handler != SIG_IGN) sigaddset(&signals, number);
+  }
   return signals;
 }
 
@@ -71,7 +75,7 @@ int guarded(const std::string& name, bool mpi, const std::function<int()>& progr
   ::pthread_sigmask(SIG_BLOCK, &signals, nullptr);  // All later threads inherit this.
   bool speaks = true;
   const auto complain = [&](std::string_view text) {
-    if (speaks) std::fputs(fmt::format("{}: {}\n", name, text).c_str(), stderr);
+    if (speaks || lost_a_rank()) tell(fmt::format("{}: {}\n", name, text));
   };
   try {
     std::thread(watch_for_signals).detach();
@@ -80,7 +84,7 @@ int guarded(const std::string& name, bool mpi, const std::function<int()>& progr
   } catch (const Error& error) {
     if (error.kind() == Error::Kind::interrupted || signal_received != 0) {
       const int number = signal_received != 0 ? signal_received.load() : SIGPIPE;
-      if (number != SIGPIPE) complain("interrupted");
+      if (number != SIGPIPE) complain(lost_a_rank() ? error.what() : "interrupted");
       end_by(number);
       return 128 + number;
     }

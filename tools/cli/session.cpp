@@ -7,8 +7,8 @@
 #include "cli/inputs.hpp"
 #include "cli/process.hpp"
 #include "cluster/messages.hpp"
+#include "cluster/mpi.hpp"
 #include "cluster/rank_group.hpp"
-#include "slim/mpi.hpp"
 #include "store/publish/journal.hpp"
 #include "system/machine.hpp"
 #include "system/output.hpp"
@@ -37,8 +37,12 @@ void declare_common_options(Options& options, CommonOptions& common) {
   options.flag("--json", "Print the result as JSON", common.json);
   options.flag("-q,--quiet", "Print no progress, notices or summary", common.quiet);
   options.flag("-f,--force", "Replace an output that exists", common.force);
-  options.flag("--resume", "Reuse what a killed run of this command had finished", common.resume);
+  options.flag("--resume", "Reuse what a stopped run had finished, and keep the work if stopped",
+               common.resume);
   options.flag("--mpi", "Share the work among the ranks of mpirun or srun", common.mpi);
+  options.count("--mpi-timeout",
+                "Seconds until a silent rank counts as lost (default: 120; 0: never)", 0, 1'000'000,
+                [&](u64 seconds) { common.mpi_timeout = static_cast<unsigned>(seconds); });
 }
 
 Session::Session(const CommonOptions& common, std::string arguments)
@@ -58,7 +62,10 @@ int Session::run(const Action& action) {
   } catch (const std::exception& error) {
     failure.emplace(Error::Kind::input, error.what());
   }
-  if (context_) failure = leave_ranks(*context_, failure);
+  if (context_) {
+    failure = leave_ranks(*context_, failure);
+    close_journal(*context_, !failure);
+  }
   if (failure) throw Error(*failure);
   return code;
 }
@@ -86,7 +93,11 @@ Context& Session::start(const std::vector<std::string>& inputs,
   context_ = std::make_unique<Context>(settings);
   Context& context = *context_;
   cancel_on_signal(&context);
-  if (common_.mpi) join_mpi(context);
+  if (common_.mpi) join_mpi(context, common_.mpi_timeout);
+  if (context.settings().memory < settings.memory) {
+    notice(context, fmt::format("ulimit leaves room for a budget of only {}",
+                                format_bytes(context.settings().memory)));
+  }
   context.runtime().resuming = common_.resume;
   on_leader(context, [&] {
     for (const fs::path& file : files) claim_output(context, file, common_.force);
@@ -103,6 +114,8 @@ void Session::result(const std::string& text, const Json& json) {
   if (!context_ || !in_cluster(*context_)) return print(text, json);
   const auto totals = gather_items(*context_, std::vector{context_->runtime().ranks->totals()});
   const auto peaks = gather_items(*context_, std::vector{peak_memory()});
+  const auto budgets = gather_items(*context_, std::vector{context_->settings().memory});
+  const auto threads = gather_items(*context_, std::vector{context_->settings().threads});
   const auto notices = gather_across(*context_, join(notices_, std::string(1, '\0')));
   if (!is_leader(*context_)) return;
 
@@ -119,7 +132,9 @@ void Session::result(const std::string& text, const Json& json) {
     with_ranks["ranks"].push_back({{"edges", did.edges},
                                    {"bytes_sent", did.bytes_sent},
                                    {"bytes_received", did.bytes_received},
-                                   {"peak_memory_bytes", peaks[rank]}});
+                                   {"peak_memory_bytes", peaks[rank]},
+                                   {"memory_budget_bytes", budgets[rank]},
+                                   {"threads", threads[rank]}});
   }
   print(text + format_table(rows, 0), with_ranks);
 }
@@ -128,7 +143,7 @@ void Session::print(const std::string& text, const Json& json) const {
   const std::string out =
       common_.json ? json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n" : text;
   if (data_on_stdout_) {
-    std::fputs(out.c_str(), stderr);
+    tell(out);
   } else {
     File::standard_output().write(out.data(), out.size());
   }
@@ -138,6 +153,10 @@ int Session::summary(const std::string& text, Json json) {
   if (common_.quiet && !common_.json) return kExitDone;
   json["seconds"] = watch_.seconds();
   json["peak_memory_bytes"] = peak_memory();
+  if (context_) {
+    json["memory_budget_bytes"] = context_->settings().memory;
+    json["threads"] = context_->settings().threads;
+  }
   result(fmt::format("{}took {:.2f} s, peak memory {}\n", text, watch_.seconds(),
                      format_bytes(peak_memory())),
          json);

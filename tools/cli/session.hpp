@@ -24,6 +24,7 @@ struct CommonOptions {
   bool force = false;
   bool resume = false;
   bool mpi = false;
+  unsigned mpi_timeout = 120;
 };
 
 /// The heading of the common options in the help.

@@ -1,14 +1,10 @@
 #include "store/codec/block_file.hpp"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include "base/checksum.hpp"
 #include "base/fail.hpp"
 #include "store/codec/edge_block.hpp"
 #include "store/codec/series.hpp"
 #include "store/tables/store_data.hpp"
-#include "system/memory.hpp"
 
 namespace slim {
 namespace {
@@ -50,7 +46,7 @@ Shard BlockFileWriter::finish() {
 }
 
 BlockFile::BlockFile(const Store& store, const std::string& table, const Shard& shard)
-    : file_(File::open_regular(store.data().folder / shard_file_name(table, shard.number))) {
+    : file_(store.data().folder / shard_file_name(table, shard.number)) {
   const auto expect = [&](bool condition, std::string_view cause) {
     if (!condition) fail_damaged(name(), cause);
   };
@@ -101,15 +97,19 @@ void BlockFile::read(size_t block, Vec<u8>& buffer, const Decode& decode) const 
 }
 
 void BlockFile::map(size_t begin, size_t end, const Decode& decode) const {
-  static const auto page = static_cast<u64>(::sysconf(_SC_PAGE_SIZE));
-  const u64 start = offset(begin) / page * page;
-  const size_t size = offset(end) - start;
-  void* address = ::mmap(nullptr, size, PROT_READ, MAP_SHARED | MAP_POPULATE, file_.descriptor(),
-                         static_cast<off_t>(start));
-  if (address == MAP_FAILED) fail_errno("map", name());
-  const Pages window(address, Unmapper{size});
+  const MappedWindow window = file_.map(offset(begin), offset(end) - offset(begin));
+  const auto fail_if_lost = [&] {
+    if (window.lost())
+      fail("{} was cut short, or its disk failed, while it was being read", name());
+  };
   for (size_t block = begin; block < end; ++block) {
-    deliver(block, static_cast<const u8*>(address) + (offset(block) - start), decode);
+    try {
+      deliver(block, window.data() + (offset(block) - offset(begin)), decode);
+    } catch (const Error&) {
+      fail_if_lost();
+      throw;
+    }
+    fail_if_lost();
   }
 }
 

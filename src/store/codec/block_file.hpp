@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "store/tables/manifest.hpp"
-#include "system/file.hpp"
+#include "system/mapped_file.hpp"
 
 namespace slim {
 
@@ -64,7 +64,7 @@ class BlockFile {
  private:
   void deliver(size_t block, const u8* bytes, const Decode& decode) const;
 
-  File file_;
+  MappedFile file_;
   std::vector<BlockEntry> index_;
   std::vector<u64> offsets_;
   std::vector<u64> items_;

@@ -14,15 +14,17 @@ namespace slim {
 
 class Journal {
  public:
-  Journal(fs::path place, std::shared_ptr<Output> claim)
-      : folder(std::move(place)), claim_(std::move(claim)) {
-    if (claim_) note_temporary(folder);
+  Journal(fs::path place, std::shared_ptr<Output> claim, bool lasting)
+      : folder(std::move(place)), stays(claim && lasting), claim_(std::move(claim)) {
+    if (claim_ && !stays) note_temporary(folder);
   }
   ~Journal() {
-    if (claim_) remove_temporary(folder);
+    if (!claim_) return;
+    stays || !claim_->is_held() ? forget_temporary(folder) : remove_temporary(folder);
   }
 
   fs::path folder;
+  bool stays;  ///< After this process, however that ends.
   u64 steps = 0;
   fs::path shards;  ///< Of the running step; empty between steps.
   u64 tables = 0;   ///< That the running step has begun.
@@ -76,6 +78,15 @@ bool is_sound(Context& context, const std::function<void()>& check) {
   }
 }
 
+bool holds_work(const fs::path& folder) {
+  std::error_code error;
+  for (fs::recursive_directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error)) {
+    if (entry->path().extension() == ".done") return true;
+  }
+  return false;
+}
+
 bool link_files(const fs::path& from, const fs::path& to) {
   return std::all_of(fs::directory_iterator(from), {}, [&](const fs::directory_entry& file) {
     return try_link(file.path(), to / file.path().filename());
@@ -86,12 +97,23 @@ bool link_files(const fs::path& from, const fs::path& to) {
 
 void open_journal(Context& context, const fs::path& output, const JobIdentity& identity) {
   Runtime& runtime = context.runtime();
-  const fs::path folder = fs::absolute(context.settings().scratch) /
-                          (".slim-job-" + hash_of(resolved(output).native()));
+  const std::string name = ".slim-job-" + hash_of(resolved(output).native());
   runtime.work_folder();  // Making it tests the scratch folder, and clears what kills left there.
+  // Ranks with scratch folders of their own keep their work beside the output, and hard links
+  // cannot bring it from there.
+  std::vector<fs::path> places{context.settings().scratch, resolved(output).parent_path()};
+  std::error_code error;
+  if (runtime.resuming && fs::exists(places[1] / name, error)) std::swap(places[0], places[1]);
+  const fs::path folder = place_results(context, places) / name;
   runtime.journal = std::make_shared<Journal>(
-      folder, is_leader(context) ? runtime.claims.at(resolved(output)) : nullptr);
+      folder, is_leader(context) ? runtime.claims.at(resolved(output)) : nullptr,
+      runtime.resuming && !identity.inputs.empty());
   on_leader(context, [&] {
+    for (const fs::path& place : places) {
+      if (!fs::exists(place / name, error) || fs::equivalent(place / name, folder, error)) continue;
+      remove_tree(place / name);
+      clear_abandoned(place);
+    }
     if (runtime.resuming) {
       const std::string_view cause = obstacle(folder, identity);
       if (cause.empty()) return;
@@ -102,6 +124,15 @@ void open_journal(Context& context, const fs::path& output, const JobIdentity& i
     write_note(folder / "options", hash_of(identity.options));
     write_note(folder / "inputs", hash_of(identity.inputs));
   });
+}
+
+void close_journal(Context& context, bool succeeded) {
+  Journal* const journal = context.runtime().journal.get();
+  if (journal == nullptr || !journal->stays) return;
+  journal->stays = !succeeded && holds_work(journal->folder);
+  if (!journal->stays) return;
+  notice(context,
+         fmt::format("the finished work stays in {} for --resume", journal->folder.string()));
 }
 
 Store resumable(Context& context, const std::string& step, const std::function<Store()>& make,

@@ -1,8 +1,9 @@
 // What a job has finished, kept so that the same job can go on after it was killed.
 //
-// The journal is a hidden folder in scratch space, named after the job's output. It holds hard
+// The journal is a hidden folder beside the job's results, named after its output. It holds hard
 // links to finished stores and shards, so it costs no copying. Nothing in it is flushed to disk;
-// instead all of it is verified before it is reused. Any end but a kill removes it.
+// instead all of it is verified before it is reused. A job that is `resuming` keeps it until it
+// succeeds. Any other job leaves it behind only if it is killed.
 #pragma once
 
 #include <functional>
@@ -20,6 +21,9 @@ struct JobIdentity {
 /// Gives the job a journal. The leader claims `output` first. An earlier journal for that output is
 /// cleared, unless the context is `resuming` and the identity is the same. Collective.
 void open_journal(Context& context, const fs::path& output, const JobIdentity& identity);
+
+/// Says how the job ended, and tells the user if its work stays.
+void close_journal(Context& context, bool succeeded);
 
 /// Runs `make`, one step of a job, and keeps the result; or returns what an earlier run kept.
 /// `extra` is a further result that `make` fills in. Collective.

@@ -1,25 +1,58 @@
 #include "store/publish/temporary_folder.hpp"
 
+#include <set>
+
 #include "base/fail.hpp"
+#include "base/text.hpp"
 #include "cluster/cluster.hpp"
 #include "cluster/rank_group.hpp"
 #include "store/tables/store_data.hpp"
+#include "system/output.hpp"
 #include "system/runtime.hpp"
 
 namespace slim {
 
-TemporaryFolder::TemporaryFolder(Context& context, Sharing sharing)
-    : parent_(context.runtime().work_folder()),
-      sharing_(sharing),
-      mine_(sharing == Sharing::alone || is_leader(context)) {
-  if (mine_) path_ = parent_->make_subfolder();
-  if (sharing == Sharing::alone) return;
-  readers_ = context.runtime().ranks;
-  path_ = gather_across(context, path_.native())[0];
-  if (std::error_code error; !fs::is_directory(path_, error)) {
-    fail("cannot see the folder {} that rank 0 made; give --scratch a folder that all ranks share",
-         path_.string());
+fs::path place_results(Context& context, const std::vector<fs::path>& places) {
+  Runtime& runtime = context.runtime();
+  const auto work_folder_in = [&](const fs::path& place) {
+    if (resolved(place) == resolved(context.settings().scratch)) return runtime.work_folder();
+    for (const std::string& remark : clear_abandoned(place)) runtime.notice(remark);
+    return std::make_shared<WorkFolder>(place);
+  };
+  // The folder's name is new, so a rank that finds it has the same files and not only the same
+  // path.
+  std::set<std::string> tried;
+  for (size_t next = 0;; ++next) {
+    const auto owned =
+        is_leader(context) && next < places.size() ? work_folder_in(places[next]) : nullptr;
+    const fs::path path = gather_across(context, owned ? owned->path().native() : "")[0];
+    if (path.empty()) break;
+    if (std::error_code error; min_across(context, fs::is_directory(path, error) ? 1 : 0) != 0) {
+      runtime.results = {path, owned};
+      return path.parent_path();
+    }
+    tried.insert(path.parent_path());
   }
+  fail(
+      "the ranks do not all see the same {}; put the output or --scratch on a file system that "
+      "they share",
+      join({tried.begin(), tried.end()}, ", nor "));
+}
+
+TemporaryFolder::TemporaryFolder(Context& context, Sharing sharing)
+    : sharing_(sharing), mine_(sharing == Sharing::alone || is_leader(context)) {
+  Runtime& runtime = context.runtime();
+  if (sharing == Sharing::ranks && in_cluster(context) && runtime.results.path.empty()) {
+    place_results(context, {context.settings().scratch, default_scratch()});
+  }
+  if (mine_) {
+    parent_ = sharing == Sharing::ranks && runtime.results.owned ? runtime.results.owned
+                                                                 : runtime.work_folder();
+    path_ = parent_->make_subfolder();
+  }
+  if (sharing == Sharing::alone) return;
+  readers_ = runtime.ranks;
+  path_ = gather_across(context, path_.native())[0];
 }
 
 TemporaryFolder::~TemporaryFolder() {
@@ -29,7 +62,7 @@ TemporaryFolder::~TemporaryFolder() {
 }
 
 File TemporaryFolder::create(const std::string& name) const {
-  return File::create(path_ / name, parent_->shown_as());
+  return File::create(path_ / name, name_for_file_in(path_.parent_path()));
 }
 
 Store open_temporary(Context& context, std::shared_ptr<TemporaryFolder> folder) {

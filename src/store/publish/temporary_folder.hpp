@@ -11,6 +11,11 @@ class RankGroup;
 /// job, which `--resume` can reuse.
 enum class Sharing { alone, ranks };
 
+/// Chooses where the job builds its stores of `Sharing::ranks`: under the first of the leader's
+/// `places` that all ranks see, which it returns. Spills stay in each rank's own scratch folder.
+/// Without this call the places are the scratch folder and the working directory. Collective.
+fs::path place_results(Context& context, const std::vector<fs::path>& places);
+
 /// A folder in scratch space, removed with its last owner.
 class TemporaryFolder {
  public:
@@ -26,7 +31,7 @@ class TemporaryFolder {
   [[nodiscard]] File create(const std::string& name) const;
 
  private:
-  std::shared_ptr<WorkFolder> parent_;
+  std::shared_ptr<WorkFolder> parent_;  ///< Null unless `mine_`.
   Sharing sharing_;
   bool mine_;
   fs::path path_;

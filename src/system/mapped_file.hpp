@@ -1,0 +1,56 @@
+// Reading a store's files, of which many may be in use at once and any may change meanwhile.
+#pragma once
+
+#include "system/file.hpp"
+#include "system/memory.hpp"
+
+namespace slim {
+
+/// A part of a file, mapped for the thread that asked for it.
+///
+/// Touching a mapped page that the file has lost, or that the disk cannot deliver, raises SIGBUS.
+/// Here it turns the window into zeros instead, and `lost` becomes true.
+class MappedWindow {
+ public:
+  MappedWindow(const File& file, u64 offset, size_t size);
+  ~MappedWindow();
+  MappedWindow(const MappedWindow&) = delete;
+  MappedWindow& operator=(const MappedWindow&) = delete;
+
+  [[nodiscard]] const u8* data() const { return data_; }
+  [[nodiscard]] bool lost() const { return lost_; }
+
+ private:
+  friend struct BusErrors;
+
+  Pages pages_;
+  const u8* data_;
+  std::atomic<bool> lost_{false};
+  MappedWindow* outer_;  ///< The window that this thread was in before.
+};
+
+/// A regular file, for reading from any number of threads. Such files take at most a quarter of
+/// the process's descriptors; any more of them are opened anew for each access, one at a time.
+class MappedFile {
+ public:
+  explicit MappedFile(const fs::path& path);
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] u64 size() const { return size_; }
+  void read_at(u64 offset, void* to, size_t size) const;
+  [[nodiscard]] MappedWindow map(u64 offset, size_t size) const;
+
+ private:
+  struct Closer {
+    void operator()(const File* file) const;
+  };
+
+  template <typename Use>
+  auto with_file(Use use) const;
+
+  std::string name_;
+  u64 size_ = 0;
+  std::unique_ptr<const File, Closer> kept_open_;
+};
+
+}  // namespace slim
