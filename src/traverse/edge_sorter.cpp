@@ -37,7 +37,9 @@ void EdgeSorter::add(std::span<const u64> ends, std::span<const double> weights)
   }
 }
 
-void EdgeSorter::finish() { keys_ ? keys_->finish() : weighted_->finish(); }
+void EdgeSorter::finish(const KeyGroups* groups) {
+  keys_ ? keys_->finish(groups) : weighted_->finish(groups);
+}
 
 bool EdgeSorter::read(EdgeBlock& out) {
   out.clear();

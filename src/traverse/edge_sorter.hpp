@@ -15,7 +15,8 @@ class EdgeSorter {
 
   /// `ends` are source, target, source, ... May be called from all the workers at once.
   void add(std::span<const u64> ends, std::span<const double> weights);
-  void finish();
+  /// As `Sorter::finish`.
+  void finish(const KeyGroups* groups = nullptr);
   [[nodiscard]] u64 size() const { return keys_ ? keys_->size() : weighted_->size(); }
 
   /// The next edges in order, duplicates and all; false at the end.
