@@ -13,13 +13,7 @@ namespace slim {
 struct BusErrors {
   static inline thread_local MappedWindow* innermost = nullptr;
   static inline struct sigaction earlier {};
-
-  static void install() {
-    struct sigaction action {};
-    action.sa_sigaction = handle;
-    action.sa_flags = SA_SIGINFO;
-    ::sigaction(SIGBUS, &action, &earlier);
-  }
+  static inline std::atomic<bool> caught{false};
 
   /// On return, the instruction that failed runs again.
   static void handle(int /*number*/, siginfo_t* info, void* /*registers*/) {
@@ -41,10 +35,17 @@ struct BusErrors {
   }
 };
 
+void catch_bus_errors() {
+  struct sigaction action {};
+  action.sa_sigaction = BusErrors::handle;
+  action.sa_flags = SA_SIGINFO;
+  BusErrors::caught = ::sigaction(SIGBUS, &action, &BusErrors::earlier) == 0;
+}
+
+bool catches_bus_errors() { return BusErrors::caught; }
+
 MappedWindow::MappedWindow(const File& file, u64 offset, size_t size)
     : outer_(BusErrors::innermost) {
-  static std::once_flag once;
-  std::call_once(once, BusErrors::install);
   static const auto page = static_cast<u64>(::sysconf(_SC_PAGE_SIZE));
   const u64 before = offset % page;
   void* const start = ::mmap(nullptr, before + size, PROT_READ, MAP_SHARED | MAP_POPULATE,

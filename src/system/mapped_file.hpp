@@ -6,10 +6,14 @@
 
 namespace slim {
 
-/// A part of a file, mapped for the thread that asked for it.
-///
 /// Touching a mapped page that the file has lost, or that the disk cannot deliver, raises SIGBUS.
-/// Here it turns the window into zeros instead, and `lost` becomes true.
+/// A program that leaves that signal to the library calls this once, at its start. Without it, no
+/// file may be mapped.
+void catch_bus_errors();
+[[nodiscard]] bool catches_bus_errors();
+
+/// A part of a file, mapped for the thread that asked for it. A bus error turns it into zeros, and
+/// `lost` becomes true.
 class MappedWindow {
  public:
   MappedWindow(const File& file, u64 offset, size_t size);

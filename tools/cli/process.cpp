@@ -9,6 +9,7 @@
 
 #include "cli/session.hpp"
 #include "cluster/mpi.hpp"
+#include "system/mapped_file.hpp"
 #include "system/temporaries.hpp"
 
 namespace slim::cli {
@@ -80,6 +81,7 @@ int guarded(const std::string& name, bool mpi, const std::function<int()>& progr
   try {
     std::thread(watch_for_signals).detach();
     if (mpi) speaks = start_mpi() == 0;
+    catch_bus_errors();  // After MPI, which brings a handler of its own.
     return program();
   } catch (const Error& error) {
     if (error.kind() == Error::Kind::interrupted || signal_received != 0) {

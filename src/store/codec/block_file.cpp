@@ -97,6 +97,11 @@ void BlockFile::read(size_t block, Vec<u8>& buffer, const Decode& decode) const 
 }
 
 void BlockFile::map(size_t begin, size_t end, const Decode& decode) const {
+  if (!catches_bus_errors()) {
+    Vec<u8> buffer;
+    for (size_t block = begin; block < end; ++block) read(block, buffer, decode);
+    return;
+  }
   const MappedWindow window = file_.map(offset(begin), offset(end) - offset(begin));
   const auto fail_if_lost = [&] {
     if (window.lost())

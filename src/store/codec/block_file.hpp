@@ -58,7 +58,8 @@ class BlockFile {
 
   void read(size_t block, Vec<u8>& buffer, const Decode& decode) const;
   /// Maps the blocks `begin` to `end - 1` for as long as they are being decoded, so that mapped
-  /// pages do not pile up in the resident set.
+  /// pages do not pile up in the resident set. In a program that does not `catch_bus_errors` it
+  /// reads them instead.
   void map(size_t begin, size_t end, const Decode& decode) const;
 
  private:
