@@ -1,10 +1,14 @@
 // Adjacency lists. In the usual kind each line is a vertex and then its neighbours. In WebGraph's
 // ASCII form the first line counts the vertices, and line i has the successors of vertex i.
+#include <algorithm>
 #include <map>
 
+#include "base/fail.hpp"
 #include "base/text.hpp"
 #include "formats/lists.hpp"
+#include "formats/name_buffer.hpp"
 #include "formats/text/rows.hpp"
+#include "formats/text/table_sample.hpp"
 #include "formats/text/words.hpp"
 
 namespace slim::formats {
@@ -35,9 +39,60 @@ Match recognise_adjacency(const Sample& sample) {
   return 4 * static_cast<size_t>(listed) >= 3 * neighbours.size() ? Match::likely : Match::no;
 }
 
+/// Lists of names, or with a delimiter, are read a line at a time.
+void read_delimited_lists(Reading& reading, Input& input, char delimiter, bool named) {
+  NameBuffer edges(reading, reading.begin({input.name()}));
+  Symmetry symmetry;
+  const std::hash<std::string> hash;
+  Record record;
+  for (; auto line = peek_past_comments(input, "#%"); skip_line(input)) {
+    take_record(*line, delimiter, record);
+    std::string vertex;
+    std::string cause;
+    if (record.fields.size() == kMostFields)
+      fail_line(input, input.line,
+                fmt::format("such a list can have at most {} ids", kMostFields - 1));
+    for (const Field& field : record.fields) {
+      std::string id = field.value();
+      if (id.ends_with(vertex.empty() ? ':' : ',') && !field.quoted) id.pop_back();
+      if (id.empty() && !vertex.empty()) continue;
+      const auto number = named ? std::nullopt : parse_id(id);
+      if (number) id = std::to_string(*number);
+      cause = named || number ? make_name(id) : describe_bad_id(id, 0, ~u64{0});
+      if (!cause.empty()) break;
+      if (vertex.empty()) {
+        edges.add_vertex(vertex = id);
+      } else {
+        edges.add(vertex, id);
+        symmetry.add(hash(vertex), hash(id));
+      }
+    }
+    if (!cause.empty()) reading.bad_line(input, input.line, cause);
+  }
+  edges.flush();
+  symmetry.suggest_direction(reading, input);
+}
+
 void read_adjacency(Reading& reading, Input& input) {
   if (reading.options.format.empty() && input.origin().extension().find("adj") == std::string::npos)
     reading.notice(input, "read as adjacency lists; use --from snap if it is an edge list");
+  const std::string_view head = sample_text(input).head;
+  const auto is_number = [](std::string_view word) {
+    return is_numeral(
+        word.substr(0, word.size() - (word.ends_with(':') || word.ends_with(',') ? 1 : 0)));
+  };
+  const std::vector<SampleRow> words = sample_rows(head, kBlanks);
+  const auto numbers =
+      std::ranges::count_if(words, [&](const SampleRow& row) { return is_number(row.at(0)); });
+  if (reading.options.named == true || 2 * numbers < std::ssize(words) ||
+      reading.options.delimiter) {
+    const bool colons = words.empty() || words[0].at(0).ends_with(':');
+    const char delimiter =
+        reading.options.delimiter.value_or(colons ? kBlanks : guess_delimiter(head));
+    return read_delimited_lists(
+        reading, input, delimiter,
+        reading.options.named.value_or(!mostly_numerals(sample_rows(head, delimiter), 0)));
+  }
   EdgeBuffer edges(reading, reading.begin({input.name()}));
   Symmetry symmetry;
   for (; skip_comment_lines(input, "#%"); skip_line(input)) {

@@ -98,11 +98,13 @@ std::vector<Format> dimacs_formats() {
            .extensions = {".gr"},
            .recognise = recognise_dimacs,
            .read = read_dimacs,
-           .write = write_shortest_paths},
+           .write = write_shortest_paths,
+           .records = Records::lines},
           {.name = "dimacs-edge",
            .extensions = {".col", ".clq", ".dimacs"},
            .read = read_dimacs,
-           .write = write_edge_problem}};
+           .write = write_edge_problem,
+           .records = Records::lines}};
 }
 
 }  // namespace slim::formats

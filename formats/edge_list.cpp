@@ -4,6 +4,7 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "formats/filter/row_copier.hpp"
 #include "formats/text/dialect.hpp"
 #include "formats/text/rows.hpp"
 #include "formats/writing.hpp"
@@ -15,14 +16,17 @@ namespace {
 
 Dialect dialect_of(Reading& reading, Input& input) {
   const std::string& format = reading.options.format;
-  const bool wel =
-      format.empty() ? input.origin().extension() == ".wel" : lower_case(format) == "wel";
-  return read_dialect(input, reading.options, wel, reading.first_dialect.get());
+  const std::string extension =
+      format.empty() ? input.origin().extension() : "." + lower_case(format);
+  const WeightKind third = extension == ".wel"    ? WeightKind::lengths
+                           : extension == ".ncol" ? WeightKind::strengths
+                                                  : WeightKind::none;
+  return read_dialect(input, reading.options, third, reading.first_dialect.get());
 }
 
-/// Reads the rows under an "n m" line, which is believed only if they bear it out.
-RowCounts read_sized_rows(Reading& reading, Input& input, const RowSyntax& syntax, u64 vertices,
-                          u64 edges) {
+/// Reads the rows under a size line, which is believed only if they bear it out.
+RowCounts read_sized_rows(Reading& reading, Input& input, const RowSyntax& syntax,
+                          const SizeLine& size) {
   std::mutex mutex;
   IdBounds seen{~u64{0}, 0};
   const RowCounts counts = read_rows(reading, input, syntax, [&](EdgeBatch& batch) {
@@ -30,16 +34,18 @@ RowCounts read_sized_rows(Reading& reading, Input& input, const RowSyntax& synta
     const std::lock_guard lock(mutex);
     for (const u64 id : batch.ends) seen = {std::min(seen.least, id), std::max(seen.most, id)};
   });
+  const u64 edges = size.edges.value_or(counts.rows);
   if (counts.rows != edges && !reading.options.skip_bad_lines) {
     fail(
-        "{}: the first line seems to declare {} edges, but {} follow; if the file is whole, skip "
-        "that line with --header, or read it as an edge with --no-header",
+        "{}: the first line seems to be a size line that declares {} edges, but {} follow; if the "
+        "file is whole, skip that line with --header, or read it as an edge with --no-header",
         input.name(), format_count(edges), format_count(counts.rows));
   }
   reading.check_count(input, edges, counts.rows, "edges");
   const u64 first = seen.least == 0 ? 0 : 1;
-  if (!syntax.named && seen.most - first < vertices)
-    reading.declare_vertices(input, first, vertices);
+  if (!syntax.named && !reading.options.bipartite && size.vertices &&
+      seen.most - first < size.vertices)
+    reading.declare_vertices(input, first, *size.vertices);
   return counts;
 }
 
@@ -53,12 +59,37 @@ void report_oddities(Reading& reading, const Input& input, const Dialect& dialec
          "lines taken for comments (quote a name that begins with # or %)");
   report(counts.recoded_names,
          "names not in UTF-8 that were read as Windows-1252 (see --encoding)");
-  if (dialect.width <= (dialect.syntax.weight ? 3 : 2) && !reading.options.ignore_weights)
+  if (dialect.width <= (dialect.syntax.weight ? 3 : 2) && !dialect.syntax.punctuation.dictionary &&
+      !reading.options.ignore_weights)
     report(counts.longer_rows, "rows whose further columns were ignored");
+}
+
+void describe_rows(RowTap& tap, const Dialect& dialect) {
+  const RowSyntax& syntax = dialect.syntax;
+  tap.head = [dialect](u64 rows, bool factors) {
+    std::string text = dialect.comments;
+    const char gap = dialect.syntax.delimiter == kNoDelimiter ? ' ' : dialect.syntax.delimiter;
+    for (const std::string& names : {dialect.caption, dialect.header}) {
+      if (names.empty()) continue;
+      text += (factors ? with_factor_name(names, dialect.syntax) : names) + '\n';
+    }
+    if (const auto& size = dialect.size_line; size && size->vertices && !size->rectangular) {
+      if (size->matrix) text += std::to_string(*size->vertices) + gap;
+      text += fmt::format("{}{}{}\n", *size->vertices, gap, rows);
+    }
+    return text;
+  };
+  if (dialect.width > 0) {
+    tap.layout = fmt::format("{} {} {} {} {}", syntax.source, syntax.target, syntax.delimiter,
+                             syntax.punctuation.separator, dialect.names);
+  }
+  tap.columns = dialect.columns;
 }
 
 /// For the lists without comments. Names sort by their bytes, so those like numbers come early.
 void note_names_like_numbers(Writing& writing) {
+  if (writing.two_sides())
+    return writing.notice("the two columns have separate ids; read it back with --bipartite");
   IdCursor ids(writing.graph());
   if (writing.info().named && writing.keeps_ids() && ids.next() && is_numeral(ids.text()))
     writing.notice("some names look like numbers; read it back with --ids names");
@@ -70,6 +101,7 @@ void write_comments(Writing& writing) {
   std::string text =
       fmt::format("# {} graph\n# Nodes: {} Edges: {}\n", info.directed ? "Directed" : "Undirected",
                   info.vertices, writing.entries());
+  if (writing.two_sides()) text.append(kSidesComment) += '\n';
   if (info.named && writing.keeps_ids()) text.append(kNamesComment) += '\n';
   if (writing.weighted() && info.weights == WeightKind::lengths)
     text.append(kLengthsComment) += '\n';
@@ -78,13 +110,13 @@ void write_comments(Writing& writing) {
 }
 
 void write_snap(Writing& writing) {
-  writing.prepare({.isolated_vertices = false});
+  writing.prepare({.isolated_vertices = false, .two_columns = true});
   write_comments(writing);
   writing.write_rows({.separator = '\t'});
 }
 
 void write_tsv(Writing& writing) {
-  writing.prepare({.isolated_vertices = false});
+  writing.prepare({.isolated_vertices = false, .two_columns = true});
   const StoreInfo& info = writing.info();
   if (info.directed || writing.weighted() || (info.named && writing.keeps_ids()))
     write_comments(writing);
@@ -92,7 +124,7 @@ void write_tsv(Writing& writing) {
 }
 
 void write_csv(Writing& writing) {
-  writing.prepare({.direction = false, .isolated_vertices = false});
+  writing.prepare({.direction = false, .isolated_vertices = false, .two_columns = true});
   note_names_like_numbers(writing);
   if (writing.weighted() && writing.info().weights == WeightKind::lengths)
     writing.notice("the weights are lengths; read it back with --weights-are lengths");
@@ -106,11 +138,22 @@ void write_gapbs_text(Writing& writing) {
   writing.prepare({.direction = false,
                    .isolated_vertices = false,
                    .weights = kWeighted,
-                   .whole_weights = true});
-  if (writing.keeps_ids() && (writing.info().named || writing.greatest_id() > INT32_MAX))
+                   .whole_weights = true,
+                   .two_columns = true});
+  if (!writing.info().directed && !writing.twice())
+    writing.notice("each edge is written once; give GAPBS -s, or it reads them as arcs");
+  if (writing.two_sides()) {
+    writing.notice("GAPBS has one set of vertices; --renumber keeps the two sides apart");
+  } else if (writing.keeps_ids() && (writing.info().named || writing.greatest_id() > INT32_MAX)) {
     writing.notice("GAPBS takes only ids from 0 to 2^31 - 1; --renumber gives such ids");
+  }
   note_names_like_numbers(writing);
   writing.write_rows({.unit_weights = kWeighted});
+  if (writing.greatest_weight() > INT32_MAX) {
+    writing.notice(
+        "a weight is above 2^31 - 1, where GAPBS stops reading without a word; a --weight-scale "
+        "below 1 gives smaller ones");
+  }
 }
 
 }  // namespace
@@ -119,7 +162,7 @@ void survey_edge_list(Reading& reading, Input& input) {
   Dialect dialect = dialect_of(reading, input);
   if (reading.first_dialect) {
     reading.first_dialect->syntax.named |= dialect.syntax.named;
-  } else if (dialect.width > 0 || dialect.has_header) {
+  } else if (dialect.width > 0 || !dialect.header.empty()) {
     reading.first_dialect = std::make_shared<Dialect>(std::move(dialect));
   }
 }
@@ -134,11 +177,14 @@ void read_edge_list(Reading& reading, Input& input) {
   if (reading.share.index == 0) {
     for (const std::string& text : dialect.notices) reading.notice(input, text);
   }
-  reading.begin({input.name(), dialect.directed, dialect.weights});
-  const RowCounts counts =
-      dialect.size_line ? read_sized_rows(reading, input, dialect.syntax, dialect.size_line->first,
-                                          dialect.size_line->second)
-                        : read_rows(reading, input, dialect.syntax);
+  if (reading.tap != nullptr) describe_rows(*reading.tap, dialect);
+  reading.begin({.origin = input.name(),
+                 .directed = dialect.directed,
+                 .weights = dialect.weights,
+                 .sides = dialect.bipartite ? Sides::two : Sides::as_asked});
+  const RowCounts counts = dialect.size_line
+                               ? read_sized_rows(reading, input, dialect.syntax, *dialect.size_line)
+                               : read_rows(reading, input, dialect.syntax);
   report_oddities(reading, input, dialect, counts);
   if (reading.first_dialect || reading.share.count > 1) return;
   if (const u64 stated = dialect.stated_edges.value_or(0); counts.rows < stated) {
@@ -181,13 +227,13 @@ void write_drawn_edges(Context& context, const Generator& generator, const fs::p
 }
 
 std::vector<Format> edge_list_formats() {
-  return {
+  std::vector<Format> formats{
       {.name = "snap",
        .extensions = {".txt", ".snap"},
        .read = read_edge_list,
        .write = write_snap},
       {.name = "tsv",
-       .extensions = {".tsv", ".tab", ".edges", ".edgelist"},
+       .extensions = {".tsv", ".tab", ".edges", ".edgelist", ".ncol"},
        .read = read_edge_list,
        .write = write_tsv},
       {.name = "csv", .extensions = {".csv"}, .read = read_edge_list, .write = write_csv},
@@ -200,6 +246,11 @@ std::vector<Format> edge_list_formats() {
        .read = read_edge_list,
        .write = write_gapbs_text<true>},
   };
+  for (Format& format : formats) {
+    format.records = Records::lines;
+    format.two_columns = true;
+  }
+  return formats;
 }
 
 }  // namespace slim::formats

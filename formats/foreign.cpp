@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
+#include "formats/text/fields.hpp"
 
 namespace slim::formats {
 namespace {
@@ -10,15 +11,33 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view kThroughIgraph =
-    "turn it into an edge list, for instance with igraph: "
-    "igraph.read(FILE).write_ncol('graph.txt')";
+    "turn it into GraphML, for instance with igraph: "
+    "igraph.read(FILE).write_graphml('graph.graphml')";
 constexpr std::string_view kAsCsv = "save its edges as CSV, with the columns source and target";
 
 [[noreturn]] void refuse(const Input& input, std::string_view format, std::string_view hint) {
   fail("{} is {}, which slim-stream does not read; {}", input.name(), format, hint);
 }
 
-/// The first lines that are not comments, in lower case and without white space.
+/// LGL has a line "# vertex" above each list of neighbours.
+bool looks_like_lgl(std::string_view head) {
+  size_t lists = 0;
+  size_t rows = 0;
+  for (bool after_mark = false; !head.empty();) {
+    const auto words = words_of(take_line(head), 3);
+    if (words.empty()) continue;
+    const bool mark = words[0] == "#";
+    if (words.size() > 2 || (mark && words.size() < 2) || (!mark && rows == 0 && !after_mark))
+      return false;
+    lists += after_mark && !mark ? 1 : 0;
+    rows += mark ? 0 : 1;
+    after_mark = mark;
+  }
+  return lists >= 2 && 100 * lists >= rows;
+}
+
+}  // namespace
+
 std::string squeezed_start(std::string_view head) {
   std::string text;
   bool comment = false;
@@ -30,8 +49,6 @@ std::string squeezed_start(std::string_view head) {
   }
   return text;
 }
-
-}  // namespace
 
 void refuse_foreign_binary(const Input& input, std::string_view head) {
   const std::string extension = input.origin().extension();
@@ -57,17 +74,18 @@ void refuse_foreign_text(const Input& input, std::string_view head) {
   const std::string extension = input.origin().extension();
   const std::string text = squeezed_start(head);
   const auto has = [&](std::string_view part) { return text.find(part) != std::string::npos; };
-  if (extension == ".graphml" || (text.starts_with('<') && has("<graphml")))
-    refuse(input, "GraphML", kThroughIgraph);
   if (text.starts_with("<!doctypehtml") || text.starts_with("<html"))
     refuse(input, "a web page", "fetch the graph's file itself");
   if (text.starts_with("<?xml") || text.starts_with("<gexf")) refuse(input, "XML or GEXF", kAsCsv);
-  if (extension == ".gml" || text.starts_with("graph[") ||
-      (text.starts_with("creator\"") && has("graph["))) {
-    refuse(input, "GML", kThroughIgraph);
-  }
-  if (text.starts_with("*vertices") || (text.starts_with("*network") && has("*vertices")))
-    refuse(input, "Pajek", kThroughIgraph);
+  if (extension == ".lgl" || looks_like_lgl(head))
+    refuse(input, "LGL", std::string(kThroughIgraph) + "; --from snap reads an edge list");
+  if (text.starts_with("leda.graph")) refuse(input, "a LEDA graph", kAsCsv);
+  if (text.starts_with("dln=") || text.starts_with("dl,n="))
+    refuse(input, "UCINET's DL", kThroughIgraph);
+  if (text.starts_with("nodedef>")) refuse(input, "GDF", kAsCsv);
+  if (extension == ".ttl" || text.starts_with("@prefix") || text.starts_with("@base"))
+    refuse(input, "Turtle",
+           "turn it into N-Triples, for instance with rapper -i turtle -o ntriples");
   if (text.starts_with("{\"") || text.starts_with("[{") || text.starts_with("[["))
     refuse(input, "JSON", kAsCsv);
   if (has("{") && (has("--") || has("->")) &&

@@ -6,6 +6,7 @@
 #include "base/text.hpp"
 #include "formats/foreign.hpp"
 #include "formats/stream/encoding.hpp"
+#include "formats/text/cutting.hpp"
 
 namespace slim::formats {
 
@@ -22,6 +23,12 @@ std::vector<Format> gapbs_formats();
 std::vector<Format> numpy_formats();
 std::vector<Format> raw_pair_formats();
 std::vector<Format> webgraph_formats();
+std::vector<Format> npz_formats();
+std::vector<Format> graphml_formats();
+std::vector<Format> gml_formats();
+std::vector<Format> pajek_formats();
+std::vector<Format> sif_formats();
+std::vector<Format> triple_formats();
 
 namespace {
 
@@ -77,6 +84,12 @@ const std::vector<Format>& format_table() {
              numpy_formats,
              raw_pair_formats,
              webgraph_formats,
+             npz_formats,
+             graphml_formats,
+             gml_formats,
+             pajek_formats,
+             sif_formats,
+             triple_formats,
          }) {
       for (Format& format : formats()) all.push_back(std::move(format));
     }
@@ -155,10 +168,13 @@ const Format& input_format(Input& input, std::string_view name, const std::strin
   }
   if (format != nullptr && format->binary) return *format;
   input = decode_text(std::move(input), encoding);
+  if (has_no_break_separators(sample_text(input).head)) input = with_plain_spaces(std::move(input));
   if (format != nullptr) return *format;
   const Sample sample = sample_text(input);
-  refuse_foreign_text(input, sample.head);
   format = recognise(sample, extension, false);
+  if (format == nullptr || format->recognise == nullptr ||
+      format->recognise(sample) != Match::certain)
+    refuse_foreign_text(input, sample.head);
   return format != nullptr ? *format : format_named("snap", false);
 }
 

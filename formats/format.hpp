@@ -29,6 +29,13 @@ enum class Match {
   certain,  ///< Decides whatever the name.
 };
 
+/// How a format holds its edges, as far as `filter` cares.
+enum class Records {
+  other,
+  pairs,  ///< The reader passes on one edge for each record, in order.
+  lines,  ///< One to a line, read by `read_rows`.
+};
+
 struct Format {
   std::string name;  ///< For --from and --to.
   std::vector<std::string> extensions;
@@ -36,6 +43,9 @@ struct Format {
   Match (*recognise)(const Sample&) = nullptr;
   void (*read)(Reading&, Input&) = nullptr;
   void (*write)(Writing&) = nullptr;
+  Records records = Records::other;
+  bool two_columns = false;  ///< Sources and targets may be separate ids, as --bipartite says.
+  bool works_aside = false;  ///< Its reader may call `Reading::keep_memory`.
 };
 
 const std::vector<Format>& format_table();

@@ -1,6 +1,7 @@
 // LDBC Graphalytics: NAME.e has the edges and NAME.v the vertices. Only NAME.properties, if it is
 // there, says whether the graph is directed.
 #include "base/text.hpp"
+#include "formats/row_tap.hpp"
 #include "formats/stream/encoding.hpp"
 #include "formats/text/properties.hpp"
 #include "formats/text/rows.hpp"
@@ -48,6 +49,7 @@ void read_graphalytics(Reading& reading, Input& input) {
     header.weights = WeightKind::lengths;
   auto vertices = reading.open_beside(input, ".v");
   RowSyntax syntax;
+  if (reading.tap != nullptr) reading.tap->head = [](u64, bool) { return std::string(); };
   if (reading.begin(header)) syntax.weight = 2;
   if (vertices) {
     read_vertex_file(reading, std::move(*vertices));
@@ -80,7 +82,8 @@ std::vector<Format> graphalytics_formats() {
   return {{.name = "graphalytics",
            .extensions = {".e"},
            .read = read_graphalytics,
-           .write = write_graphalytics}};
+           .write = write_graphalytics,
+           .records = Records::lines}};
 }
 
 }  // namespace slim::formats

@@ -4,8 +4,9 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/format.hpp"
+#include "formats/row_tap.hpp"
 #include "formats/text/rows.hpp"
+#include "import/sides.hpp"
 
 namespace slim::formats {
 namespace {
@@ -88,12 +89,27 @@ void read_konect(Reading& reading, Input& input) {
   // A repeated line, or a third column, is then a multiplicity.
   syntax.weight_optional = weights == "positive";
   if (syntax.weight_optional) header.duplicates = Duplicates::sum;
+  const bool two_sides = bipartite && reading.options.bipartite;
+  header.sides = two_sides ? Sides::two : Sides::one;
+  if (reading.tap != nullptr) {
+    reading.tap->head = [kinds, size](u64 rows, bool /*factors*/) {
+      return fmt::format("% {} {}\n", kinds[0], kinds[1]) +
+             (size.size() == 3 ? fmt::format("% {} {} {}\n", rows, size[1], size[2]) : "");
+    };
+  }
   if (reading.begin(header)) syntax.weight = 2;
-  if (sized)
+  if (sized && two_sides) {
+    check_vertex_count(input, size[1] + size[2]);
+    declare_side(reading.sink, kSourceMark, 1, size[1]);
+    declare_side(reading.sink, kTargetMark, 1, size[2]);
+  } else if (sized) {
     reading.declare_vertices(input, 1, bipartite ? size[1] + size[2] : syntax.sources.most);
+  }
 
   RowCounts counts;
-  if (bipartite && !sized) {
+  if (two_sides) {
+    counts = read_rows(reading, input, syntax);
+  } else if (bipartite && !sized) {
     counts = read_unsized_bipartite(reading, input, syntax);
   } else {
     if (bipartite)
@@ -115,7 +131,9 @@ std::vector<Format> konect_formats() {
   return {{.name = "konect",
            .extensions = {".konect"},
            .recognise = recognise_konect,
-           .read = read_konect}};
+           .read = read_konect,
+           .records = Records::lines,
+           .two_columns = true}};
 }
 
 }  // namespace slim::formats

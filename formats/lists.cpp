@@ -25,14 +25,14 @@ u64 ListOwners::next() {
   return owner_;
 }
 
-void Postponed::copy_to(OutputStream& out) {
+void Postponed::copy_to(const std::function<void(std::string_view)>& write) {
   spool_.rewind();
   std::string piece;
   for (; size_ > 0; size_ -= piece.size()) {
     check_cancelled(context_);
     piece.resize(std::min(size_, 128 * kKiB));
     spool_.read(piece.data(), piece.size());
-    out.write(piece);
+    write(piece);
   }
 }
 

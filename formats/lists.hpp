@@ -53,7 +53,10 @@ class Postponed {
     spool_.write(bytes.data(), bytes.size());
     size_ += bytes.size();
   }
-  void copy_to(OutputStream& out);
+  void copy_to(const std::function<void(std::string_view)>& write);
+  void copy_to(OutputStream& out) {
+    copy_to([&](std::string_view bytes) { out.write(bytes); });
+  }
 
  private:
   Context& context_;

@@ -1,7 +1,7 @@
-// Matrix Market. A square matrix is an adjacency matrix. A rectangular one is a bipartite graph, in
-// which column j is the vertex rows + j.
+// Matrix Market; matrix.hpp says how a matrix is a graph.
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "formats/matrix.hpp"
 #include "formats/text/rows.hpp"
 #include "formats/writing.hpp"
 #include "store/codec/edge_block.hpp"
@@ -21,19 +21,7 @@ Match recognise_matrix_market(const Sample& sample) {
   std::string_view text = sample.head;
   std::string_view line;
   while (!text.empty() && trim(line).empty()) line = take_line(text);
-  if (is_banner(line)) return Match::certain;
-  // Without a banner, "n n m" above rows of two columns.
-  const auto size = counts_of(line);
-  if (size.size() != 3 || size[0] != size[1]) return Match::no;
-  u64 rows = 0;
-  while (!text.empty()) {
-    line = take_line(text);
-    if (trim(line).empty()) continue;
-    const auto ends = counts_of(line);
-    if (ends.size() != 2 || std::max(ends[0], ends[1]) > size[0]) return Match::no;
-    ++rows;
-  }
-  return (sample.whole ? rows == size[2] : rows < size[2]) ? Match::likely : Match::no;
+  return is_banner(line) ? Match::certain : Match::no;
 }
 
 struct Banner {
@@ -155,25 +143,23 @@ void read_matrix_market(Reading& reading, Input& input) {
                               : banner.dense || banner.field != "pattern";
 
   RowSyntax syntax{.sources = {1, rows}, .targets = {1, columns}};
-  const WeightKind kind = has_values ? WeightKind::strengths : WeightKind::none;
-  const bool directed = square && (general || skew);
-  if (reading.begin({input.name(), directed, kind})) syntax.weight = 2;
-  reading.declare_vertices(input, 1, square ? rows : rows + columns);
-  if (!square) {
-    reading.notice(input,
-                   fmt::format("a rectangular matrix is a bipartite graph, in which column j "
-                               "is vertex {} + j",
-                               rows));
-  }
   const bool mirrored = skew || (halved && reading.options.directed == true);
+  MatrixEntries entries(reading, input,
+                        {.rows = rows,
+                         .columns = columns,
+                         .symmetric = halved && !mirrored,
+                         .directed = general || skew,
+                         .valued = has_values,
+                         .repeats = !banner.dense});
+  if (entries.weighted()) syntax.weight = 2;
   const auto deliver = [&](EdgeBatch& batch) {
     if (mirrored) mirror(batch, skew ? -1 : 1);
-    if (!square) shift_targets(batch, rows);
-    reading.sink.add(batch);
+    entries.add(batch);
   };
   if (banner.dense) return read_array(reading, input, banner, rows, columns, deliver);
   const RowCounts counts = read_rows(reading, input, syntax, deliver);
   reading.check_count(input, size[2], counts.rows, "entries");
+  entries.finish();
   if (!has_values && counts.longer_rows > 0)
     reading.notice(input, "ignored the values, because the banner says 'pattern'");
 }
@@ -195,7 +181,10 @@ std::vector<Format> matrix_market_formats() {
            .extensions = {".mtx", ".mm"},
            .recognise = recognise_matrix_market,
            .read = read_matrix_market,
-           .write = write_matrix_market}};
+           .write = write_matrix_market,
+           .records = Records::lines,
+           .two_columns = true,
+           .works_aside = true}};
 }
 
 }  // namespace slim::formats

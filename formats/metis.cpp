@@ -70,16 +70,19 @@ class MetisReader {
         edges_(reading,
                reading.begin({input.name(), false,
                               header.weighted ? WeightKind::strengths : WeightKind::none})),
-        takes_all_(reading.options.directed || reading.options.skip_bad_lines) {}
+        lenient_(reading.options.directed || reading.options.skip_bad_lines),
+        downward_(reading.make_spool()) {}
 
   void read() {
     reading_.declare_vertices(input_, 1, header_.vertices);
     if (header_.vertex_values > 0)
       reading_.notice(input_, "ignored the vertices' sizes and weights");
     u64 vertex = 0;
-    for (; vertex < header_.vertices && skip_comment_lines(input_, "%"); skip_line(input_)) {
-      const std::string cause = read_line(++vertex);
-      if (!cause.empty()) reading_.bad_line(input_, input_.line, cause);
+    for (; vertex < header_.vertices && skip_comment_lines(input_, "%"); skip_line(input_))
+      read_line(++vertex);
+    for (downward_.rewind(); !symmetry_.holds() && !downward_.at_end();) {
+      const auto key = downward_.get<u64>();
+      edges_.add(source_of(key), target_of(key), header_.weighted ? downward_.get<double>() : 1);
     }
     edges_.flush();
     // Loops are counted once by some writers and twice by others.
@@ -95,44 +98,65 @@ class MetisReader {
                                     "reads an edge list)",
                                     header_.vertices));
     }
-    if (!complete)
-      reading_.check_count(input_, 2 * header_.edges, entries_, "neighbours (two for each edge)");
-    if (!takes_all_ && !symmetry_.holds()) {
+    if (!symmetry_.holds() && !lenient_) {
       fail(
           "{}: some edge is listed from only one of its ends, or with two weights; use "
-          "--undirected "
-          "to take it all the same, or --directed to read arcs",
+          "--undirected to take it all the same, or --directed to read arcs",
           input_.name());
     }
+    if (complete) return;
+    // Every vertex has had its line, so it is not that the file was cut.
+    if (!symmetry_.holds() && entries_ >= header_.edges && entries_ < 2 * header_.edges) {
+      return reading_.notice(input_,
+                             fmt::format("some edges are listed from only one of their ends: there "
+                                         "are {} neighbours for {} edges",
+                                         format_count(entries_), format_count(header_.edges)));
+    }
+    const std::string cause = fmt::format(
+        "the header declares {} edges, each with two entries, but the lines have {} entries",
+        format_count(header_.edges), format_count(entries_));
+    if (reading_.options.skip_bad_lines) return reading_.notice(input_, cause);
+    fail("{}: {}; mend the header, or use --skip-bad-lines to take what is there", input_.name(),
+         cause);
   }
 
  private:
-  /// Returns what is wrong with the line, if anything.
-  std::string read_line(u64 vertex) {
+  void read_line(u64 vertex) {
     for (u64 i = 0; i < header_.vertex_values; ++i) {
-      if (!is_numeral(next_word(input_)))
-        return fmt::format("the line should begin with {} vertex sizes or weights",
-                           header_.vertex_values);
+      if (is_numeral(next_word(input_))) continue;
+      return reading_.bad_line(input_, input_.line,
+                               fmt::format("the line should begin with {} vertex sizes or weights",
+                                           header_.vertex_values));
     }
     for (std::string_view word; !(word = next_word(input_)).empty();) {
       const u64 neighbour = parse_id(word).value_or(0);
       if (neighbour == 0 || neighbour > header_.vertices)
-        return describe_bad_id(word, 1, header_.vertices);
+        return report_bad_id(reading_, input_, word, 1, header_.vertices);
       const auto weight = header_.weighted ? parse_weight(word = next_word(input_)) : 1;
-      if (!weight) return fmt::format("neighbour {} has {} for a weight", neighbour, quote(word));
+      if (!weight) {
+        return reading_.bad_line(
+            input_, input_.line,
+            fmt::format("neighbour {} has {} for a weight", neighbour, quote(word)));
+      }
       ++entries_;
       loops_ += neighbour == vertex ? 1 : 0;
       symmetry_.add(vertex, neighbour, reading_.options.ignore_weights ? 1 : *weight);
-      if (takes_all_ || vertex <= neighbour) edges_.add(vertex, neighbour, *weight);
+      if (vertex <= neighbour || reading_.options.directed == true) {
+        edges_.add(vertex, neighbour, *weight);
+      } else if (lenient_) {
+        downward_.put(vertex << 32 | neighbour);
+        if (header_.weighted) downward_.put(*weight);
+      }
     }
-    return {};
   }
 
   Reading& reading_;
   Input& input_;
   MetisHeader header_;
   EdgeBuffer edges_;
-  bool takes_all_;  ///< Else each edge is taken from its lower end, and the symmetry is checked.
+  bool lenient_;  ///< An edge may be listed from one end only.
+  /// Each edge is taken from its lower end. The other entries wait here, in case some have no twin.
+  Spool downward_;
   Symmetry symmetry_;
   u64 entries_ = 0;
   u64 loops_ = 0;
@@ -167,6 +191,7 @@ void write_metis(Writing& writing) {
                         writing.weighted() ? " 1" : ""));
   u64 vertex = 0;
   bool line_begun = false;
+  double total = 0;
   const auto end_lines_before = [&](u64 next) {
     for (; vertex < next; ++vertex, line_begun = false) out.put('\n');
   };
@@ -178,9 +203,15 @@ void write_metis(Writing& writing) {
       if (batch.weights.empty()) continue;
       out.put(' ');
       out.put_weight(batch.weights[i]);
+      total += batch.weights[i];
     }
   });
   end_lines_before(writing.info().vertices);
+  if (total > INT32_MAX) {
+    writing.notice(
+        "the sum of the weights, from both ends, passes 2^31 - 1, so a 32-bit gpmetis may report a "
+        "negative cut; a smaller --weight-scale avoids that");
+  }
 }
 
 }  // namespace

@@ -5,23 +5,15 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "formats/lists.hpp"
-#include "formats/text/fields.hpp"
+#include "formats/npy_header.hpp"
 
 namespace slim::formats {
 namespace {
 
-constexpr std::string_view kNumpyMagic = "\x93NUMPY";
 constexpr std::string_view kWeightsSuffix = ".weights.npy";
 
 Match recognise_numpy(const Sample& sample) {
   return sample.head.starts_with(kNumpyMagic) ? Match::certain : Match::no;
-}
-
-/// What follows the key in the header, a Python dictionary, without spaces and quotes.
-std::string value_after(std::string dictionary, const std::string& key) {
-  std::erase_if(dictionary, [](char c) { return c == ' ' || c == '\'' || c == '"'; });
-  const size_t at = dictionary.find(key + ":");
-  return at == std::string::npos ? "" : dictionary.substr(at + key.size() + 1);
 }
 
 struct ArrayHeader {
@@ -32,33 +24,8 @@ struct ArrayHeader {
   bool interleaved = false;  ///< Else all the sources come first.
 };
 
-/// What a file's header says of its array.
-struct Description {
-  std::string type;
-  std::vector<u64> shape;
-  bool fortran_order = false;
-};
-
-Description read_description(Input& input) {
-  if (!input.peek(8).starts_with(kNumpyMagic))
-    fail_offset(input, 0, "this is not a NumPy .npy file");
-  input.consume(kNumpyMagic.size());
-  const u32 version = input.take<u16>("the header") & 0xff;
-  const u32 length = version == 1 ? input.take<u16>("the header") : input.take<u32>("the header");
-  if (version == 0 || version > 3 || length > kSampleBytes)
-    fail_offset(input, kNumpyMagic.size(), "the header is damaged, or of a version after 3");
-  std::string text(length, ' ');
-  input.read_exactly(text.data(), length, "the header");
-
-  std::string shape = split(value_after(text, "shape"), ')')[0];
-  std::erase_if(shape, [](char c) { return c == '(' || c == 'L'; });
-  std::replace(shape.begin(), shape.end(), ',', ' ');
-  return {split(split(value_after(text, "descr"), ',')[0], '}')[0], counts_of(shape),
-          value_after(text, "fortran_order").starts_with("True")};
-}
-
 ArrayHeader read_array_header(Input& input) {
-  const auto [type, shape, fortran_order] = read_description(input);
+  const auto [type, shape, fortran_order] = read_npy_header(input);
   if (type.size() != 3 || (type[1] != 'i' && type[1] != 'u') || type.find_last_of("1248") != 2) {
     fail("{}: ids must be integers, but the array's type is {}; save array.astype('int64')",
          input.name(), quote(type));
@@ -78,7 +45,7 @@ ArrayHeader read_array_header(Input& input) {
 class WeightFile {
  public:
   WeightFile(Input input, u64 edges) : input_(std::move(input)) {
-    const Description array = read_description(input_);
+    const NpyArray array = read_npy_header(input_);
     single_ = array.type == "<f4";
     if ((!single_ && array.type != "<f8") || array.shape != std::vector<u64>{edges}) {
       fail(
@@ -142,16 +109,6 @@ void read_numpy(Reading& reading, Input& input) {
     fail_offset(input, input.offset(), "more follows the array; save one array to a file");
 }
 
-void write_array_header(OutputStream& out, std::string_view type, const std::string& shape) {
-  std::string text =
-      fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': ({}), }}", type, shape);
-  text.resize(117, ' ');  // So that the data starts at a multiple of 64.
-  out.write(kNumpyMagic);
-  out.put(u16{1});
-  out.put(static_cast<u16>(text.size() + 1));
-  out.write(text + '\n');
-}
-
 void write_numpy(Writing& writing) {
   writing.prepare({.first_number = 0,
                    .direction = false,
@@ -163,13 +120,13 @@ void write_numpy(Writing& writing) {
   const fs::path path = Origin{writing.path()}.beside(kWeightsSuffix).path;
   if (writing.weighted()) {
     weights = &writing.open_beside(path);
-    write_array_header(*weights, "<f8", fmt::format("{},", writing.entries()));
+    weights->write(npy_header("<f8", {writing.entries()}));
     writing.notice("an edge_index cannot hold weights, so they are in " + path.string());
   } else if (std::error_code error; writing.has_place() && fs::exists(path, error)) {
     writing.notice(path.string() + " is from an earlier export, and does not go with it");
   }
   OutputStream& out = writing.out();
-  write_array_header(out, "<i8", fmt::format("2, {}", writing.entries()));
+  out.write(npy_header("<i8", {2, writing.entries()}));
   Postponed targets(writing.context);
   const auto render = [](ExportBatch& batch) {
     for (const u64 key : batch.keys) append_bytes(batch.bytes, u64{source_of(key)});
@@ -187,7 +144,7 @@ void write_numpy(Writing& writing) {
 }  // namespace
 
 std::vector<Format> numpy_formats() {
-  return {{"npy", {".npy"}, true, recognise_numpy, read_numpy, write_numpy}};
+  return {{"npy", {".npy"}, true, recognise_numpy, read_numpy, write_numpy, Records::pairs, true}};
 }
 
 }  // namespace slim::formats

@@ -36,8 +36,9 @@ void write_pairs(Writing& writing) {
 }  // namespace
 
 std::vector<Format> raw_pair_formats() {
-  return {{"u32", {".u32"}, true, nullptr, read_pairs<u32>, write_pairs<u32>},
-          {"u64", {".u64"}, true, nullptr, read_pairs<u64>, write_pairs<u64>}};
+  return {
+      {"u32", {".u32"}, true, nullptr, read_pairs<u32>, write_pairs<u32>, Records::pairs, true},
+      {"u64", {".u64"}, true, nullptr, read_pairs<u64>, write_pairs<u64>, Records::pairs, true}};
 }
 
 }  // namespace slim::formats

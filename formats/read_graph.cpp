@@ -6,6 +6,7 @@
 #include "formats/edge_list.hpp"
 #include "formats/format.hpp"
 #include "formats/reading.hpp"
+#include "formats/row_tap.hpp"
 #include "formats/stream/archive.hpp"
 #include "store/tables/store_data.hpp"
 #include "system/output.hpp"
@@ -87,12 +88,13 @@ class GraphReader {
         if (share.index > 0 && format.read != read_edge_list) continue;
         reading_.share = share;
       }
+      reading_.format = &format;
+      if (reading_.tap != nullptr) *reading_.tap = {&format};
       if (format.read != read_edge_list) note_unused_options(input, format);
       format.read(reading_, input);
       if (!input.plain_size() && reading_.share.index == 0) input.drain();
     }
     reading_.phase.reset();
-    reading_.finish();
   }
 
  private:
@@ -100,6 +102,8 @@ class GraphReader {
     Origin origin{path};
     Input input = reading_.open(origin);
     if (!is_archive(input.peek(kKiB))) {
+      if (!is_regular(path) && reading_.tap != nullptr)
+        return parts_.push_back({copy_to_scratch(input)});
       parts_.push_back({origin});
       if (!is_regular(path)) parts_.back().pipe = std::move(input);
       return;
@@ -109,6 +113,8 @@ class GraphReader {
       origin = copy_to_scratch(input);
       input = reading_.open(origin);
     }
+    if (options_.member.empty() && is_sparse_matrix(reading_.open(origin)))
+      return parts_.push_back({origin});
     for (std::string& member : choose_members(std::move(input), options_.member, has_graph_name)) {
       origin.member = std::move(member);
       parts_.push_back({origin});
@@ -117,7 +123,7 @@ class GraphReader {
 
   Origin copy_to_scratch(Input& input) {
     if (!copies_) copies_.emplace(reading_.context);
-    const std::string name = std::to_string(parts_.size());
+    const std::string name = std::to_string(parts_.size()) + input.origin().extension();
     File copy = copies_->create(name);
     for (std::string_view bytes; !(bytes = input.peek(1)).empty(); input.consume(bytes.size()))
       copy.write(bytes.data(), bytes.size());
@@ -130,14 +136,16 @@ class GraphReader {
     for (const Part& part : parts_) {
       if (part.pipe) continue;
       Input input = reading_.open(part.origin);
-      if (input_format(input, options_.format, options_.encoding).read == read_edge_list)
-        survey_edge_list(reading_, input);
+      const Format& format = input_format(input, options_.format, options_.encoding);
+      if (format.read == read_edge_list) survey_edge_list(reading_, input);
+      if (format.works_aside) reading_.keep_memory();
     }
   }
 
   void note_unused_options(const Input& input, const Format& format) {
     if (options_.source_column.empty() && options_.target_column.empty() &&
-        options_.weight_column.empty() && !options_.header && !options_.delimiter) {
+        (options_.weight_column.empty() || format.name == "graphml" || format.name == "gml") &&
+        !options_.header && !options_.delimiter && options_.separator.empty()) {
       return;
     }
     reading_.notice(input,
@@ -168,6 +176,20 @@ void read_graph(Context& context, const std::vector<fs::path>& inputs, const Imp
   GraphReader reader(reading);
   for (const fs::path& input : inputs) reader.add(input);
   reader.read(share);
+  reading.finish();
+}
+
+void read_rows_twice(Context& context, const std::vector<fs::path>& inputs,
+                     const ImportOptions& options, GraphSink& sink, ImportReport& report,
+                     RowTap& tap, const std::function<void()>& between) {
+  Reading reading(context, options, sink, report);
+  reading.tap = &tap;
+  GraphReader reader(reading);
+  for (const fs::path& input : inputs) reader.add(input);
+  reader.read({});
+  reading.finish();
+  between();
+  reader.read({});
 }
 
 }  // namespace slim::formats

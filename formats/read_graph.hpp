@@ -5,6 +5,8 @@
 
 namespace slim::formats {
 
+struct RowTap;
+
 /// One of `count` parts of the input, for processes that read it side by side.
 struct Share {
   u64 index = 0;
@@ -18,5 +20,11 @@ struct Share {
 /// others then make no call at all, not even `begin`.
 void read_graph(Context& context, const std::vector<fs::path>& inputs, const ImportOptions& options,
                 GraphSink& sink, ImportReport& report, Share share = {});
+
+/// Reads the input, calls `between`, and reads it again, each time in order and with `tap` filled
+/// in. Pipes are copied to scratch space for this.
+void read_rows_twice(Context& context, const std::vector<fs::path>& inputs,
+                     const ImportOptions& options, GraphSink& sink, ImportReport& report,
+                     RowTap& tap, const std::function<void()>& between);
 
 }  // namespace slim::formats

@@ -4,6 +4,7 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "formats/format.hpp"
 #include "formats/stream/archive.hpp"
 #include "formats/stream/compression.hpp"
 #include "system/output.hpp"
@@ -63,11 +64,21 @@ Input Reading::decompressed(Input input) {
     return input;
   }
   Held& held = origin.member.empty() ? for_files_ : for_members_;
-  if (u64 need = decompressor_bytes(kind, head); need > held.bytes && !begun_) {
+  u64 need = decompressor_bytes(kind, head);
+  // Later frames may have been made with a larger window. In a zstd file that can be looked up.
+  const bool known = kind == Compression::zstd && input.plain_size();
+  if (known && !begun_) {
+    const auto [entry, is_new] = windows_.try_emplace(origin.path);
+    if (is_new) entry->second = zstd_file_bytes(origin.path);
+    need = std::max(need, entry->second);
+  }
+  if (need > held.bytes && !begun_) {
     held = {};
-    // Later members of the stream may have been made with a larger window.
-    if (kind == Compression::xz || kind == Compression::zstd)
+    if (kind == Compression::xz)
       need = std::max(need, std::min(available_memory(context) / 8, 130 * kMiB));
+    if (kind == Compression::zstd && !known)
+      need =
+          std::max(need, std::bit_floor(std::min(available_memory(context) / 3, 2 * kGiB)) + kMiB);
     held = {Reservation(context, need, "decompressing " + input.name()), need};
   }
   return {origin, decompress(kind, std::move(input), std::max(held.bytes, 2 * kMiB))};
@@ -101,27 +112,46 @@ std::optional<Input> Reading::open_beside(const Input& input, std::string_view e
 
 bool Reading::begin(GraphHeader header) {
   if (options.ignore_weights) header.weights = WeightKind::none;
-  sink.begin(header);
+  if (format != nullptr && !format->two_columns) header.sides = Sides::one;
+  if (options.bipartite && header.sides == Sides::one && noticed_.insert("--bipartite").second) {
+    slim::notice(context,
+                 header.origin + " has one set of vertices, so --bipartite does not apply");
+  }
+  {
+    const Reservation kept(
+        context, begun_ ? 0 : std::min(kept_bytes_, available_memory(context) / 2), "reading");
+    sink.begin(header);
+  }
   begun_ = true;
   for_spools_ = {};
   return header.weights != WeightKind::none;
 }
 
+u64 Reading::keep_memory() {
+  if (kept_bytes_ == 0) kept_bytes_ = available_memory(context) / 3;
+  return kept_bytes_;
+}
+
 void Reading::declare_vertices(const Input& input, u64 first, u64 count) {
-  if (count > kMaxVertices) {
-    fail("{}: the header declares {} vertices, and a graph can have at most {}", input.name(),
-         format_count(count), format_count(kMaxVertices));
-  }
+  check_vertex_count(input, count);
   sink.declare_vertices(first, count);
+}
+
+void Reading::note_added_up(u64 count) {
+  report_.edges_read += count;
+  report_.duplicates_merged += count;
+  if (count > 0)
+    slim::notice(context, fmt::format("added up {} repeated entries", format_count(count)));
 }
 
 void Reading::notice(const Input& input, const std::string& text) {
   if (noticed_.insert(text).second) slim::notice(context, input.name() + ": " + text);
 }
 
-void Reading::bad_line(const Input& input, u64 line, const std::string& cause, u64 count) {
+void Reading::bad_line(const Input& input, u64 line, const std::string& cause, u64 count,
+                       bool misread) {
   if (!options.skip_bad_lines)
-    fail_line(input, line, cause + "; mend the line, or use --skip-bad-lines");
+    fail_line(input, line, misread ? cause : cause + "; mend the line, or use --skip-bad-lines");
   if (skipped_ == 0) first_skipped_ = fmt::format("{}:{}: {}", input.name(), line, cause);
   skipped_ += count;
 }
@@ -142,6 +172,12 @@ void Reading::finish() {
   slim::notice(context,
                fmt::format("skipped {} bad line{}; the first is {}", format_count(skipped_),
                            skipped_ == 1 ? "" : "s", first_skipped_));
+}
+
+void check_vertex_count(const Input& input, u64 count) {
+  if (count <= kMaxVertices) return;
+  fail("{}: the header declares {} vertices, and a graph can have at most {}", input.name(),
+       format_count(count), format_count(kMaxVertices));
 }
 
 void check_plausible(const Input& input, u64 count, std::string_view what) {

@@ -1,6 +1,7 @@
 // What a format's reader works with: the options, the sink, and the files around its own.
 #pragma once
 
+#include <map>
 #include <set>
 
 #include "external/spool.hpp"
@@ -11,6 +12,8 @@
 namespace slim::formats {
 
 struct Dialect;
+struct Format;
+struct RowTap;
 
 class Reading {
  public:
@@ -18,6 +21,8 @@ class Reading {
 
   /// The bytes of a file, decompressed. An archive is not opened unless a member is named.
   Input open(const Origin& origin);
+  /// Likewise, or nothing if the archive has no such member.
+  std::optional<Input> try_open(const Origin& origin);
   /// The file beside `input` that has this extension, compressed or not, if there is one.
   std::optional<Input> open_beside(const Input& input, std::string_view extension);
 
@@ -26,21 +31,29 @@ class Reading {
   bool begin(GraphHeader header);
   /// Declares vertices, or refuses a number that no store can hold.
   void declare_vertices(const Input& input, u64 first, u64 count);
+  /// The bytes that a reader may take for a sort or a join of its own. Before `begin`.
+  u64 keep_memory();
   /// For the part of a file that must wait for a later part. Two at a time, after `begin`.
   Spool make_spool() { return {context, kSpoolBytes}; }
 
   /// Said once, however many files give cause.
   void notice(const Input& input, const std::string& text);
   /// Fails or, if bad lines are to be skipped, counts `count` of them, of which this is the first.
-  void bad_line(const Input& input, u64 line, const std::string& cause, u64 count = 1);
+  /// `misread` says that they are sound in themselves, so that skipping them is no advice to give.
+  void bad_line(const Input& input, u64 line, const std::string& cause, u64 count = 1,
+                bool misread = false);
   /// Fails, or gives notice if bad lines are to be skipped, unless the counts agree.
   void check_count(const Input& input, u64 declared, u64 found, std::string_view what);
+  /// Reports repeats of an entry that the reader has added up itself.
+  void note_added_up(u64 count);
   /// Reports the lines that were skipped.
   void finish();
 
   Context& context;
   const ImportOptions& options;
   GraphSink& sink;
+  const Format* format = nullptr;  ///< Of the current file.
+  RowTap* tap = nullptr;
   /// The part of the current file to read; only a plain edge list is ever split.
   Share share;
   /// Counts the bytes read from files.
@@ -52,7 +65,6 @@ class Reading {
   static constexpr u64 kSpoolBytes = 256 * kKiB;
 
   Input open_file(const Origin& origin);
-  std::optional<Input> try_open(const Origin& origin);
   Input decompressed(Input input);
 
   /// The sink takes all the memory there is at the first `begin`, so what is needed later is held.
@@ -63,7 +75,9 @@ class Reading {
   Held for_files_;
   Held for_members_;
   Reservation for_spools_;
+  u64 kept_bytes_ = 0;
   bool begun_ = false;
+  std::map<fs::path, u64> windows_;  ///< The greatest in each zstd file.
 
   ImportReport& report_;
   std::set<std::string> noticed_;
@@ -73,6 +87,9 @@ class Reading {
 
 /// Refuses at once a count that no file can live up to.
 void check_plausible(const Input& input, u64 count, std::string_view what);
+
+/// Refuses a number of vertices that no store can hold.
+void check_vertex_count(const Input& input, u64 count);
 
 /// Gathers the edges of a reader that finds them one by one.
 class EdgeBuffer {

@@ -5,7 +5,7 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "import/graph_sink.hpp"
+#include "import/sides.hpp"
 #include "store/tables/ids.hpp"
 #include "store/tables/store_data.hpp"
 #include "system/output.hpp"
@@ -76,11 +76,28 @@ void Writing::prepare(const Capacity& capacity) {
     notice(cannot + " that the graph is directed; read it back with --directed");
   }
   if (!plan_.ids) write_id_map();
+  if (plan_.ids && capacity.two_columns) find_sides();
   if (!capacity.isolated_vertices) {
     has_edge_ =
         Bitmap(context, std::min(info().vertices, std::max<u64>(available_memory(context), 64)),
                "finding isolated vertices");
   }
+}
+
+void Writing::find_sides() {
+  const std::optional<u64> sources = count_sources(graph_);
+  if (!sources) return;
+  std::atomic<bool> across{!twice()};
+  const auto check = [&](ExportBatch& batch) {
+    for (const u64 key : batch.keys) {
+      if (source_of(key) >= *sources || target_of(key) < *sources) across = false;
+    }
+  };
+  if (across)
+    stream_edges(context, graph_, {ExportWeights::none, false}, check, [](ExportBatch&) {});
+  two_sides_ = across;
+  if (!two_sides_)
+    notice("not every row goes from one side to the other, so the ids say their side");
 }
 
 void Writing::write_id_map() {
@@ -167,6 +184,7 @@ void Writing::stream(const ExportAction& render, const ExportAction& write, bool
   const auto adjust = [&](ExportBatch& batch) {
     if (!capacity_.isolated_vertices) mark_ends(batch, 0, has_edge_);
     if (!weighted()) batch.weights.clear();
+    if (two_sides_) std::ranges::transform(batch.names, batch.names.begin(), without_side);
     for (double& weight : batch.weights) {
       if (scale_) weight = std::round(weight * *scale_);
       if (!std::isfinite(weight))
@@ -181,7 +199,13 @@ void Writing::stream(const ExportAction& render, const ExportAction& write, bool
     }
     if (render) render(batch);
   };
-  stream_edges(context, graph_, plan, adjust, write);
+  stream_edges(context, graph_, plan, adjust, [&](ExportBatch& batch) {
+    if (capacity_.whole_weights) {
+      for (const double weight : batch.weights)
+        greatest_weight_ = std::max(greatest_weight_, std::abs(weight));
+    }
+    write(batch);
+  });
 }
 
 void Writing::write_rows(RowStyle style) {

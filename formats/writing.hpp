@@ -19,6 +19,7 @@ struct Capacity {
   bool weights = true;
   bool whole_weights = false;    ///< Its usual readers take no others.
   bool both_directions = false;  ///< It always lists an undirected edge twice.
+  bool two_columns = false;      ///< A bipartite graph's sides can each have a column.
 };
 
 using ExportAction = std::function<void(ExportBatch&)>;
@@ -44,6 +45,8 @@ class Writing {
   /// Whether edges come with their ids, or else as vertex numbers alone.
   [[nodiscard]] bool keeps_ids() const { return plan_.ids; }
   [[nodiscard]] bool twice() const { return plan_.both_directions && !info().directed; }
+  /// Whether `stream` gives a bipartite graph's ids without the marks of their sides.
+  [[nodiscard]] bool two_sides() const { return two_sides_; }
   /// How many edges `stream` gives.
   [[nodiscard]] u64 entries() const;
   /// Whether every weight is a whole number within the bounds. Takes a pass.
@@ -55,6 +58,9 @@ class Writing {
   void stream(const ExportAction& render, const ExportAction& write, bool transposed = false);
   /// Writes the edges to `out`, one to a line.
   void write_rows(RowStyle style);
+
+  /// Of the weights written so far, by size. Only for a format of `whole_weights`.
+  [[nodiscard]] double greatest_weight() const { return greatest_weight_; }
 
   [[nodiscard]] const fs::path& path() const { return path_; }
   /// Whether the output is a file, so that others can go beside it.
@@ -72,6 +78,7 @@ class Writing {
 
  private:
   void write_id_map();
+  void find_sides();
   [[nodiscard]] u64 count_isolated();
 
   Store graph_;
@@ -83,6 +90,8 @@ class Writing {
   std::list<OutputStream> files_;
   Bitmap has_edge_;  ///< For as many of the first vertices as it has room for.
   std::atomic<bool> fractions_{false};
+  double greatest_weight_ = 0;
+  bool two_sides_ = false;
 };
 
 /// Throws a usage error if the output's name and the options do not go together.

@@ -60,6 +60,7 @@ class Archive {
     for (archive_entry* entry = nullptr;;) {
       const int status = archive_read_next_header(handle_.get(), &entry);
       if (status == ARCHIVE_EOF) break;
+      encrypted_ = entry != nullptr && archive_entry_is_encrypted(entry) != 0;
       if (status != ARCHIVE_WARN) check(status);  // A warning is about the name's encoding.
       ++entries_;
       if (archive_entry_filetype(entry) != AE_IFREG) continue;
@@ -68,6 +69,13 @@ class Archive {
       member_ = name != nullptr ? name : fmt::format("member-{}", entries_);
       if (member_.starts_with("./")) member_.erase(0, 2);
       return member_;
+    }
+    // A tar file ends in blocks of zeros, which libarchive does not insist on.
+    const la_int64_t end = archive_filter_bytes(handle_.get(), 0);
+    if ((archive_format(handle_.get()) & ARCHIVE_FORMAT_BASE_MASK) == ARCHIVE_FORMAT_TAR &&
+        end == archive_read_header_position(handle_.get())) {
+      fail("{}: the archive is cut short (truncated) at offset {}, after {}; fetch it again",
+           name(), end, quote(member_));
     }
     if (!input_.plain_size()) input_.drain();
     return std::nullopt;
@@ -96,7 +104,13 @@ class Archive {
   void check(int status) const {
     if (failure_) std::rethrow_exception(failure_);
     if (status == ARCHIVE_OK) return;
+    if (encrypted_)
+      fail("{}: {} is encrypted; unpack the archive with its password first", name(),
+           quote(member_));
     const char* cause = archive_error_string(handle_.get());
+    if (cause != nullptr && std::string_view(cause).starts_with("Unsupported ZIP compression"))
+      fail("{}: {} is packed by a method that is not read; unpack it first ({})", name(),
+           quote(member_), cause);
     fail("{}: the archive is cut short or damaged near offset {}{} ({}); fetch it again", name(),
          archive_filter_bytes(handle_.get(), 0), member_.empty() ? "" : ", in " + quote(member_),
          cause != nullptr ? cause : "unreadable");
@@ -108,6 +122,7 @@ class Archive {
   std::exception_ptr failure_;
   std::string member_;
   u64 entries_ = 0;
+  bool encrypted_ = false;
 };
 
 class Member final : public Source {
@@ -145,6 +160,12 @@ class Member final : public Source {
 bool is_archive(std::string_view head) {
   return is_zip(head) || (head.size() > 262 && head.substr(257, 5) == "ustar" &&
                           head.substr(0, 257).find('\0') != std::string_view::npos);
+}
+
+bool is_sparse_matrix(Input input) {
+  if (!is_zip(input.peek(4)) || input.peek(64).substr(0, 64).find(".npy") == std::string_view::npos)
+    return false;
+  return open_member(std::move(input), "format.npy", false) != nullptr;
 }
 
 bool is_litter(const fs::path& name) {

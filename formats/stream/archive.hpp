@@ -10,6 +10,9 @@ namespace slim::formats {
 /// Whether these first bytes, after any decompression, are those of an archive.
 bool is_archive(std::string_view head);
 
+/// Whether the archive is one of SciPy's sparse matrices, and so a graph as a whole.
+bool is_sparse_matrix(Input archive);
+
 /// Whether a folder's or an archive's file is one that tools leave beside the data.
 bool is_litter(const fs::path& name);
 

@@ -321,6 +321,38 @@ u64 decompressor_bytes(Compression kind, std::string_view head) {
   return kind == Compression::bzip2 ? 4 * kMiB : kMiB / 2;
 }
 
+u64 zstd_file_bytes(const fs::path& path) {
+  const File file = File::open(path);
+  const u64 size = file.size();
+  std::array<char, 18> room{};  // The longest header of a frame.
+  const auto bytes_from = [&](u64 offset) {
+    const size_t count = offset < size ? std::min<u64>(room.size(), size - offset) : 0;
+    if (count > 0) file.read_at(offset, room.data(), count);
+    return std::string_view(room.data(), count);
+  };
+  u64 window = 0;
+  for (u64 at = 0;;) {
+    const std::string_view head = bytes_from(at);
+    if (is_skippable_frame(head)) {
+      at += u64{8} + load<u32>(head.data() + 4);
+      continue;
+    }
+    // Damage is for the decoder to report.
+    if (head.size() < 6 || load<u32>(head.data()) != ZSTD_MAGICNUMBER) return window + kMiB;
+    window = std::max(window, zstd_window(head));
+    const auto flags = static_cast<u8>(head[4]);
+    const bool has_window = (flags & 0x20) == 0;
+    const u64 size_bytes = flags >> 6 == 0 && has_window ? 0 : u64{1} << (flags >> 6);
+    at += 5 + (has_window ? 1 : 0) + (u64{1} << (flags & 3)) / 2 + size_bytes;
+    for (bool last = false; !last && bytes_from(at).size() >= 3;) {
+      const u32 block = load<u32>(room.data()) & 0xffffff;
+      last = (block & 1) != 0 || block == 0;
+      at += 3 + ((block >> 1 & 3) == 1 ? 1 : block >> 3);
+    }
+    at += flags & 4;  // The checksum.
+  }
+}
+
 std::unique_ptr<Source> decompress(Compression kind, Input input, u64 memory) {
   if (kind == Compression::gzip)
     return decompressed(io::symmetric_filter<Inflate>(kFilterBuffer), std::move(input));

@@ -73,6 +73,24 @@ class Converted final : public Source {
   std::string ready_;
 };
 
+class PlainSpaces final : public Source {
+ public:
+  explicit PlainSpaces(Input input) : input_(std::move(input)) {}
+
+  size_t read(char* to, size_t size) override {
+    // One byte stays behind, since it tells what the next may be.
+    for (std::string_view text; ready_.size() <= size && !(text = input_.peek(16)).empty();)
+      input_.consume(append_with_plain_spaces(ready_, text, text.size() < 16));
+    size = ready_.copy(to, size);
+    ready_.erase(0, size);
+    return size;
+  }
+
+ private:
+  Input input_;
+  std::string ready_;
+};
+
 bool is_control(char c) {
   return static_cast<u8>(c) < 0x20 && (c < '\t' || c > '\r') && c != '\x1a' && c != '\x1b';
 }
@@ -110,6 +128,29 @@ Input decode_text(Input input, const std::string& encoding) {
   return input;
 }
 
+size_t append_with_plain_spaces(std::string& out, std::string_view text, bool last) {
+  constexpr std::array kSpaces{"\u00a0"sv, "\u2002"sv, "\u2003"sv, "\u2007"sv,
+                               "\u2009"sv, "\u202f"sv, "\u3000"sv};
+  size_t at = 0;
+  while (at + (last ? 0 : 2) < text.size()) {
+    const bool before_is_ascii = !out.empty() && static_cast<u8>(out.back()) < 0x80;
+    // After ASCII, this byte can only be the no-break space of Windows-1252.
+    size_t size = text[at] == '\xa0' && before_is_ascii ? 1 : 0;
+    if (static_cast<u8>(text[at]) >= 0xc2) {
+      for (const std::string_view space : kSpaces)
+        size = text.substr(at).starts_with(space) ? space.size() : size;
+    }
+    out += size > 0 ? ' ' : text[at];
+    at += std::max<size_t>(size, 1);
+  }
+  return at;
+}
+
+Input with_plain_spaces(Input input) {
+  const Origin origin = input.origin();
+  return {origin, std::make_unique<PlainSpaces>(std::move(input))};
+}
+
 void check_encoding(const std::string& encoding) { const Converter converter(encoding); }
 
 bool looks_binary(std::string_view head) {
@@ -117,6 +158,14 @@ bool looks_binary(std::string_view head) {
   head = head.substr(0, 4 * kKiB);
   const auto controls = static_cast<size_t>(std::count_if(head.begin(), head.end(), is_control));
   return controls > 1 && controls > head.size() / 32;
+}
+
+bool append_utf8(std::string& out, u32 code) {
+  if (code == 0 || code > 0x10ffff || (code >= 0xd800 && code < 0xe000)) return false;
+  const int more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  out += static_cast<char>(more == 0 ? code : 0xff80U >> more | code >> (6 * more));
+  for (int i = more - 1; i >= 0; --i) out += static_cast<char>(0x80 | (code >> (6 * i) & 0x3f));
+  return true;
 }
 
 bool is_utf8(std::string_view text) {

@@ -1,63 +1,57 @@
 #include "formats/text/dialect.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "formats/format.hpp"
-#include "formats/text/column_names.hpp"
+#include "formats/text/cutting.hpp"
+#include "formats/text/end_columns.hpp"
 #include "formats/text/rows.hpp"
-#include "formats/text/table_sample.hpp"
+#include "formats/text/table_head.hpp"
 
 namespace slim::formats {
 namespace {
 
-/// A header is looked for among this many rows; those above it are a title.
-constexpr size_t kMostTitleRows = 10;
-
-using IdCounts = std::map<std::string_view, size_t>;
-
-bool has_digit(std::string_view text) { return std::any_of(text.begin(), text.end(), is_digit); }
+constexpr std::string_view kColumnOptions = "--source-column and --target-column";
 
 class DialectFinder {
  public:
-  DialectFinder(Input& input, const ImportOptions& options, const Dialect* first)
-      : input_(input), options_(options), first_(first), syntax_(dialect_.syntax) {}
+  DialectFinder(Input& input, const ImportOptions& options, WeightKind third, const Dialect* first)
+      : input_(input), options_(options), third_(third), first_(first), syntax_(dialect_.syntax) {}
 
-  Dialect find(bool weighted) {
+  Dialect find() {
     read_comments();
-    const std::string_view text = sample_text(input_).head;
-    syntax_.delimiter = options_.delimiter  ? *options_.delimiter
-                        : stated_delimiter_ ? *stated_delimiter_
-                                            : guess_delimiter(text);
-    all_rows_ = sample_rows(text, syntax_.delimiter);
-    rows_ = all_rows_;
-    syntax_.may_be_named = true;
-    dialect_.has_quotes = text.find('"') != std::string_view::npos;
-    syntax_.unguard =
-        options_.undo_formula_guard && (syntax_.delimiter == ',' || syntax_.delimiter == ';');
-    choose_columns();
-    find_header();
-    if (header_ == nullptr && options_.format.empty() && !options_.skip_bad_lines &&
-        is_ragged(rows_)) {
-      fail(
-          "{}: the lines differ in length, as lists of neighbours do; use --from adjacency or "
-          "--from "
-          "metis, or --from snap to read each line as one edge",
-          input_.name());
-    }
+    const Sample sample = sample_text(input_);
+    cut_rows(sample.head);
+    if (!columns_given() && is_dense_matrix(rows_)) refuse_matrix();
+    choose_columns(follows_first() ? first_ends() : Ends{});
+    const u64 head_lines = read_head(sample.whole && all_rows_.size() < kMostSampleRows);
     dialect_.width = usual_width(rows_);
-    choose_columns();
-    choose_weights(weighted);
+    if (header_ == nullptr && !columns_given()) refuse_lists();
+    name_columns();
+    dialect_.names = follows_first() ? first_->names : "";
+    for (const Field& name : names_) dialect_.names.append(name.text) += '\n';
+    dialect_.columns = follows_first() ? first_->columns : names_.size();
+    choose_columns(usual_ends());
+    syntax_.punctuation.dictionary ? choose_weight_key() : choose_weights();
+    choose_direction();
+    choose_sides();
+    note_columns();
     choose_ids();
-    for (const u64 line = input_.line + skipped_lines_; input_.line < line;) skip_line(input_);
+    for (const u64 line = input_.line + head_lines; input_.line < line;) skip_line(input_);
     return std::move(dialect_);
   }
 
  private:
-  [[nodiscard]] u64 line_of(const SampleRow& row) const { return input_.line + row.line; }
   void note(std::string text) { dialect_.notices.push_back(std::move(text)); }
+  [[nodiscard]] bool columns_given() const {
+    return !options_.source_column.empty() || !options_.target_column.empty();
+  }
+  [[nodiscard]] Ends first_ends() const { return {first_->syntax.source, first_->syntax.target}; }
+  [[nodiscard]] std::string_view name_of(size_t column) const {
+    return column < names_.size() ? names_[column].text : std::string_view();
+  }
 
   /// Takes in the comments at the top, up to one that may be an edge such as "#tag,other".
   void read_comments() {
@@ -66,12 +60,16 @@ class DialectFinder {
       const std::string lower = lower_case(text);
       if (lower.starts_with("sep=") && line->size() == 5) {  // Excel's own mark.
         stated_delimiter_ = line->back();
+        keep_comment(*line);
         continue;
       }
       if (text.empty()) continue;
       if (!begins_comment(text)) return;
       const std::string_view said = trim(std::string_view(lower).substr(1));
-      if (read_caption(text.substr(1))) continue;
+      if (read_caption(text.substr(1))) {
+        dialect_.caption = text;
+        continue;
+      }
       if (said.starts_with("directed graph") || said.starts_with("undirected graph")) {
         dialect_.directed = said.starts_with('d');
       } else if (text == kLengthsComment) {
@@ -79,206 +77,143 @@ class DialectFinder {
       } else if (text == kNamesComment) {
         stated_names_ = true;
         stated_delimiter_ = '\t';
+      } else if (text == kSidesComment) {
+        dialect_.bipartite = true;
       } else if (const auto words = words_of(said); words.size() == 4 && words[0] == "nodes:") {
         dialect_.stated_edges = parse_count(words[3]);
+        continue;
       } else if (text.size() > 1 && text[1] != ' ' &&
                  text.find_first_of(",;\t") != std::string::npos) {
         return;
       }
+      keep_comment(text);
     }
+  }
+
+  void keep_comment(std::string_view line) {
+    if (dialect_.comments.size() < kSampleBytes) dialect_.comments.append(line) += '\n';
   }
 
   bool read_caption(std::string_view comment) {
     const std::vector<SampleRow> rows = sample_rows(comment, guess_delimiter(comment));
     if (rows.empty() || rows[0].fields.size() > 8) return false;
     const NamedColumns columns = recognise_columns(rows[0].fields);
-    if (columns.source != 0 || columns.target != 1) return false;
-    caption_weight_ = columns.weight;
+    if (!columns.ends || columns.ends->source != 0 || columns.ends->target != 1) return false;
     caption_.clear();
     for (const Field& field : rows[0].fields) caption_.push_back(field.value());
     return true;
   }
 
-  /// Drops the first `count` rows from the data.
-  void skip_rows(size_t count) {
-    if (count == 0) return;
-    const SampleRow& last = rows_[count - 1];
-    skipped_lines_ = last.line;
-    for (std::string_view text = last.text; !text.empty(); take_line(text)) ++skipped_lines_;
-    rows_ = rows_.subspan(count);
+  void cut_rows(std::string_view text) {
+    const Cutting cutting =
+        guess_cutting(text, options_.delimiter ? options_.delimiter : stated_delimiter_,
+                      options_.separator, stated_names_);
+    syntax_.delimiter = cutting.delimiter;
+    syntax_.punctuation = cutting.punctuation;
+    if (syntax_.punctuation.separator.ends_with("->") &&
+        !syntax_.punctuation.separator.starts_with('<'))
+      dialect_.directed = true;
+    all_rows_ = sample_rows(text, syntax_.delimiter, syntax_.punctuation);
+    rows_ = all_rows_;
+    syntax_.may_be_named = true;
+    dialect_.has_quotes = text.find('"') != std::string_view::npos;
+    syntax_.unguard =
+        options_.undo_formula_guard && (syntax_.delimiter == ',' || syntax_.delimiter == ';');
   }
 
-  void skip_title(size_t count) {
-    if (count == 0) return;
-    note(fmt::format("skipped the title {}{}", quote(rows_[0].text),
-                     count == 1 ? "" : fmt::format(" and {} more lines", count - 1)));
-    skip_rows(count);
+  /// Returns the number of lines above the data.
+  u64 read_head(bool whole) {
+    TableHead head = find_head(input_, options_, rows_,
+                               {syntax_.delimiter,
+                                {syntax_.source, syntax_.target},
+                                whole,
+                                !caption_.empty(),
+                                stated_names_,
+                                first_ != nullptr && first_->syntax.named,
+                                first_ != nullptr ? first_->header : std::string_view()});
+    rows_ = head.rows;
+    header_ = head.header;
+    if (header_ != nullptr) dialect_.header = header_->text;
+    // The text of a header of numbers may be an edge further down.
+    if (header_ != nullptr && !is_numeral(header_->at(0))) syntax_.header = header_->text;
+    dialect_.size_line = head.size;
+    for (std::string& text : head.notices) note(std::move(text));
+    return head.lines;
   }
 
-  void take_header(size_t row) {
-    skip_title(row);
-    header_ = &rows_[0];
-    dialect_.has_header = true;
-    syntax_.header = header_->text;
-    skip_rows(1);
+  [[noreturn]] void refuse_matrix() const {
+    fail(
+        "{} looks like a dense adjacency matrix, not a list of edges; write it with "
+        "scipy.io.mmwrite or scipy.sparse.save_npz. If each row is one edge after all, give {}",
+        input_.name(), kColumnOptions);
   }
 
-  [[nodiscard]] bool names_the_columns(const SampleRow& row) const {
-    if (first_ != nullptr && row.text == first_->syntax.header) return true;
-    for (const std::string* name :
-         {&options_.source_column, &options_.target_column, &options_.weight_column}) {
-      if (!name->empty() && !parse_count(*name)) return find_column(row.fields, *name).has_value();
+  void refuse_lists() const {
+    if (rows_.size() > 1 && rows_[0].fields.size() == 2 && parse_count(rows_[0].at(1)) &&
+        rows_[1].at(1).starts_with('{') && rows_[1].text.ends_with('}')) {
+      fail("{} is NetworkX's multiline adjacency list, which is not read; use write_edgelist",
+           input_.name());
     }
-    return recognise_columns(row.fields).has_ends();
-  }
-
-  [[nodiscard]] bool has_numeric_id(const SampleRow& row) const {
-    return is_numeral(row.at(syntax_.source)) || is_numeral(row.at(syntax_.target));
-  }
-
-  /// How often each id occurs in the rows, less repeats of the first row.
-  [[nodiscard]] IdCounts count_ids(SampleRows rows) const {
-    IdCounts counts;
-    for (const SampleRow& row : rows) {
-      if (row.text == rows[0].text && &row != rows.data()) continue;
-      ++counts[row.at(syntax_.source)];
-      ++counts[row.at(syntax_.target)];
+    if (!options_.format.empty() || third_ != WeightKind::none || !caption_.empty() ||
+        !options_.weight_column.empty() || syntax_.punctuation.dictionary) {
+      return;
     }
-    return counts;
+    const Raggedness ragged = raggedness_of(rows_, syntax_.delimiter);
+    if (ragged == Raggedness::none ||
+        (ragged == Raggedness::many_widths && options_.skip_bad_lines))
+      return;
+    fail(
+        "{}: the lines differ in length. If each is a vertex and its neighbours, use --from "
+        "adjacency; {}. If each is one edge and remarks, give {}",
+        input_.name(),
+        ragged == Raggedness::words ? "if names have blanks, they need quotes or another delimiter"
+                                    : "if line i has the neighbours of vertex i, --from metis",
+        kColumnOptions);
   }
 
-  /// Whether one of the row's ids is also in another row.
-  [[nodiscard]] bool recurs(const SampleRow& row, const IdCounts& counts) const {
-    const auto is_repeated = [&](size_t column) {
-      const auto found = counts.find(row.at(column));
-      return !row.at(column).empty() && found != counts.end() && found->second > 1;
-    };
-    return is_repeated(syntax_.source) || is_repeated(syntax_.target);
-  }
-
-  [[noreturn]] void fail_doubt(const SampleRow& row) const {
-    fail_line(
-        input_, line_of(row),
-        quote(row.text) + " may be a header or an edge; say which with --header or --no-header");
-  }
-
-  void find_header() {
-    if (rows_.empty() || options_.header == false || (stated_names_ && !options_.header)) return;
-    for (size_t row = 0; row < std::min(rows_.size(), kMostTitleRows); ++row) {
-      if (!names_the_columns(rows_[row])) continue;
-      if (options_.header) return take_header(row);
-      if (is_in_series(row) || !is_title(row)) break;
-      if (!recurs(rows_[row], count_ids(rows_.subspan(row)))) return take_header(row);
-      if (syntax_.delimiter == kBlanks) fail_doubt(rows_[row]);
-      return guess_header(row);
+  void name_columns() {
+    if (header_ == nullptr) {
+      for (const std::string& name : caption_) names_.push_back({name});
+      return;
     }
-    if (options_.header) {
-      size_t row = 0;
-      while (row + 1 < rows_.size() && rows_[row].fields.size() == 1) ++row;
-      return take_header(row);
+    if (header_->fields.size() < 2) return;
+    names_ = header_->fields;
+    if (names_.size() + 1 != dialect_.width || header_->at(0).empty() ||
+        trim(header_->text).ends_with(syntax_.delimiter) || is_numeral(header_->at(0))) {
+      return;
     }
-    if (caption_.empty() && !find_size_line()) find_unknown_header(usual_width(rows_));
+    // R's write.table gives the row names no name.
+    const std::optional<bool> shifted = has_row_names(*header_, rows_);
+    if (shifted == true) names_.insert(names_.begin(), Field{});
+    if (shifted || columns_given()) return;
+    refuse_columns("the header is a field short, so the first column may number the rows");
   }
 
-  /// "node1 node2" is an edge if "node3" is a vertex.
-  [[nodiscard]] bool is_in_series(size_t row) const {
-    const std::string_view source = rows_[row].at(syntax_.source);
-    const std::string_view stem = source.substr(0, source.size() - 1);
-    if (stem.empty() || !rows_[row].at(syntax_.target).starts_with(stem)) return false;
-    return std::any_of(rows_.begin(), rows_.end(), [&](const SampleRow& other) {
-      return other.text != rows_[row].text && other.at(syntax_.source).starts_with(stem);
-    });
+  [[noreturn]] void refuse_columns(const std::string& cause) const {
+    fail(
+        "{}: cannot tell which columns are the ends of the edges: {}. {}he first row is {}; name "
+        "them with {}",
+        input_.name(), cause,
+        header_ != nullptr ? "The header is " + quote(header_->text) + " and t" : "T",
+        quote(rows_.empty() ? "" : rows_[0].text), kColumnOptions);
   }
 
-  /// Whether the first `count` rows can be a title: they are not as wide as the table, or they are
-  /// few and have none of its ids.
-  [[nodiscard]] bool is_title(size_t count) const {
-    const size_t width = usual_width(rows_);
-    const IdCounts below = count_ids(rows_.subspan(count));
-    const auto like_data = [&](const SampleRow& row) {
-      return row.fields.size() == width &&
-             (count > 3 || is_numeral(row.at(syntax_.source)) ||
-              below.contains(row.at(syntax_.source)) || below.contains(row.at(syntax_.target)));
-    };
-    const SampleRows above = rows_.first(count);
-    return std::none_of(above.begin(), above.end(), like_data);
-  }
-
-  /// "n m" above rows of three columns.
-  bool find_size_line() {
-    const SampleRow& row = rows_[0];
-    if (rows_.size() < 2 || row.fields.size() != 2 || !parse_count(row.at(0)) ||
-        !parse_count(row.at(1)))
-      return false;
-    const SampleRows rest = rows_.subspan(1);
-    if (!std::all_of(rest.begin(), rest.end(), [](const SampleRow& other) {
-          return other.fields.size() == 3 && is_numeral(other.at(0)) && is_numeral(other.at(1));
-        })) {
-      return false;
+  /// The ends, unless options name them.
+  [[nodiscard]] Ends usual_ends() const {
+    if (follows_first() ||
+        (first_ != nullptr && header_ != nullptr && first_->header == header_->text))
+      return first_ends();
+    if (columns_given() || rows_.empty()) {
+      const bool indexed = names_.size() > 2 && meaning_of(name_of(0)) == Meaning::row_name;
+      return recognise_columns(names_).ends.value_or(indexed ? Ends{1, 2} : Ends{});
     }
-    const u64 vertices = parse_count(row.at(0)).value_or(0);
-    if (count_ids(rest).size() > vertices) return false;
-    dialect_.size_line = {vertices, parse_count(row.at(1)).value_or(0)};
-    note(fmt::format("took the first line, {}, for the numbers of vertices and edges",
-                     quote(row.text)));
-    skip_rows(1);
-    return true;
-  }
-
-  /// A header in words of the file's own shows by differing from the rows below it.
-  void find_unknown_header(size_t width) {
-    // A later part of a list of names has the first part's header, or none.
-    const bool later_names = first_ != nullptr && first_->syntax.named;
-    size_t words = 0;
-    while (words < rows_.size() && !has_numeric_id(rows_[words])) ++words;
-    if (words > 0 && words < rows_.size() && words <= kMostTitleRows && options_.named != true &&
-        !later_names && !look_like_names(rows_.subspan(words), syntax_.source, syntax_.target) &&
-        (words == 1 || 2 * words <= rows_.size() || rows_[0].fields.size() != width)) {
-      return rows_[words - 1].fields.size() < 2 ? skip_title(words) : guess_header(words - 1);
-    }
-    size_t titles = 0;
-    while (titles + 1 < rows_.size() && titles < kMostTitleRows && width > 1 &&
-           rows_[titles].fields.size() == 1 && rows_[titles].at(0).find(' ') != std::string::npos) {
-      ++titles;
-    }
-    skip_title(titles);
-    const SampleRow& row = rows_[0];
-    const SampleRows rest = rows_.subspan(1);
-    if (rest.empty() || has_numeric_id(row) || row.fields.size() < 2) return;
-    const IdCounts counts = count_ids(rows_);
-    if (later_names || recurs(row, counts)) return;
-    for (size_t column = 0; column < row.fields.size(); ++column) {
-      if (is_numeral(row.at(column))) return;
-      if (mostly_numerals(rest, column)) return guess_header(0);
-    }
-    if (has_digit(row.text)) return;
-    const auto all = [&](auto test) {
-      return rest.size() > 1 && std::all_of(rest.begin(), rest.end(), test);
-    };
-    if (rest.size() >= 20 && all([&](const SampleRow& other) {
-          return has_digit(other.at(syntax_.source)) && has_digit(other.at(syntax_.target));
-        })) {
-      return guess_header(0);
-    }
-    if (syntax_.delimiter != kBlanks &&
-        all([&](const SampleRow& other) { return recurs(other, counts); }))
-      fail_doubt(row);
-    note(fmt::format("read the first row, {}, as an edge; use --header if it names the columns",
-                     quote(row.text)));
-  }
-
-  void guess_header(size_t row) {
-    take_header(row);
-    note(fmt::format("took {} for a header; use --no-header if it is an edge",
-                     quote(header_->text)));
-  }
-
-  [[nodiscard]] std::vector<Field> column_names() const {
-    if (header_ != nullptr) return header_->fields;
-    std::vector<Field> names;
-    names.reserve(caption_.size());
-    for (const std::string& name : caption_) names.push_back({name});
-    return names;
+    if (third_ != WeightKind::none || dialect_.size_line || syntax_.punctuation.dictionary)
+      return recognise_columns(names_).ends.value_or(Ends{});
+    const EndChoice choice =
+        choose_ends({names_, rows_, dialect_.width, column_of(options_.weight_column, {}),
+                     options_.bipartite, options_.named == true});
+    if (!choice.doubt.empty()) refuse_columns(choice.doubt);
+    return choice.ends;
   }
 
   /// The column that an option gives; `fallback` if it is not given, or cannot be resolved yet.
@@ -289,7 +224,7 @@ class DialectFinder {
       if (*number == 0) fail_usage("columns are numbered from 1");
       return *number - 1;
     }
-    if (const auto column = find_column(column_names(), option)) return column;
+    if (const auto column = find_column(names_, option)) return column;
     if (dialect_.width == 0 || follows_first()) return fallback;
     fail("{} has no column {}; {}", input_.name(), quote(option),
          header_ != nullptr ? "its header is " + quote(header_->text)
@@ -300,17 +235,7 @@ class DialectFinder {
     return first_ != nullptr && header_ == nullptr && caption_.empty();
   }
 
-  void choose_columns() {
-    NamedColumns usual{0, 1, {}};
-    if (follows_first()) usual = {first_->syntax.source, first_->syntax.target, {}};
-    if (header_ != nullptr) {
-      const NamedColumns named = recognise_columns(header_->fields);
-      if (named.has_ends()) {
-        usual = named;
-      } else if (header_->at(0).empty()) {  // Pandas and R write their row numbers first.
-        usual = {1, 2, {}};
-      }
-    }
+  void choose_columns(Ends usual) {
     syntax_.source = column_of(options_.source_column, usual.source).value_or(0);
     syntax_.target = column_of(options_.target_column, usual.target).value_or(1);
     if (syntax_.source == syntax_.target && dialect_.width > 0) {
@@ -321,33 +246,110 @@ class DialectFinder {
     }
   }
 
-  void choose_weights(bool weighted) {
-    std::optional<size_t> usual = caption_weight_;
-    if (header_ != nullptr) usual = recognise_columns(header_->fields).weight;
+  void choose_weights() {
+    std::optional<size_t> usual = recognise_columns(names_).weight;
     if (follows_first()) usual = first_->syntax.weight;
     if (usual == syntax_.source || usual == syntax_.target) usual.reset();
-    if (weighted && !usual) usual = 2;
+    const bool entries = dialect_.size_line && dialect_.size_line->matrix;
+    if (!usual && (third_ == WeightKind::lengths ||
+                   (dialect_.width == 3 && (entries || third_ != WeightKind::none)))) {
+      usual = 2;
+    }
     if (!options_.ignore_weights) syntax_.weight = column_of(options_.weight_column, usual);
-    if (syntax_.weight) {
-      const bool lengths =
-          weighted || lengths_ || (follows_first() && first_->weights == WeightKind::lengths);
-      dialect_.weights = lengths ? WeightKind::lengths : WeightKind::strengths;
-      syntax_.decimals = !options_.decimal_mark
-                             ? guess_decimals(rows_, *syntax_.weight, syntax_.delimiter)
-                         : options_.decimal_mark == ',' ? Decimals::comma_grouped
-                                                        : Decimals::point_grouped;
+    if (!syntax_.weight) return;
+    const bool lengths = third_ == WeightKind::lengths || lengths_ ||
+                         (follows_first() && first_->weights == WeightKind::lengths);
+    dialect_.weights = lengths ? WeightKind::lengths : WeightKind::strengths;
+    syntax_.decimals = !options_.decimal_mark
+                           ? guess_decimals(rows_, *syntax_.weight, syntax_.delimiter)
+                       : options_.decimal_mark == ',' ? Decimals::comma_grouped
+                                                      : Decimals::point_grouped;
+  }
+
+  void choose_weight_key() {
+    if (options_.ignore_weights) return;
+    const bool given = !options_.weight_column.empty() && !parse_count(options_.weight_column);
+    const std::string& key = syntax_.weight_key = given ? options_.weight_column : "weight";
+    const auto has_key = [&](const SampleRow& row) { return value_in(row.at(2), key).has_value(); };
+    const bool found = std::ranges::any_of(rows_, has_key);
+    if (!found && key != "weight")
+      fail("{} has no attribute {} in its first rows", input_.name(), quote(key));
+    if (!found && options_.weight_column.empty() && !(follows_first() && first_->syntax.weight))
+      return;
+    syntax_.weight = 2;
+    dialect_.weights = WeightKind::strengths;
+    if (!std::ranges::all_of(rows_, has_key)) note("edges without a weight have the weight 1");
+  }
+
+  /// Gephi says of each edge whether it is directed.
+  void choose_direction() {
+    const auto column = follows_first() ? first_->syntax.direction : find_column(names_, "type");
+    if (!column || options_.directed == false || Ends{syntax_.source, syntax_.target}.has(*column))
+      return;
+    const auto some_row_is = [&](std::string_view type) {
+      return std::ranges::any_of(
+          rows_, [&](const SampleRow& row) { return lower_case(row.at(*column)) == type; });
+    };
+    const bool arcs = some_row_is("directed");
+    if (!arcs && !some_row_is("undirected")) return;
+    if (arcs && some_row_is("undirected"))
+      note("it has edges of both types, so each undirected one becomes two arcs");
+    syntax_.direction = column;
+    syntax_.directed = arcs || options_.directed == true;
+    dialect_.directed = syntax_.directed;
+  }
+
+  void choose_sides() {
+    const std::string_view sources = id_space_of(name_of(syntax_.source));
+    const std::string_view targets = id_space_of(name_of(syntax_.target));
+    if (sources != targets) {
+      dialect_.bipartite = true;
+      note(fmt::format("read as bipartite, since {} and {} are separate id spaces", quote(sources),
+                       quote(targets)));
+    }
+    if (!sources.empty() || !targets.empty())
+      dialect_.id_spaces = quote(sources) + " to " + quote(targets);
+    if (follows_first()) {
+      dialect_.bipartite |= first_->bipartite;
+    } else if (first_ != nullptr && first_->id_spaces != dialect_.id_spaces &&
+               !first_->id_spaces.empty() && !dialect_.id_spaces.empty()) {
+      fail(
+          "{} goes from the id space {}, and an earlier file from {}; give each vertex an id of "
+          "its own, or import the files one by one",
+          input_.name(), dialect_.id_spaces, first_->id_spaces);
+    }
+    if (!dialect_.bipartite && !options_.bipartite &&
+        name_two_kinds(name_of(syntax_.source), name_of(syntax_.target))) {
+      note(fmt::format("equal ids in {} and {} are one vertex; use --bipartite if they are not",
+                       quote(name_of(syntax_.source)), quote(name_of(syntax_.target))));
+    }
+  }
+
+  void note_columns() {
+    const auto called = [&](size_t column) {
+      return std::to_string(column + 1) +
+             (name_of(column).empty() ? "" : " (" + quote(name_of(column)) + ")");
+    };
+    const bool dictionary = syntax_.punctuation.dictionary;
+    if (dictionary && std::ranges::all_of(rows_, [&](const SampleRow& row) {
+          return std::ranges::count(row.at(2), ':') <= (syntax_.weight ? 1 : 0);
+        })) {
+      return;
     }
     std::vector<std::string> ignored;
-    const std::vector<Field> names = column_names();
     for (size_t column = 0; column < dialect_.width && ignored.size() < 8; ++column) {
-      if (column == syntax_.source || column == syntax_.target || column == syntax_.weight)
-        continue;
-      ignored.push_back(std::to_string(column + 1) +
-                        (column < names.size() ? " (" + quote(names[column].text) + ")" : ""));
+      if (column != syntax_.source && column != syntax_.target && column != syntax_.weight &&
+          column != syntax_.direction) {
+        ignored.push_back(called(column));
+      }
     }
-    if (ignored.empty() || options_.ignore_weights) return;
-    note(fmt::format("ignored column{} {}{}", ignored.size() == 1 ? "" : "s", join(ignored, ", "),
-                     syntax_.weight ? "" : "; --weight-column reads a column as weights"));
+    if (ignored.empty() && !dictionary) return;
+    note(fmt::format(
+        "the edges go from column {} to column {}; ignored {}{}", called(syntax_.source),
+        called(syntax_.target),
+        dictionary ? "the other attributes"
+                   : (ignored.size() == 1 ? "column " : "columns ") + join(ignored, ", "),
+        syntax_.weight || options_.ignore_weights ? "" : "; --weight-column reads one as weights"));
   }
 
   void choose_ids() {
@@ -358,7 +360,19 @@ class DialectFinder {
     syntax_.named =
         options_.named.value_or(names || look_like_names(rows, syntax_.source, syntax_.target));
     if (!dialect_.directed && first_ != nullptr) dialect_.directed = first_->directed;
-    if (syntax_.named || options_.named) return;
+    syntax_.missing = stated_names_    ? Missing::none
+                      : !syntax_.named ? Missing::any
+                      : options_.named ? Missing::certain
+                                       : guess_missing(rows, syntax_.source, syntax_.target);
+    if (options_.named || stated_names_) return;
+    for (const char* word : {"None", "nan"}) {
+      if (syntax_.named && std::ranges::any_of(rows, [&](const SampleRow& row) {
+            return row.at(syntax_.source) == word || row.at(syntax_.target) == word;
+          })) {
+        note(fmt::format("read '{}' as a name; if it is a missing value, remove those rows", word));
+      }
+    }
+    if (syntax_.named) return;
     if (std::any_of(rows.begin(), rows.end(), [&](const SampleRow& row) {
           return has_leading_zero(row.at(syntax_.source)) ||
                  has_leading_zero(row.at(syntax_.target));
@@ -369,6 +383,7 @@ class DialectFinder {
 
   Input& input_;
   const ImportOptions& options_;
+  WeightKind third_;
   const Dialect* first_;
   Dialect dialect_;
   RowSyntax& syntax_;
@@ -377,19 +392,18 @@ class DialectFinder {
   bool stated_names_ = false;
   bool lengths_ = false;
   std::vector<std::string> caption_;  ///< Column names in a comment, as SNAP gives them.
-  std::optional<size_t> caption_weight_;
 
   std::vector<SampleRow> all_rows_;
   SampleRows rows_;  ///< Those that are data, as far as is known.
   const SampleRow* header_ = nullptr;
-  u64 skipped_lines_ = 0;
+  std::vector<Field> names_;  ///< Of the columns, from the header or the caption.
 };
 
 }  // namespace
 
-Dialect read_dialect(Input& input, const ImportOptions& options, bool weighted,
+Dialect read_dialect(Input& input, const ImportOptions& options, WeightKind third,
                      const Dialect* first) {
-  return DialectFinder(input, options, first).find(weighted);
+  return DialectFinder(input, options, third, first).find();
 }
 
 }  // namespace slim::formats

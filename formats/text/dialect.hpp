@@ -3,29 +3,39 @@
 
 #include "formats/stream/input.hpp"
 #include "formats/text/row_parser.hpp"
+#include "formats/text/table_shape.hpp"
 
 namespace slim::formats {
 
 /// The comments by which our own edge lists say what their columns cannot.
 inline constexpr std::string_view kLengthsComment = "# Weights are lengths";
 inline constexpr std::string_view kNamesComment = "# Ids are names";
+inline constexpr std::string_view kSidesComment = "# Bipartite: the columns have separate ids";
 
 struct Dialect {
   RowSyntax syntax;
   std::optional<bool> directed;
   WeightKind weights = WeightKind::none;
-  size_t width = 0;  ///< The columns of most rows; 0 if the file has no rows.
-  bool has_header = false;
+  size_t width = 0;    ///< The columns of most rows; 0 if the file has no rows.
+  std::string header;  ///< Empty if there is none.
+  /// What the header, or that of the first part, calls the columns, and how many it has.
+  std::string names;
+  size_t columns = 0;
   bool has_quotes = false;
-  /// The numbers of vertices and edges, if a first line gives them.
-  std::optional<std::pair<u64, u64>> size_line;
+  bool bipartite = false;  ///< The file itself says so.
+  std::string id_spaces;   ///< Neo4j's, of the sources and the targets.
+  std::optional<SizeLine> size_line;
+  /// The comments at the top that hold for any part of the rows, and the one that names the
+  /// columns.
+  std::string comments;
+  std::string caption;
   std::optional<u64> stated_edges;  ///< In a comment. Such counts are often wrong.
   std::vector<std::string> notices;
 };
 
-/// Leaves `input` at its first row of data. `weighted` says that the format has a third column of
-/// lengths. A file without a header follows `first`, the dialect of an earlier part, if given.
-Dialect read_dialect(Input& input, const ImportOptions& options, bool weighted,
+/// Leaves `input` at its first row of data. `third` is what the format has in its third column,
+/// if anything. A file without a header follows `first`, the dialect of an earlier part, if given.
+Dialect read_dialect(Input& input, const ImportOptions& options, WeightKind third,
                      const Dialect* first);
 
 }  // namespace slim::formats

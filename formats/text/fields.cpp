@@ -9,8 +9,6 @@
 namespace slim::formats {
 namespace {
 
-constexpr size_t kMostFields = 4096;
-
 size_t line_length(std::string_view text) {
   return static_cast<size_t>(std::find_if(text.begin(), text.end(), is_line_end) - text.begin());
 }
@@ -25,6 +23,16 @@ size_t closing_quote(std::string_view text, size_t open) {
 
 std::string_view without_plus(std::string_view text) {
   return text.starts_with('+') && !text.starts_with("+-") ? text.substr(1) : text;
+}
+
+std::optional<double> parse_finite(std::string_view text) {
+  if (const auto number = parse_real(text)) return number;
+  const size_t exponent = std::min(text.find("e-"), text.find("E-"));
+  if (exponent == std::string_view::npos || text.find_first_of("eE") != exponent ||
+      !parse_real(text.substr(0, exponent)) || !parse_count(text.substr(exponent + 2))) {
+    return std::nullopt;
+  }
+  return 0;
 }
 
 }  // namespace
@@ -128,9 +136,13 @@ std::optional<u64> parse_id(std::string_view text) {
   return static_cast<u64>(*real);
 }
 
+std::optional<u64> parse_plain_number(std::string_view text) {
+  return text.size() > 1 && text[0] == '0' ? std::nullopt : parse_count(text);
+}
+
 bool is_numeral(std::string_view text) {
   text = without_plus(trim(text));
-  return !text.empty() && (std::all_of(text.begin(), text.end(), is_digit) || parse_real(text));
+  return !text.empty() && (std::all_of(text.begin(), text.end(), is_digit) || parse_finite(text));
 }
 
 std::optional<double> parse_weight(std::string_view text, Decimals decimals) {
@@ -141,7 +153,7 @@ std::optional<double> parse_weight(std::string_view text, Decimals decimals) {
       decimals <= Decimals::either)
     decimals = point > comma ? Decimals::point_grouped : Decimals::comma_grouped;
   constexpr std::string_view kMinusSign = "\xe2\x88\x92";
-  if (decimals == Decimals::point && !text.starts_with(kMinusSign)) return parse_real(text);
+  if (decimals == Decimals::point && !text.starts_with(kMinusSign)) return parse_finite(text);
   std::string plain(text);
   if (text.starts_with(kMinusSign)) plain.replace(0, kMinusSign.size(), "-");
   if (decimals == Decimals::comma && plain.find('.') != std::string::npos) return std::nullopt;
@@ -154,7 +166,16 @@ std::optional<double> parse_weight(std::string_view text, Decimals decimals) {
     }
   }
   if (decimals != Decimals::point) std::replace(plain.begin(), plain.end(), ',', '.');
-  return parse_real(plain);
+  return parse_finite(plain);
+}
+
+bool is_missing(const Field& field, Missing words) {
+  const std::string_view text = field.text;
+  if (field.quoted || text.size() > 4 || words == Missing::none) return false;
+  if (text == "\\N" || text == "NULL") return true;
+  if (text == "NA") return words == Missing::any;
+  return words != Missing::certain &&
+         (text == "null" || text == "NaN" || text == "N/A" || text == "#N/A" || text == "<NA>");
 }
 
 bool is_formula(std::string_view text) {

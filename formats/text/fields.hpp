@@ -12,6 +12,10 @@ namespace slim::formats {
 
 /// The longest line, except in the formats that give each vertex a line.
 inline constexpr size_t kMaxLineBytes = kMiB;
+/// Fields after this many are passed over.
+inline constexpr size_t kMostFields = 4096;
+
+inline constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
 
 /// As a delimiter: any run of spaces and tabs.
 inline constexpr char kBlanks = ' ';
@@ -51,6 +55,8 @@ void take_record(std::string_view& text, char delimiter, Record& record);
 
 /// A whole number from 0 to 2^64 - 1, also as "+7", "7.0" or "7e0".
 std::optional<u64> parse_id(std::string_view text);
+/// A number in the one way that it is written as an id: digits alone, with no zero before them.
+std::optional<u64> parse_plain_number(std::string_view text);
 /// Whether the text is written like a number, even one that is no id.
 bool is_numeral(std::string_view text);
 
@@ -62,8 +68,18 @@ enum class Decimals {
   comma_grouped,  ///< 1.234,5
 };
 
-/// A finite number.
+/// A finite number; one too small for a double is 0.
 std::optional<double> parse_weight(std::string_view text, Decimals decimals = Decimals::point);
+
+/// Which words stand for a missing value when they are not in quotes.
+enum class Missing {
+  none,
+  certain,  ///< \N and NULL, as databases write them.
+  usual,    ///< Also null, NaN, N/A and the like.
+  any,      ///< Also NA, which is a name among the codes of countries.
+};
+
+bool is_missing(const Field& field, Missing words);
 
 /// Whether a spreadsheet would run this text, less any leading apostrophes, as a formula.
 bool is_formula(std::string_view text);

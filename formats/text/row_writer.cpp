@@ -45,9 +45,10 @@ void append_name(std::string& out, std::string_view name, const RowStyle& style)
     return c == style.separator || c == '"' || c == '\t' || is_line_end(c) ||
            (style.separator != '\t' && (c == ';' || c == ',' || c == '|'));
   });
-  const bool quoted = special || name.front() == '#' || name.front() == '%' ||
-                      name.front() == ' ' || name.back() == ' ' ||
-                      (style.separator == ',' && name == "source");
+  const bool quoted =
+      special || name.front() == '#' || name.front() == '%' || name.front() == ' ' ||
+      name.back() == ' ' || name.starts_with(kNoBreakSpace) || name.ends_with(kNoBreakSpace) ||
+      is_missing({name}, Missing::any) || (style.separator == ',' && name == "source");
   if (quoted) out += '"';
   if (guard) out += '\'';
   if (!quoted) {

@@ -5,6 +5,7 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "formats/row_tap.hpp"
 #include "formats/stream/digits.hpp"
 #include "system/parallel.hpp"
 
@@ -56,6 +57,7 @@ struct Piece {
   size_t size = 0;
   bool too_long = false;
   ParsedRows rows;
+  RowPlaces places;
 };
 
 class Cutter {
@@ -111,26 +113,34 @@ RowCounts read_rows(Reading& reading, Input& input, const RowSyntax& syntax,
 
   Cutter cutter(part ? *part : input, syntax);
   RowCounts counts;
+  RowTap* const tap = reading.tap;
   const auto parse = [&](Piece& piece) {
-    parse_rows({piece.text.data(), piece.size}, syntax, piece.rows);
+    parse_rows({piece.text.data(), piece.size}, syntax, piece.rows,
+               tap != nullptr ? &piece.places : nullptr);
   };
   const auto count = [&](Piece& piece) {
     const ParsedRows& rows = piece.rows;
     if (piece.too_long) fail_line(input, first_line() + counts.lines, line_too_long());
     if (rows.bad_lines > 0) {
       reading.bad_line(input, first_line() + counts.lines + rows.first_bad_line, rows.cause,
-                       rows.bad_lines);
+                       rows.bad_lines, rows.misread);
     }
     counts += rows.counts;
     if (part && reading.phase) reading.phase->advance(piece.size * reading.share.count);
   };
   const auto hand_on = [&](Piece& piece) {
+    if (tap != nullptr) {
+      tap->syntax = &syntax;
+      tap->text = {piece.text.data(), piece.size};
+      tap->places = &piece.places;
+    }
     deliver ? deliver(piece.rows.batch) : reading.sink.add(piece.rows.batch);
+    if (tap != nullptr) tap->places = nullptr;
   };
   pipeline<Piece>(reading.context, [&](Piece& piece) { return cutter.next(piece); },
                   {{Step<Piece>::parallel, parse},
                    {Step<Piece>::in_order, count},
-                   {Step<Piece>::parallel, hand_on}});
+                   {tap != nullptr ? Step<Piece>::in_order : Step<Piece>::parallel, hand_on}});
   input.line += counts.lines;
   return counts;
 }

@@ -9,8 +9,6 @@
 namespace slim::formats {
 namespace {
 
-constexpr size_t kMostRows = 2000;
-
 template <typename Test>
 size_t count_rows(SampleRows rows, Test test) {
   return static_cast<size_t>(std::count_if(rows.begin(), rows.end(), test));
@@ -18,10 +16,11 @@ size_t count_rows(SampleRows rows, Test test) {
 
 }  // namespace
 
-std::vector<SampleRow> sample_rows(std::string_view text, char delimiter) {
+std::vector<SampleRow> sample_rows(std::string_view text, char delimiter,
+                                   const Punctuation& punctuation) {
   std::vector<SampleRow> rows;
   Record record;
-  for (u64 line = 0; !text.empty() && rows.size() < kMostRows; line += record.lines) {
+  for (u64 line = 0; !text.empty() && rows.size() < kMostSampleRows; line += record.lines) {
     std::string_view rest = text;
     const std::string_view first = trim(take_line(rest));
     if (begins_comment(first) || first == "\x1a") {
@@ -29,7 +28,7 @@ std::vector<SampleRow> sample_rows(std::string_view text, char delimiter) {
       record.lines = 1;
       continue;
     }
-    take_record(text, delimiter, record);
+    take_record(text, delimiter, punctuation, record);
     // A remark after the ids is no column.
     for (size_t i = 2; i < record.fields.size(); ++i) {
       if (delimiter == kBlanks && record.fields[i].text.starts_with('#')) record.fields.resize(i);
@@ -55,7 +54,7 @@ char guess_delimiter(std::string_view text) {
                                               return words.size() == 2 && is_numeral(words[0]) &&
                                                      is_numeral(words[1]);
                                             }) > 0;
-    const bool headed = split > 0 && recognise_columns(rows[0].fields).has_ends();
+    const bool headed = split > 0 && recognise_columns(rows[0].fields).ends;
     const int grade = mixed || split == 0                 ? 0
                       : headed && 2 * split > rows.size() ? 4
                       : 2 * numeric >= rows.size()        ? 3
@@ -79,16 +78,6 @@ size_t usual_width(SampleRows rows) {
   return usual;
 }
 
-bool is_ragged(SampleRows rows) {
-  std::set<size_t> widths;
-  for (const SampleRow& row : rows) {
-    const auto is_id = [](const Field& field) { return parse_id(field.text).has_value(); };
-    if (!std::all_of(row.fields.begin(), row.fields.end(), is_id)) return false;
-    widths.insert(row.fields.size());
-  }
-  return widths.size() >= 4;
-}
-
 bool mostly_numerals(SampleRows rows, size_t column) {
   return 2 * count_rows(rows, [&](const SampleRow& row) { return is_numeral(row.at(column)); }) >
          rows.size();
@@ -108,6 +97,7 @@ bool look_like_names(SampleRows rows, size_t source, size_t target) {
   for (const SampleRow& row : rows) {
     if (row.at(source).empty() || row.at(target).empty()) continue;
     for (const std::string_view id : {row.at(source), row.at(target)}) {
+      if (is_missing({id}, Missing::any)) continue;
       ++ids;
       padded |= has_leading_zero(id);
       if (is_numeral(id)) continue;
@@ -119,6 +109,18 @@ bool look_like_names(SampleRows rows, size_t source, size_t target) {
   if (word_count == 0) return false;
   return padded || words.size() >= 16 || (recurs && 5 * word_count >= ids) ||
          2 * word_count + (in_first_row ? 1 : 0) > ids;
+}
+
+Missing guess_missing(SampleRows rows, size_t source, size_t target) {
+  const auto is_code = [](const Field& field) {
+    return !field.quoted && field.text.size() <= 4 && field.text != "NA" &&
+           std::ranges::all_of(field.text, [](char c) { return c >= 'A' && c <= 'Z'; });
+  };
+  const size_t with_codes = count_rows(rows, [&](const SampleRow& row) {
+    return row.fields.size() > std::max(source, target) &&
+           (is_code(row.fields[source]) || is_code(row.fields[target]));
+  });
+  return 4 * with_codes > rows.size() ? Missing::usual : Missing::any;
 }
 
 Decimals guess_decimals(SampleRows rows, size_t column, char delimiter) {

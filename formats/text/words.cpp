@@ -28,4 +28,12 @@ std::string describe_bad_id(std::string_view word, u64 least, u64 most) {
                      least, most);
 }
 
+void report_bad_id(Reading& reading, const Input& input, std::string_view word, u64 least,
+                   u64 most) {
+  const bool from_zero = least == 1 && parse_id(word) == 0;
+  reading.bad_line(input, input.line,
+                   from_zero ? std::string(kCountedFromZero) : describe_bad_id(word, least, most),
+                   1, from_zero);
+}
+
 }  // namespace slim::formats

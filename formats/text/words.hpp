@@ -1,7 +1,7 @@
 // Reading word by word, for the formats in which one line may be larger than memory.
 #pragma once
 
-#include "formats/stream/input.hpp"
+#include "formats/reading.hpp"
 #include "formats/text/fields.hpp"
 
 namespace slim::formats {
@@ -28,5 +28,9 @@ bool skip_comment_lines(Input& input, std::string_view marks);
 
 /// What is wrong with a word that should be an id from `least` to `most`.
 std::string describe_bad_id(std::string_view word, u64 least, u64 most);
+
+/// Reports the current line as bad for that reason.
+void report_bad_id(Reading& reading, const Input& input, std::string_view word, u64 least,
+                   u64 most);
 
 }  // namespace slim::formats

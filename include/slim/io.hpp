@@ -11,7 +11,8 @@
 
 namespace slim {
 
-/// The weight that an edge gets when the input lists it more than once.
+/// The weight that an edge gets when the input lists it more than once. Without weights, `sum`
+/// counts the times.
 enum class Duplicates { min, max, sum };
 
 /// Unset options follow the file.
@@ -35,6 +36,11 @@ struct ImportOptions {
   std::optional<char> delimiter{};     ///< A space stands for any run of spaces and tabs.
   std::optional<char> decimal_mark{};  ///< '.' or ','; the other one then groups digits.
   bool undo_formula_guard = true;      ///< See `ExportOptions::formula_guard`.
+  std::string separator{};  ///< In place of `delimiter`, one of several characters such as "::".
+
+  /// The sources and the targets are different vertices, even where their ids are equal. They
+  /// become the names "source:ID" and "target:ID", and edge lists are written without those marks.
+  bool bipartite = false;
 };
 
 /// What an import read, merged and left out.

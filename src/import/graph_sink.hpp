@@ -13,12 +13,16 @@
 
 namespace slim {
 
+/// Whether the sources and the targets have ids of their own; see sides.hpp.
+enum class Sides { as_asked, one, two };
+
 /// What a file says about its graph, before the user's overrides.
 struct GraphHeader {
   std::string origin;              ///< The file, for messages.
   std::optional<bool> directed{};  ///< Unset when the file does not say.
   WeightKind weights = WeightKind::none;
   std::optional<Duplicates> duplicates{};  ///< Set when the format has a rule of its own.
+  Sides sides = Sides::as_asked;
 };
 
 /// Edges and vertices in the input's own ids; best kept to some 100,000 of them. The ids of one
@@ -64,8 +68,8 @@ class GraphSink {
 };
 
 /// Runs `read` and builds a temporary store from what it gives the sink. Of the options it applies
-/// `directed`, `weights_are`, `duplicates` and `drop_loops`. At the first `begin` the sink takes
-/// all the memory that is available, so a reader reserves what it needs before that.
+/// `directed`, `weights_are`, `duplicates`, `drop_loops` and `bipartite`. At the first `begin` the
+/// sink takes all the memory that is available, so a reader reserves what it needs before that.
 Store build_store(Context& context, const ImportOptions& options, ImportReport& report,
                   const std::function<void(GraphSink&)>& read);
 

@@ -8,6 +8,7 @@
 #include "import/batch_spool.hpp"
 #include "import/graph_kind.hpp"
 #include "import/id_mapper.hpp"
+#include "import/shaping_sink.hpp"
 #include "import/small_ids.hpp"
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
@@ -157,7 +158,8 @@ class Importer final : public GraphSink {
 Store build_store(Context& context, const ImportOptions& options, ImportReport& report,
                   const std::function<void(GraphSink&)>& read) {
   Importer importer(context, options);
-  read(importer);
+  ShapingSink shaped(importer, options);
+  read(shaped);
   return importer.finish(report);
 }
 

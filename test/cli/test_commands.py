@@ -5,9 +5,14 @@ import shutil
 
 from harness import Case, main
 
-COMMANDS = ["compress", "check", "sweep", "run", "import", "export", "info", "verify", "generate",
-            "schemes"]
+COMMANDS = ["compress", "check", "sweep", "run", "import", "export", "filter", "info", "verify",
+            "generate", "schemes"]
 TRIANGLE = "10 20\n20 30\n30 10\n20 10\n40 40\n"
+
+
+def is_option(word):
+    """The file after an option is an output, but for --by."""
+    return word.startswith("-") and word != "--by"
 
 
 class Help(Case):
@@ -28,7 +33,7 @@ class Help(Case):
                 example = re.search(rf"(?m)^Example:\n +slim-stream ({command}\b.*)", text)[1]
                 words = shlex.split(re.sub(r"scale=\d+", "scale=6", example))
                 for before, word in zip(words, words[1:]):
-                    if re.fullmatch(r"[\w-]+(\.[a-z]+)+", word) and not before.startswith("-"):
+                    if re.fullmatch(r"[\w-]+(\.[a-z]+)+", word) and not is_option(before):
                         self.slim("generate", "complete:vertices=30", "-o", word)
                 self.slim(*words)
 

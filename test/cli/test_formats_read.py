@@ -243,9 +243,9 @@ class Formats(Reader):
         self.expect(PLAIN, "g.bin", pairs.astype("<u4").tobytes(), "--from", "u32")
 
     def test_foreign_formats_are_named(self):
-        self.refuse("a.txt", 'Creator "x"\ngraph\n[\n node [ id 1 ]\n]\n', "GML", "igraph")
-        self.refuse("b.txt", '<?xml version="1.0"?>\n<graphml>\n', "GraphML")
-        self.refuse("c.txt", "*Vertices 2\n*Edges\n1 2\n", "Pajek")
+        self.refuse("a.txt", "digraph g {\n a -> b\n}\n", "DOT")
+        self.refuse("b.txt", '<?xml version="1.0"?>\n<gexf>\n', "GEXF")
+        self.refuse("c.txt", "DL N=2\nformat=edgelist1\ndata:\n1 2\n", "UCINET")
         self.refuse("d.txt", b"PAR1\x15\x04\x15\x00\x00PAR1", "Parquet")
         self.refuse("e.txt", bytes(range(256)), "--from")
 
@@ -274,6 +274,26 @@ class Packed(Reader):
             {"id": lzma.FILTER_LZMA2, "preset": 0, "dict_size": 64 << 20}])
         self.refuse("g.xz", packed, "--memory", options=["--memory", "64M"])
         self.expect(PLAIN, "g.xz", packed, "--memory", "128M")
+
+    def test_a_later_frame_with_a_large_window(self):
+        def frame(window_log, text):
+            block = (len(text) << 3 | 1).to_bytes(3, "little")
+            return b"\x28\xb5\x2f\xfd\0" + bytes([window_log - 10 << 3]) + block + text.encode()
+        frames = frame(17, lines(PLAIN[:2])) + frame(28, lines(PLAIN[2:]))
+        self.expect(PLAIN, "g.zst", frames, "--memory", "384M")
+        self.refuse("g.zst", frames, "--memory", options=["--memory", "128M"])
+        piped = self.json("info", "-", "--memory", "1G", input=frames, text=False)
+        self.assertEqual(piped["edges"], 4)
+
+    def test_true_causes_in_archives(self):
+        parts = tar({"d/part-0": "1 2\n", "d/part-1": "2 3\n"}, "w")
+        self.refuse("g.tar", parts[:1024], "cut short", "d/part-0")
+        self.refuse("g.tar.gz", gzip.compress(parts[:1024]), "cut short")
+        self.expect([("1", "2"), ("2", "3")], "g.tar", parts[:2560])
+        locked = bytearray(zipped({"g.txt": "1 2\n" * 99}))
+        locked[6] |= 1
+        locked[locked.index(b"PK\1\2") + 8] |= 1
+        self.refuse("g.zip", bytes(locked), "encrypted")
 
     def test_archives(self):
         matrix = BANNER + "pattern symmetric\n3 3 1\n2 1\n"

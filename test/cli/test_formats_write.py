@@ -20,10 +20,10 @@ FORMATS = {
     "graph": (False, "whole", False), "gr": (True, "any", True), "col": (False, None, True),
     "e": (True, "any", False), "sg": (True, None, False), "wsg": (True, "whole", False),
     "ligra": (True, "any", True), "npy": (True, "any", True), "u32": (True, None, True),
-    "u64": (True, None, True),
+    "u64": (True, None, True), "graphml": (True, "any", True), "npz": (True, "any", True),
 }
 ODD_NAMES = ["007", "7", "a b", "a,b", 'say "x"', "#tag", "%x", "=1+1", "'=2", "-5", " lead", "Zoë",
-             "tab\there", "two\nlines", "source", "target", "x;y", "a|b"]
+             "tab\there", "two\nlines", "source", "target", "x;y", "a|b", "NULL", "NA"]
 
 
 def random_graph(rng, ids, directed, weights):
@@ -105,9 +105,10 @@ class RoundTrips(Writer):
     def test_graphs_without_edges(self):
         for name, vertices in [("none.col", 0), ("three.col", 3)]:
             self.write(name, f"p edge {vertices} 0\n")
-            for suffix in ["csv.gz", "tsv.zst", "el.xz", "txt.bz2", "mtx", "graph", "sg", "npy"]:
+            for suffix in ["csv.gz", "tsv.zst", "el.xz", "txt.bz2", "mtx", "graph", "sg", "npy",
+                           "npz", "graphml"]:
                 self.convert(name, f"g.{suffix}")
-                kept = vertices * (suffix in ["mtx", "graph", "sg"])
+                kept = vertices * (suffix in ["mtx", "graph", "sg", "npz", "graphml"])
                 self.assertEqual(self.json("info", f"g.{suffix}")["vertices"], kept)
 
     def test_a_graph_larger_than_the_budget(self):
@@ -170,6 +171,17 @@ class Losses(Writer):
         self.convert("g.gr", "a.graph", "--weight-scale", "10")
         self.assertEqual(self.text("a.graph"), "4 1 1\n2 5\n1 5\n\n\n")
 
+    def test_what_their_readers_would_misread(self):
+        for weight, name, options, word, said in [
+            (2 ** 30, "g.graph", [], "gpmetis", True), (2 ** 28, "g.graph", [], "gpmetis", False),
+            (2 ** 31, "g.wel", [], "2^31", True), (2 ** 31 - 1, "g.wel", [], "2^31", False),
+            (1, "g.el", [], "-s", True), (1, "g.wel", [], "-s", True),
+            (1, "g.el", ["--directed"], "-s", False),
+            (1, "g.el", ["--both-directions"], "-s", False),
+        ]:
+            self.write("in.csv", f"from,to,weight\n1,2,{weight}\n2,3,{weight}\n")
+            self.assertEqual(word in self.convert("in.csv", name, *options).stderr, said)
+
     def test_renumbering_and_both_directions(self):
         self.write("g.txt", "70 5\n")
         self.convert("g.txt", "g.el", "--renumber", "--both-directions")
@@ -196,7 +208,7 @@ class Losses(Writer):
 
         def limit():
             resource.setrlimit(resource.RLIMIT_FSIZE, (50000, 50000))
-        for name in ["g.tsv", "g.csv.gz", "g.txt.zst", "g.mtx"]:
+        for name in ["g.tsv", "g.csv.gz", "g.txt.zst", "g.mtx", "g.graphml"]:
             done = self.convert("g.slim", name, code=1, preexec_fn=limit)
             self.assertIn(f"cannot write {name}", done.stderr)
             self.assertEqual(self.listing(), ["g.slim"])

@@ -10,7 +10,7 @@ if(NOT CMAKE_CXX_COMPILER_ID STREQUAL Clang)
   return()
 endif()
 set(sources ${library_sources})
-list(FILTER sources INCLUDE REGEX "/(src/(base|sort|store|import)|formats(/stream|/text)?)/[^/]*$")
+list(FILTER sources INCLUDE REGEX "/(src/(base|system|cluster|external|store|traverse|import)|formats)/")
 add_executable(slim-fuzz EXCLUDE_FROM_ALL ${sources} ${here}/fuzzer.cpp ${here}/targets.cpp)
 target_include_directories(slim-fuzz PRIVATE ${PROJECT_SOURCE_DIR}/include)
 set(sanitize -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
@@ -22,7 +22,7 @@ set_source_files_properties(${PROJECT_SOURCE_DIR}/src/external/run_merger.cpp
 slim_group_by_folder(slim-fuzz)
 set_target_properties(slim-fuzz PROPERTIES UNITY_BUILD ON)
 foreach(target any snap mtx dimacs konect metis ligra adjacency graph-txt graphalytics sg wsg npy
-               u32 u64 bv store)
+               u32 u64 bv npz graphml gml pajek sif nt store)
   add_custom_command(TARGET slim-fuzz POST_BUILD COMMAND
     ${CMAKE_COMMAND} -E create_symlink slim-fuzz $<TARGET_FILE_DIR:slim-fuzz>/fuzz-${target})
 endforeach()

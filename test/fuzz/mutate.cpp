@@ -72,6 +72,23 @@ Seeds handwritten_seeds() {
                              {"graph.properties", "graph.g.directed = true\n"}})},
       {"bv", pack({{"graph", "\x7d\xca\xf0"},
                    {"graph.properties", bv + "compressionflags=RESIDUALS_ZETA\n"}})},
+      {"snap", "a b {'weight': 4, 'kind': 'x, y'}\na c {}\n"},
+      {"snap", "('a', ('b', 0.5))\n('b', ('c', 2))\n"},
+      {"snap", "1::2::3.5\n2::3::1\n"},
+      {"snap", "\"from\" \"to\"\n\"1\" 10 11\n\"2\" 11 12\n\"3\" 10 12\n"},
+      {"snap", "Id,Source,Type,Target\n1,a,Directed,b\n2,b,Undirected,c\n"},
+      {"snap", "when,user1,kind,user2\n2020-01-01,1,x,2\n2020-01-02,2,x,3\n"},
+      {"adjacency", "a,b,c\nb,c\n"},
+      {"graphml",
+       "<graphml><key id='k' attr.name='weight'><default>2</default></key><graph>"
+       "<node id='n0'><data key='name'>a&amp;</data><graph/></node>"
+       "<edge source='n0' target='n0' directed='true'/></graph></graphml>"},
+      {"gml",
+       "graph [ directed 1 node [ id 1 label \"a&#233;\" x [ y 1 ] ] node [ id 2 label \"b\" ]\n"
+       "edge [ source 1 target 2 weight 0.5 ] ]"},
+      {"pajek", "*Vertices 2\n1 \"a b\"\n2 c\n*Arcs\n1 2 3\n*Edgeslist\n2 1\n*Matrix\n0 1\n1 0\n"},
+      {"sif", "a\tpp\tb\tc\nd\n"},
+      {"nt", "<a:\\u00e9> <p:p> _:b <g:g> .\n_:b <p:p> \"x\\\"\"^^<t:t> .\n"},
       {"any", tar_of("k/out.k", "% sym unweighted\n1 2\n")},
   };
 }
@@ -102,7 +119,7 @@ Seeds make_seeds() {
     }
     for (const char* suffix : {"gz", "bz2", "xz", "zst"})
       seeds.emplace("any", written(std::string("out.") + suffix, "tsv"));
-    for (const char* format : {"csv", "mtx", "dimacs", "ligra", "sg", "npy"})
+    for (const char* format : {"csv", "mtx", "dimacs", "ligra", "sg", "npy", "npz", "graphml"})
       seeds.emplace("any", written("out", format));
     seeds.emplace("store", pack_store(graph));
   }

@@ -1,5 +1,6 @@
 #include "cli/graph_options.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "base/fail.hpp"
@@ -11,15 +12,22 @@
 namespace slim::cli {
 namespace {
 
-char parse_delimiter(const std::string& text) {
-  if (text == "tab" || text == "\\t") return '\t';
-  if (text == "space") return ' ';
-  if (text.size() != 1 || std::isalnum(static_cast<u8>(text[0])) != 0 ||
-      text.find_first_of("\"\r\n.+-") != std::string::npos) {
-    fail_usage("--delimiter cannot be {}; it takes tab, space or one sign such as ';'",
+void take_delimiter(const std::string& text, ImportOptions& import) {
+  if (text == "tab" || text == "\\t" || text == "space") {
+    import.delimiter = text == "space" ? ' ' : '\t';
+    return;
+  }
+  const auto is_alphanumeric = [](char c) { return std::isalnum(static_cast<u8>(c)) != 0; };
+  if (std::ranges::all_of(text, is_alphanumeric) ||
+      text.find_first_of(text.size() == 1 ? "\"\r\n.+-" : "\"\r\n") != std::string::npos) {
+    fail_usage("--delimiter cannot be {}; it takes tab, space, or signs such as ';' or '::'",
                quote(text));
   }
-  return text[0];
+  if (text.size() == 1) {
+    import.delimiter = text[0];
+  } else {
+    import.separator = text;
+  }
 }
 
 void declare_edge_list_options(Options& options, ImportOptions& import) {
@@ -34,8 +42,8 @@ void declare_edge_list_options(Options& options, ImportOptions& import) {
   options.exclusive("--header", "--no-header");
   options.choice<bool>("--ids", "What the ids are (default: by the first rows)",
                        {{"numbers", false}, {"names", true}}, import.named);
-  options.option("--delimiter", "CHAR", "What separates the columns: tab, space or a sign",
-                 [&](const std::string& text) { import.delimiter = parse_delimiter(text); });
+  options.option("--delimiter", "SIGNS", "What separates the columns: tab, space, or signs",
+                 [&](const std::string& text) { take_delimiter(text, import); });
   options.choice<char>("--decimal-mark", "In weights; the other mark then groups thousands",
                        {{"point", '.'}, {"comma", ','}}, import.decimal_mark);
   options.flag("--keep-apostrophes", "In CSV, do not undo the guard in names such as '=1+1",
@@ -57,9 +65,14 @@ void declare_import_options(Options& options, ImportOptions& import) {
       "--weights-are", "What the weights mean (default: by format)",
       {{"lengths", WeightKind::lengths}, {"strengths", WeightKind::strengths}}, import.weights_are);
   options.choice<Duplicates>(
-      "--duplicates", "The weight of a repeated edge (default: least length, greatest strength)",
+      "--duplicates",
+      "The weight of a repeated edge (default: least length, greatest strength); "
+      "without weights, sum counts the repeats",
       {{"min", Duplicates::min}, {"max", Duplicates::max}, {"sum", Duplicates::sum}},
       import.duplicates);
+  options.flag("--bipartite",
+               "The sources and the targets have separate ids, as users and films do",
+               import.bipartite);
   options.flag("--drop-loops", "Drop self-loops", import.drop_loops);
   options.flag("--ignore-weights", "Read the edges without their weights", import.ignore_weights);
   options.flag("--skip-bad-lines", "Count and report bad lines instead of stopping",

@@ -6,6 +6,7 @@
 #include "base/text.hpp"
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
+#include "import/sides.hpp"
 
 namespace slim::cli {
 namespace {
@@ -15,7 +16,7 @@ struct InfoArguments {
   ImportOptions import;
 };
 
-std::string describe(const StoreInfo& info) {
+std::string describe(const StoreInfo& info, std::optional<u64> sources) {
   std::string size = format_bytes(info.bytes);
   if (info.edges > 0) {
     size += fmt::format(", {:.2f} bits an edge",
@@ -31,6 +32,10 @@ std::string describe(const StoreInfo& info) {
       {"ids", info.named ? "names" : "numbers"},
       {"store size", size},
       {"digest", info.digest}};
+  if (sources) {
+    rows.push_back({"bipartite", fmt::format("{} sources, {} targets", format_count(*sources),
+                                             format_count(info.vertices - *sources))});
+  }
   if (const auto sizes = summary_sizes(info)) rows.push_back({"summary", describe_summary(*sizes)});
   for (size_t i = 0; i < info.history.size(); ++i) {
     const StageRecord& stage = info.history[i];
@@ -51,7 +56,11 @@ Action declare_info(Options& options) {
     const auto& inputs = arguments->inputs;
     const Store graph =
         load_graph(session.start(inputs), {inputs.begin(), inputs.end()}, arguments->import);
-    session.result(describe(graph.info()), info_json(graph.info()));
+    const std::optional<u64> sources = count_sources(graph);
+    Json json = info_json(graph.info());
+    if (sources)
+      json["bipartite"] = {{"sources", *sources}, {"targets", graph.info().vertices - *sources}};
+    session.result(describe(graph.info(), sources), json);
     return kExitDone;
   };
 }

@@ -9,6 +9,7 @@ Command sweep_command();
 Command run_command();
 Command import_command();
 Command export_command();
+Command filter_command();
 Command info_command();
 Command verify_command();
 Command generate_command();
@@ -34,6 +35,7 @@ int main(int argc, char** argv) {
                          distributed(run_command()),
                          distributed(import_command()),
                          export_command(),
+                         filter_command(),
                          info_command(),
                          verify_command(),
                          generate_command(),

@@ -1,0 +1,111 @@
+#include "formats/filter/row_copier.hpp"
+
+#include <algorithm>
+
+#include "formats/filter/filter.hpp"
+#include "formats/stream/digits.hpp"
+
+namespace slim::formats {
+namespace {
+
+/// Where a last field goes: before a remark, or before the bracket that closes the row.
+size_t end_of_fields(std::string_view row, const RowSyntax& syntax) {
+  size_t end = row.size();
+  if (syntax.punctuation.wrapped) return std::min(row.find_last_of(")]}"), end);
+  if (syntax.delimiter != kBlanks) return end;
+  if (row.find('#') != std::string_view::npos) {
+    Record record;
+    std::string_view rest = row;
+    take_record(rest, syntax.delimiter, syntax.punctuation, record);
+    for (size_t i = record.fields.size(); i-- > std::max(syntax.source, syntax.target) + 1;) {
+      const Field& field = record.fields[i];
+      if (!field.quoted && field.text.starts_with('#'))
+        end = static_cast<size_t>(field.text.data() - row.data());
+    }
+  }
+  while (end > 0 && is_blank(row[end - 1])) --end;
+  return end;
+}
+
+void append_delimiter(std::string& text, std::string_view row, const RowSyntax& syntax) {
+  if (syntax.delimiter == kNoDelimiter) {
+    text += syntax.punctuation.separator;
+  } else {
+    const bool tabs = syntax.delimiter == kBlanks && row.find('\t') != std::string_view::npos;
+    text += tabs ? '\t' : syntax.delimiter;
+  }
+}
+
+}  // namespace
+
+std::string with_factor_name(std::string_view header, const RowSyntax& syntax) {
+  const size_t end = end_of_fields(header, syntax);
+  std::string text(header.substr(0, end));
+  append_delimiter(text, header, syntax);
+  return text.append(kFactorColumn).append(header.substr(end));
+}
+
+void RowCopier::write_head() {
+  for (std::string_view rest = head_; !rest.empty();) {
+    out_.write(take_line(rest));
+    out_.write(line_end_.empty() ? "\n" : line_end_);
+  }
+  head_.clear();
+}
+
+void RowCopier::copy(const RowTap& tap, const Verdicts& verdicts) {
+  const Vec<u32>& bounds = tap.places->bounds;
+  if (line_end_.empty() && !bounds.empty()) {
+    line_end_ = tap.text.substr(bounds[1]).starts_with("\r\n") ? "\r\n" : "\n";
+    write_head();
+  }
+  text_.clear();
+  size_t kept = 0;
+  for (size_t i = 0; i < verdicts.stays.size(); ++i) {
+    if (verdicts.stays[i] == 0) continue;
+    const std::string_view row = tap.text.substr(bounds[2 * i], bounds[2 * i + 1] - bounds[2 * i]);
+    if (verdicts.factors.empty()) {
+      text_ += row;
+    } else {
+      append_with_factor(tap, row, verdicts.factors[kept++]);
+    }
+    if (line_end_.size() == 2) text_ += '\r';
+    text_ += '\n';
+  }
+  out_.write(text_);
+}
+
+void RowCopier::append_with_factor(const RowTap& tap, std::string_view row, double factor) {
+  const RowSyntax& syntax = *tap.syntax;
+  size_t end = row.size();
+  if (syntax.triples) {
+    text_.append(row).append(" # ").append(kFactorColumn) += ' ';
+  } else if (syntax.punctuation.dictionary && row.find('}') != std::string_view::npos) {
+    end = row.rfind('}');
+    const char mark = row.find("{\"") == std::string_view::npos ? '\'' : '"';
+    text_.append(row.substr(0, end)).append(row.substr(0, end).ends_with('{') ? "" : ", ");
+    text_.append(1, mark).append(kFactorColumn).append(1, mark) += ": ";
+  } else {
+    end = end_of_fields(row, syntax);
+    text_ += row.substr(0, end);
+    // A short row is filled up, so that the factor is under its name.
+    if (tap.columns > 2 && syntax.delimiter != kBlanks && syntax.punctuation.plain()) {
+      const auto fields = static_cast<size_t>(std::ranges::count(row, syntax.delimiter)) + 1;
+      text_.append(tap.columns - std::min(fields, tap.columns), syntax.delimiter);
+    }
+    append_delimiter(text_, row, syntax);
+  }
+  append_factor(factor, syntax);
+  if (end < row.size()) text_ += row.substr(end);
+}
+
+void RowCopier::append_factor(double factor, const RowSyntax& syntax) {
+  std::array<char, kNumberRoom> digits;
+  char* const end = write_weight(digits.data(), factor);
+  const bool commas =
+      syntax.decimals == Decimals::comma || syntax.decimals == Decimals::comma_grouped;
+  if (commas && syntax.delimiter != ',') std::replace(digits.data(), end, '.', ',');
+  text_.append(digits.data(), static_cast<size_t>(end - digits.data()));
+}
+
+}  // namespace slim::formats

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "formats/filter/edge_join.hpp"
+#include "formats/row_tap.hpp"
+#include "formats/stream/output_stream.hpp"
+
+namespace slim::formats {
+
+/// Writes the rows of text that stay, as they were, each with its factor if there are factors.
+class RowCopier {
+ public:
+  /// `head` is what goes above the rows.
+  RowCopier(OutputStream& out, std::string head) : out_(out), head_(std::move(head)) {}
+
+  void copy(const RowTap& tap, const Verdicts& verdicts);
+  void finish() { write_head(); }
+
+ private:
+  void write_head();
+  void append_with_factor(const RowTap& tap, std::string_view row, double factor);
+  void append_factor(double factor, const RowSyntax& syntax);
+
+  OutputStream& out_;
+  std::string head_;
+  std::string_view line_end_;  ///< That of the first row; empty before it.
+  std::string text_;
+};
+
+/// The header with one more name, for the factors.
+std::string with_factor_name(std::string_view header, const RowSyntax& syntax);
+
+}  // namespace slim::formats

@@ -1,0 +1,42 @@
+// XML as a stream of events, through expat, and text made safe for it.
+#pragma once
+
+#include "formats/stream/input.hpp"
+
+namespace slim::formats {
+
+/// What the parser may allocate, for the longest tag or comment and for the names of elements.
+inline constexpr u64 kXmlParserBytes = 4 * kMiB;
+
+class XmlAttributes {
+ public:
+  explicit XmlAttributes(const char** pairs) : pairs_(pairs) {}
+
+  /// Empty if there is no such attribute.
+  std::string_view operator[](std::string_view name) const;
+
+ private:
+  const char** pairs_;
+};
+
+/// Names come without their namespace's prefix. During each call, the input's `line` is the
+/// event's.
+class XmlEvents {
+ public:
+  virtual ~XmlEvents() = default;
+  virtual void start(std::string_view name, const XmlAttributes& attributes) = 0;
+  virtual void end() = 0;
+  virtual void text(std::string_view piece) = 0;
+};
+
+/// Reads all of `input`, which is in UTF-8. It opens no other file, and refuses to declare
+/// entities.
+void parse_xml(Input& input, XmlEvents& events);
+
+/// The encoding that the declaration at the start of the text names; empty if none or Unicode's.
+std::string declared_encoding(std::string_view head);
+
+/// Appends the text as an attribute's value. False if XML cannot hold one of its characters.
+bool append_xml(std::string& out, std::string_view text);
+
+}  // namespace slim::formats

@@ -1,0 +1,20 @@
+// How the rows of an edge list are cut into fields, from its first lines.
+#pragma once
+
+#include "formats/text/punctuation.hpp"
+
+namespace slim::formats {
+
+struct Cutting {
+  char delimiter = kBlanks;
+  Punctuation punctuation{};
+};
+
+/// A `delimiter` or `separator` that is given stands. `any_names` says that brackets may be names.
+Cutting guess_cutting(std::string_view text, std::optional<char> delimiter,
+                      const std::string& separator, bool any_names);
+
+/// Whether no-break spaces part the words of this text, rather than being inside its names.
+bool has_no_break_separators(std::string_view text);
+
+}  // namespace slim::formats

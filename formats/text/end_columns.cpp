@@ -1,0 +1,307 @@
+// The header decides if it names the ends. Otherwise the columns that cannot be ends are set aside:
+// row names, dates, weights. The first two of the rest stand unless the values speak against them,
+// which takes more than their having no ids in common: the two sides of a bipartite graph have
+// none, and neither may the first rows of a large one. It takes a column that looks like something
+// else, or another pair that does share its ids.
+#include "formats/text/end_columns.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "base/text.hpp"
+#include "formats/stream/input.hpp"
+#include "formats/text/column_values.hpp"
+
+namespace slim::formats {
+namespace {
+
+/// With so many rows, a column does not count up by chance.
+constexpr size_t kLongRun = 20;
+/// Ratings and small weights are equal to some ids by chance.
+constexpr u64 kGreatestRating = 10;
+
+class EndFinder {
+ public:
+  explicit EndFinder(const Table& table) : table_(table) {
+    constexpr size_t kMostColumns = 256;
+    const size_t width = std::min(std::max(table.width, table.names.size()), kMostColumns);
+    for (size_t column = 0; column < std::max<size_t>(width, 2); ++column) {
+      values_.emplace_back(table.rows, column);
+      meanings_.push_back(column < table.names.size() ? meaning_of(table.names[column].text)
+                                                      : Meaning::unknown);
+    }
+    for (size_t column = 0; column < values_.size() && open_.size() < 16; ++column) {
+      if (!cannot_be_end(column)) open_.push_back(column);
+    }
+  }
+
+  [[nodiscard]] EndChoice find() const {
+    if (const auto named = by_names()) return *named;
+    if (open_.size() < 2) return with_too_few();
+    EndChoice choice = by_values();
+    if (meanings_[choice.ends.source] == Meaning::target ||
+        meanings_[choice.ends.target] == Meaning::source) {
+      std::swap(choice.ends.source, choice.ends.target);
+    }
+    return choice;
+  }
+
+ private:
+  [[nodiscard]] bool headed() const { return !table_.names.empty(); }
+  [[nodiscard]] Ends first_two() const { return {open_[0], open_[1]}; }
+  [[nodiscard]] Overlap overlap(Ends ends) const {
+    return {values_[ends.source], values_[ends.target]};
+  }
+  [[nodiscard]] bool shares(Ends ends) const { return overlap(ends).of_smaller > 0.05; }
+  [[nodiscard]] bool alike(size_t a, size_t b) const {
+    return values_[a].words == values_[b].words;
+  }
+
+  [[nodiscard]] bool is_row_name(size_t column) const {
+    const ColumnValues& values = values_[column];
+    if (meanings_[column] == Meaning::row_name)
+      return column == 0 || !table_.names[column].text.empty();
+    // R quotes its row numbers, and no other numbers.
+    return column == 0 && values_.size() > 2 && values.counter && values.least == 1 &&
+           values.quoted && (values_[1].words || !values_[1].quoted);
+  }
+
+  [[nodiscard]] bool cannot_be_end(size_t column) const {
+    const ColumnValues& values = values_[column];
+    const Meaning meaning = meanings_[column];
+    return column == table_.weight || is_row_name(column) || values.filled == 0 || values.dates ||
+           (values.fractions && !table_.any_text) || meaning == Meaning::relation ||
+           (!values.words && (meaning == Meaning::weight || meaning == Meaning::measure));
+  }
+
+  /// Whether the column looks like something that a row has besides its ends.
+  [[nodiscard]] bool is_accessory(size_t column) const {
+    const ColumnValues& values = values_[column];
+    if (meanings_[column] == Meaning::category || meanings_[column] == Meaning::measure)
+      return true;
+    if (values.words) return values.few() || (column == 0 && values.all_differ());
+    return values.years() || values.times() ||
+           (values.counter && (headed() || values.least <= 1)) ||
+           (meanings_[column] == Meaning::serial && values.all_differ());
+  }
+
+  [[nodiscard]] std::string called(size_t column) const {
+    return fmt::format(
+        "column {}{}", column + 1,
+        column < table_.names.size() ? " (" + quote(table_.names[column].text) + ")" : "");
+  }
+  [[nodiscard]] EndChoice doubt(size_t column, std::string_view what) const {
+    return {.doubt = fmt::format("{} {}", called(column), what)};
+  }
+  [[nodiscard]] EndChoice doubt_between(Ends one, Ends other) const {
+    return {.doubt = fmt::format("the ends may be columns {} and {}, or {} and {}", one.source + 1,
+                                 one.target + 1, other.source + 1, other.target + 1)};
+  }
+
+  [[nodiscard]] std::optional<EndChoice> by_names() const {
+    if (const auto ends = recognise_columns(table_.names).ends; ends && !is_period(*ends))
+      return EndChoice{*ends};
+    std::vector<Ends> pairs = paired_columns(table_.names);
+    std::erase_if(pairs, [&](Ends ends) {
+      return cannot_be_end(ends.source) || cannot_be_end(ends.target) || is_period(ends);
+    });
+    if (pairs.empty()) return std::nullopt;
+    const Ends first = first_two();
+    for (const Ends ends : pairs) {
+      if (first.has(ends.source) && first.has(ends.target)) return EndChoice{ends};
+    }
+    // "feature1" and "feature2" may follow the ends, whose own names say nothing.
+    const Ends ends = pairs[0];
+    const bool rivalled =
+        std::ranges::none_of(std::array{first.source, first.target}, [&](size_t at) {
+          return !ends.has(at) && (is_accessory(at) || meanings_[at] == Meaning::serial);
+        });
+    if (rivalled && shares(first) && (!first.has(ends.source) || !shares(ends)))
+      return std::nullopt;
+    if (rivalled && !first.has(ends.source) && !first.has(ends.target))
+      return doubt_between(first, ends);
+    const auto is_by_id = [&](Ends pair) {
+      return lower_case(table_.names[pair.source].text).ends_with("id");
+    };
+    for (const Ends other : pairs) {
+      if (!ends.has(other.source) && !ends.has(other.target) && is_by_id(other) == is_by_id(ends) &&
+          other.source < ends.source) {
+        return doubt_between(other, ends);
+      }
+    }
+    return EndChoice{ends};
+  }
+
+  /// "from" and "to", or "start" and "end", may be when an edge held, after the edge itself.
+  [[nodiscard]] bool is_period(Ends ends) const {
+    const size_t first = std::min(ends.source, ends.target);
+    if (first < 2 || std::max(ends.source, ends.target) >= values_.size() || open_.size() < 2 ||
+        open_[1] >= first) {
+      return false;
+    }
+    const ColumnValues& values = values_[ends.source];
+    const std::string name = lower_case(table_.names[ends.source].text);
+    if (name != "start" && name != "from") return values.dates;
+    return values.dates || values.fractions || values.years() || values.times() ||
+           (name == "start" && !values.words && shares(first_two()) && !is_accessory(open_[0]));
+  }
+
+  [[nodiscard]] EndChoice with_too_few() const {
+    // Ids may look like fractions, as arXiv's do, and a date may be one side of a bipartite graph.
+    for (const size_t column : {0, 1}) {
+      if (table_.rows.empty() || !cannot_be_end(column) || values_[column].filled == 0) continue;
+      const Meaning other = meanings_[1 - column];
+      if (other == Meaning::source || other == Meaning::target) {
+        return {.doubt = fmt::format("the header has no {}",
+                                     other == Meaning::source ? "target" : "source")};
+      }
+      if (is_row_name(column)) return doubt(column, "has the names of the rows");
+      if (meanings_[column] == Meaning::weight) return doubt(column, "has weights");
+      if (values_[column].fractions && !values_[1 - column].fractions && values_.size() > 2)
+        return doubt(column, "has fractions");
+    }
+    return {};
+  }
+
+  [[nodiscard]] EndChoice by_values() const {
+    const Ends first = first_two();
+    const size_t start = is_row_name(0) ? 1 : 0;
+    const bool moved = first.target != start + 1;
+    if (open_.size() > 2) {
+      if (const auto counted = against_counter()) return *counted;
+      if (const auto rival = best_rival()) {
+        if (const auto choice = against_rival(*rival)) return *choice;
+      }
+      if (const auto odd = against_odd_column()) return *odd;
+    }
+    const bool only_two =
+        open_.size() == 2 &&
+        (headed() || table_.bipartite || (values_[open_[0]].words && values_[open_[1]].words));
+    if (!moved || only_two || shares(first)) return {first};
+    return doubt(first.source == start ? start + 1 : start, "does not look like ids");
+  }
+
+  /// Row numbers are equal to small ids by chance, and a path or a tree may count up as they do.
+  [[nodiscard]] std::optional<EndChoice> against_counter() const {
+    const ColumnValues& counter = values_[open_[0]];
+    const Ends next{open_[1], open_[2]};
+    const ColumnValues& third = values_[next.target];
+    if (!counter.counter || third.negative || third.times()) return std::nullopt;
+    const bool serial = meanings_[open_[0]] == Meaning::serial;
+    const double with_second = overlap(first_two()).of_both;
+    const double without = overlap(next).of_both;
+    if (serial && with_second == 0 && open_.size() == 3) return EndChoice{next};
+    if (!alike(next.source, next.target) || (with_second == 0 && without > 0)) return std::nullopt;
+    const size_t second_ids = values_[next.source].distinct.size();
+    const bool like_ids = third.words || third.most > kGreatestRating ||
+                          (without > 0.5 && 2 * third.distinct.size() >= second_ids);
+    const bool suspect = serial ? without > 0 || with_second == 0
+                         : counter.filled >= kLongRun
+                             ? like_ids && second_ids > 1 && with_second < std::max(0.3, without)
+                             : counter.filled >= 6 && like_ids && without > with_second + 0.2;
+    if (!suspect) return std::nullopt;
+    return doubt(open_[0], "counts the rows");
+  }
+
+  /// The pair that shares most of its ids, if they are far more than the first two share.
+  [[nodiscard]] std::optional<Ends> best_rival() const {
+    if (table_.bipartite) return std::nullopt;
+    const Ends first = first_two();
+    std::optional<Ends> best;
+    double best_share = 4 * overlap(first).of_both;
+    for (size_t j = 2; j < open_.size(); ++j) {
+      for (size_t i = 0; i < j; ++i) {
+        const Ends ends{open_[i], open_[j]};
+        const ColumnValues& target = values_[ends.target];
+        if (!alike(ends.source, ends.target) || target.negative || target.times()) continue;
+        // Two columns after two that may well be the ends are taken to describe those.
+        const bool kinds = target.distinct.size() <= 3 && target.filled >= 5;
+        if (i >= 2 && alike(first.source, first.target) &&
+            (kinds || (!is_plainly_no_end(first.source) && !is_plainly_no_end(first.target)))) {
+          continue;
+        }
+        const Overlap common = overlap(ends);
+        const bool enough =
+            target.words ? common.count >= 2 || common.of_smaller >= 0.1 : common.of_both >= 0.2;
+        if (!enough || common.of_both <= best_share) continue;
+        best = ends;
+        best_share = 2 * common.of_both;  // A later pair must do clearly better.
+      }
+    }
+    return best;
+  }
+
+  [[nodiscard]] bool is_plainly_no_end(size_t column) const {
+    return is_accessory(column) &&
+           (meanings_[column] != Meaning::unknown || values_[column].counter ||
+            (values_[column].years() && !values_[open_[0] + open_[1] - column].years()));
+  }
+
+  [[nodiscard]] std::optional<EndChoice> against_rival(Ends rival) const {
+    const Ends first = first_two();
+    const ColumnValues& third = values_[rival.target];
+    const auto explained = [&](size_t column) { return rival.has(column) || is_accessory(column); };
+    const bool clear = explained(first.source) && explained(first.target);
+    if (third.words) return clear ? EndChoice{rival} : doubt_between(first, rival);
+    const ColumnValues& odd = values_[rival.has(first.source) ? first.target : first.source];
+    const size_t fewest = std::min(values_[rival.source].distinct.size(), third.distinct.size());
+    // Sorted sources are few and small, like weights; then it is the middle that has many values.
+    if (rival.has(first.source) && odd.distinct.size() > fewest) return std::nullopt;
+    if (!shares(first) && clear) {
+      const bool ratings =
+          third.most <= kGreatestRating && values_[rival.source].most > 2 * third.most;
+      return ratings ? doubt_between(first, rival) : EndChoice{rival};
+    }
+    if (third.most <= kGreatestRating || overlap(rival).count < 2) return std::nullopt;
+    if (shares(first) &&
+        ((odd.ascending && odd.distinct.size() > 1) || 4 * odd.distinct.size() > fewest))
+      return std::nullopt;
+    return doubt_between(first, rival);
+  }
+
+  /// Triples and logs of a large graph show no shared ids in their first rows.
+  [[nodiscard]] std::optional<EndChoice> against_odd_column() const {
+    const ColumnValues& left = values_[open_[0]];
+    const ColumnValues& middle = values_[open_[1]];
+    const ColumnValues& right = values_[open_[2]];
+    if (shares(first_two()) || right.times() || right.negative) return std::nullopt;
+    const bool many = right.words || right.most > kGreatestRating;
+    if (middle.words && middle.few() && alike(open_[0], open_[2]) && many &&
+        2 * middle.distinct.size() <= right.distinct.size() && !table_.bipartite) {
+      return doubt(open_[1], "has few words, as the middle of a triple does");
+    }
+    const bool log = left.times() && left.ascending && !left.few() && !middle.times();
+    if (alike(open_[1], open_[2]) && many && (log || (middle.words && left.years())))
+      return doubt(open_[0], "looks like times");
+    return std::nullopt;
+  }
+
+  const Table& table_;
+  std::vector<ColumnValues> values_;
+  std::vector<Meaning> meanings_;
+  std::vector<size_t> open_;  ///< The columns that can be ends.
+};
+
+}  // namespace
+
+EndChoice choose_ends(const Table& table) {
+  if (table.width <= 2 && table.names.empty()) return {};
+  return EndFinder(table).find();
+}
+
+std::optional<bool> has_row_names(const SampleRow& header, SampleRows rows) {
+  const ColumnValues first(rows, 0);
+  if (!first.all_differ()) return false;
+  if (first.quoted && header.fields[0].quoted) return true;
+  const ColumnValues second(rows, 1);
+  const double with_second = Overlap(first, second).of_both;
+  const double without = Overlap(second, ColumnValues(rows, 2)).of_both;
+  if (!first.counter || first.least > 1) return first.ascending && with_second == 0 && without > 0;
+  if (without > with_second || with_second == 0) return true;
+  if (without == 0 && first.filled < kLongRun) return false;
+  return std::nullopt;
+}
+
+}  // namespace slim::formats

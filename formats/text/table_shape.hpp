@@ -1,0 +1,34 @@
+// Tables that are not one edge to a row from top to bottom: they begin with their size, or are
+// matrices or lists of neighbours.
+#pragma once
+
+#include "formats/text/table_sample.hpp"
+
+namespace slim::formats {
+
+/// "n m", "n n m" or "n", or "n" and "m" on a line each.
+struct SizeLine {
+  size_t rows = 1;  ///< That it takes up.
+  std::optional<u64> vertices{};
+  std::optional<u64> edges{};
+  bool matrix = false;       ///< Matrix Market's form, in which a third column has weights.
+  bool rectangular = false;  ///< Of a matrix: its rows and columns differ in number.
+  bool doubtful = false;     ///< It would do as an edge too.
+};
+
+/// `whole` says that the sample has all the rows.
+std::optional<SizeLine> find_size_line(SampleRows rows, bool whole);
+
+/// Whether the rows are those of an adjacency matrix, with or without labels around it.
+bool is_dense_matrix(SampleRows rows);
+
+enum class Raggedness {
+  none,
+  lists,        ///< Each line is a vertex and its neighbours.
+  many_widths,  ///< Whole numbers, on lines of many lengths.
+  words,        ///< Names with blanks in them, or lists.
+};
+
+Raggedness raggedness_of(SampleRows rows, char delimiter);
+
+}  // namespace slim::formats
