@@ -13,11 +13,62 @@
 
 #include "system/runtime.hpp"
 
+// Null unless the program runs under ThreadSanitizer.
+extern "C" [[gnu::weak]] void __tsan_acquire(const void* token);
+extern "C" [[gnu::weak]] void __tsan_release(const void* token);
+
 namespace slim {
+namespace {
+
+// TBB hands work from thread to thread inside its own library, where ThreadSanitizer cannot see it.
+// So this file is built without the sanitizer, and tells it the order that TBB guarantees: a call's
+// tasks follow its start and precede its end, and work is in order if it has the same worker
+// number, the same slot of a pipeline, or the same serial step. Any address can stand for an order.
+
+void mark_end(const void* order) {
+  if (__tsan_release != nullptr) __tsan_release(order);
+}
+
+void mark_start(const void* order) {
+  if (__tsan_acquire != nullptr) __tsan_acquire(order);
+}
+
+/// A scope that comes after all the scopes that have ended `after`, and that itself ends `before`.
+class Ordered {
+ public:
+  Ordered(const void* after, const void* before) : before_(before) { mark_start(after); }
+  explicit Ordered(const void* order) : Ordered(order, order) {}
+  ~Ordered() { mark_end(before_); }
+
+ private:
+  const void* before_;
+};
+
+/// The scope of a call that spreads work over threads.
+struct Fork {
+  Fork() { mark_end(&start); }
+  ~Fork() { mark_start(&end); }
+
+  char start = 0;
+  char end = 0;
+};
+
+/// The scope of one task of such a call.
+class ForkedTask {
+ public:
+  ForkedTask(const Fork& fork, const void* worker)
+      : in_call_(&fork.start, &fork.end), on_worker_(worker) {}
+
+ private:
+  Ordered in_call_;
+  Ordered on_worker_;
+};
+
+}  // namespace
 
 class Workers {
  public:
-  explicit Workers(unsigned count) : arena_(static_cast<int>(count)) {
+  explicit Workers(unsigned count) : arena_(static_cast<int>(count)), orders_(count) {
     if (static_cast<int>(count) > tbb::info::default_concurrency()) {
       more_than_cores_.emplace(tbb::global_control::max_allowed_parallelism, count);
     }
@@ -30,9 +81,12 @@ class Workers {
     arena_.execute([&] { tbb::this_task_arena::isolate(work); });
   }
 
+  [[nodiscard]] const void* order_of_this_worker() const { return orders_.data() + this_worker(); }
+
  private:
   std::optional<tbb::global_control> more_than_cores_;
   tbb::task_arena arena_;
+  std::vector<char> orders_;  ///< For each worker number.
 };
 
 std::shared_ptr<Workers> make_workers(unsigned count) { return std::make_shared<Workers>(count); }
@@ -43,7 +97,10 @@ unsigned this_worker() {
 
 void parallel_for(Context& context, size_t count, const std::function<void(size_t)>& task) {
   std::atomic<size_t> next{0};
+  Workers& workers = context.runtime().workers();
+  const Fork fork;
   const auto take_tasks = [&](size_t /*lane*/) {
+    const ForkedTask scope(fork, workers.order_of_this_worker());
     try {
       for (size_t index = next++; index < count; index = next++) {
         context.runtime().throw_if_cancelled();
@@ -55,7 +112,7 @@ void parallel_for(Context& context, size_t count, const std::function<void(size_
     }
   };
   const size_t lanes = std::min<size_t>(count, worker_count(context));
-  context.runtime().workers().run([&] {
+  workers.run([&] {
     if (lanes <= 1) return take_tasks(0);
     tbb::parallel_for(size_t{0}, lanes, take_tasks, tbb::simple_partitioner());
   });
@@ -72,32 +129,41 @@ void run_slots(Context& context, const std::function<bool(size_t)>& produce,
   std::vector<size_t> free_slots(pipeline_slots(context));
   std::iota(free_slots.begin(), free_slots.end(), size_t{0});
   std::mutex mutex;
+  const std::vector<char> slot_orders(free_slots.size());
+  Workers& workers = context.runtime().workers();
+  const Fork fork;
 
-  auto chain = tbb::make_filter<void, size_t>(tbb::filter_mode::serial_in_order,
-                                              [&](tbb::flow_control& flow) {
-                                                context.runtime().throw_if_cancelled();
-                                                std::unique_lock lock(mutex);
-                                                const size_t slot = free_slots.back();
-                                                free_slots.pop_back();
-                                                lock.unlock();
-                                                if (!produce(slot)) flow.stop();
-                                                return slot;
-                                              });
+  const auto start = [&](tbb::flow_control& flow) {
+    const ForkedTask scope(fork, workers.order_of_this_worker());
+    const Ordered serial(&produce);
+    context.runtime().throw_if_cancelled();
+    std::unique_lock lock(mutex);
+    const size_t slot = free_slots.back();
+    free_slots.pop_back();
+    lock.unlock();
+    const Ordered in_slot(&slot_orders[slot]);
+    if (!produce(slot)) flow.stop();
+    return slot;
+  };
+  auto chain = tbb::make_filter<void, size_t>(tbb::filter_mode::serial_in_order, start);
   for (const auto& step : steps) {
-    const auto mode = step.order == Step<const size_t>::parallel
-                          ? tbb::filter_mode::parallel
-                          : tbb::filter_mode::serial_in_order;
-    chain = chain & tbb::make_filter<size_t, size_t>(mode, [&step](size_t slot) {
+    const bool parallel = step.order == Step<const size_t>::parallel;
+    const auto mode = parallel ? tbb::filter_mode::parallel : tbb::filter_mode::serial_in_order;
+    chain = chain & tbb::make_filter<size_t, size_t>(mode, [&, parallel](size_t slot) {
+              const ForkedTask scope(fork, workers.order_of_this_worker());
+              const Ordered in_slot(&slot_orders[slot]);
+              std::optional<Ordered> serial;
+              if (!parallel) serial.emplace(&step);
               step.run(slot);
               return slot;
             });
   }
   const auto release = tbb::make_filter<size_t, void>(tbb::filter_mode::parallel, [&](size_t slot) {
+    const ForkedTask scope(fork, workers.order_of_this_worker());
     const std::lock_guard lock(mutex);
     free_slots.push_back(slot);
   });
-  context.runtime().workers().run(
-      [&] { tbb::parallel_pipeline(pipeline_slots(context), chain & release); });
+  workers.run([&] { tbb::parallel_pipeline(pipeline_slots(context), chain & release); });
 }
 
 }  // namespace slim
