@@ -6,7 +6,10 @@
 #include <thread>
 
 #include "base/fail.hpp"
+#include "cluster/messages.hpp"
 #include "cluster/rank_group.hpp"
+#include "external/run_dealer.hpp"
+#include "external/sorter.hpp"
 #include "import/graph_sink.hpp"
 #include "slim/edge_kernel.hpp"
 #include "slim/schemes.hpp"
@@ -119,6 +122,54 @@ TEST_CASE("ranks import and compress to the bytes of one process") {
   Job alone;
   const bool same = on_ranks(ranks, work) == std::vector(ranks, work(alone));
   CHECK(same);
+}
+
+TEMPLATE_TEST_CASE("ranks that sort together each get a range of whole groups", "", u64, Pair) {
+  // Few groups leave ranks without any, and few keys make whole blocks equal.
+  const auto [keys, group_width] =
+      GENERATE(table<u64, u64>({{u64{1} << 40, u64{1} << 33}, {7, 1}, {1000, 600}}));
+  constexpr unsigned kRanks = 4;
+  const auto key_of = [](const auto& record) {
+    if constexpr (std::is_same_v<TestType, Pair>) {
+      return record.key;
+    } else {
+      return record;
+    }
+  };
+  std::array<std::vector<TestType>, kRanks> given;
+  std::vector<TestType> expected;
+  std::mt19937_64 random(3);
+  for (unsigned rank = 0; rank < kRanks; ++rank) {
+    for (u64 count = std::array{400'000, 0, 5, 150'000}[rank]; count > 0; --count) {
+      if constexpr (std::is_same_v<TestType, Pair>) {
+        given[rank].push_back(Pair::of(random() % keys, count % 3));
+      } else {
+        given[rank].push_back(random() % keys);
+      }
+      expected.push_back(given[rank].back());
+    }
+  }
+  std::sort(expected.begin(), expected.end());
+
+  const KeyGroups groups{ceil_div(keys, group_width),
+                         [width = group_width](u64 key) { return key / width; }};
+  std::vector<TestType> found;
+  for (const std::string& bytes : on_ranks(kRanks, [&](Context& context) {
+         Sorter<TestType> sorter(context, Sorter<TestType>::kLeastBytes);
+         sorter.add(given[rank_of(context)]);
+         sorter.finish(&groups);
+         std::vector<TestType> mine(sorter.size());
+         mine.resize(sorter.read(mine));
+         return std::string(bytes_of(std::span(mine)));
+       })) {
+    const auto part = items_of<TestType>(bytes);
+    if (!found.empty() && !part.empty()) {
+      CHECK(groups.group_of(key_of(found.back())) < groups.group_of(key_of(part.front())));
+    }
+    if (groups.count > 100) CHECK(part.size() > expected.size() / kRanks / 2);
+    found.insert(found.end(), part.begin(), part.end());
+  }
+  CHECK((found == expected));
 }
 
 TEST_CASE("one rank's failure reaches all") {
