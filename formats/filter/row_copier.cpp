@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "formats/filter/filter.hpp"
-#include "formats/stream/digits.hpp"
 
 namespace slim::formats {
 namespace {
@@ -59,20 +58,49 @@ void RowCopier::copy(const RowTap& tap, const Verdicts& verdicts) {
     line_end_ = tap.text.substr(bounds[1]).starts_with("\r\n") ? "\r\n" : "\n";
     write_head();
   }
+  // In most files nothing need be looked for in each row.
+  const RowSyntax& syntax = *tap.syntax;
+  const auto has = [&](char c) { return tap.text.find(c) != std::string_view::npos; };
+  const bool plain =
+      syntax.punctuation.plain() && !syntax.triples &&
+      (syntax.delimiter == kBlanks ? !has('#') && !(has('\t') && has(' ')) : tap.columns <= 2);
+  if (plain || verdicts.factors.empty())
+    return copy_plainly(tap, verdicts,
+                        syntax.delimiter == kBlanks && has('\t') ? '\t' : syntax.delimiter);
   text_.clear();
-  size_t kept = 0;
-  for (size_t i = 0; i < verdicts.stays.size(); ++i) {
+  for (size_t i = 0, kept = 0; i < verdicts.stays.size(); ++i) {
     if (verdicts.stays[i] == 0) continue;
-    const std::string_view row = tap.text.substr(bounds[2 * i], bounds[2 * i + 1] - bounds[2 * i]);
-    if (verdicts.factors.empty()) {
-      text_ += row;
-    } else {
-      append_with_factor(tap, row, verdicts.factors[kept++]);
-    }
-    if (line_end_.size() == 2) text_ += '\r';
-    text_ += '\n';
+    append_with_factor(tap, tap.text.substr(bounds[2 * i], bounds[2 * i + 1] - bounds[2 * i]),
+                       verdicts.factors[kept++]);
+    text_ += line_end_;
   }
   out_.write(text_);
+}
+
+// Short rows and factors are copied as `kNumberRoom` bytes; so many follow the text.
+void RowCopier::copy_plainly(const RowTap& tap, const Verdicts& verdicts, char delimiter) {
+  const size_t rows = verdicts.stays.size();
+  kept_.resize(rows + 1);
+  size_t count = 0;
+  for (size_t i = 0; i < rows; count += verdicts.stays[i++]) kept_[count] = static_cast<u32>(i);
+  room_.resize(tap.text.size() + (count + 1) * (kNumberRoom + 3));
+  char* to = room_.data();
+  for (size_t i = 0; i < count; ++i) {
+    const u32* const bounds = &tap.places->bounds[2 * kept_[i]];
+    const size_t size = bounds[1] - bounds[0];
+    std::memcpy(to, tap.text.data() + bounds[0], kNumberRoom);
+    if (size > kNumberRoom) std::memcpy(to, tap.text.data() + bounds[0], size);
+    to += size;
+    if (!verdicts.factors.empty()) {
+      const Printed& factor = print(verdicts.factors[i], *tap.syntax);
+      *to++ = delimiter;
+      std::memcpy(to, factor.digits.data(), kNumberRoom);
+      to += factor.size;
+    }
+    if (line_end_.size() == 2) *to++ = '\r';
+    *to++ = '\n';
+  }
+  out_.write({room_.data(), to});
 }
 
 void RowCopier::append_with_factor(const RowTap& tap, std::string_view row, double factor) {
@@ -95,17 +123,22 @@ void RowCopier::append_with_factor(const RowTap& tap, std::string_view row, doub
     }
     append_delimiter(text_, row, syntax);
   }
-  append_factor(factor, syntax);
+  const Printed& printed = print(factor, syntax);
+  text_.append(printed.digits.data(), printed.size);
   if (end < row.size()) text_ += row.substr(end);
 }
 
-void RowCopier::append_factor(double factor, const RowSyntax& syntax) {
-  std::array<char, kNumberRoom> digits;
-  char* const end = write_weight(digits.data(), factor);
-  const bool commas =
-      syntax.decimals == Decimals::comma || syntax.decimals == Decimals::comma_grouped;
-  if (commas && syntax.delimiter != ',') std::replace(digits.data(), end, '.', ',');
-  text_.append(digits.data(), static_cast<size_t>(end - digits.data()));
+const RowCopier::Printed& RowCopier::print(double factor, const RowSyntax& syntax) {
+  Printed& printed = printed_[Random::mix(std::bit_cast<u64>(factor)) % kPrinted];
+  char* const digits = printed.digits.data();
+  if (printed.size == 0 || printed.factor != factor) {
+    printed.factor = factor;
+    printed.size = static_cast<u8>(write_weight(digits, factor) - digits);
+    const bool commas =
+        syntax.decimals == Decimals::comma || syntax.decimals == Decimals::comma_grouped;
+    if (commas && syntax.delimiter != ',') std::replace(digits, digits + printed.size, '.', ',');
+  }
+  return printed;
 }
 
 }  // namespace slim::formats

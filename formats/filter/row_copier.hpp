@@ -2,6 +2,7 @@
 
 #include "formats/filter/edge_join.hpp"
 #include "formats/row_tap.hpp"
+#include "formats/stream/digits.hpp"
 #include "formats/stream/output_stream.hpp"
 
 namespace slim::formats {
@@ -16,14 +17,26 @@ class RowCopier {
   void finish() { write_head(); }
 
  private:
+  /// Few factors differ, and finding a double's shortest digits takes long.
+  struct Printed {
+    double factor = 0;
+    u8 size = 0;
+    std::array<char, kNumberRoom> digits{};
+  };
+  static constexpr size_t kPrinted = 4096;
+
   void write_head();
+  void copy_plainly(const RowTap& tap, const Verdicts& verdicts, char delimiter);
   void append_with_factor(const RowTap& tap, std::string_view row, double factor);
-  void append_factor(double factor, const RowSyntax& syntax);
+  const Printed& print(double factor, const RowSyntax& syntax);
 
   OutputStream& out_;
   std::string head_;
   std::string_view line_end_;  ///< That of the first row; empty before it.
   std::string text_;
+  Vec<char> room_;
+  Vec<u32> kept_;
+  std::vector<Printed> printed_{kPrinted};
 };
 
 /// The header with one more name, for the factors.

@@ -86,12 +86,22 @@ class RowParser {
 
   /// Each of these lines is an edge.
   void place_lines(std::string_view lines) {
-    const bool only_feeds = lines.find('\r') == std::string_view::npos;
-    while (!lines.empty()) {
-      const std::string_view line =
-          only_feeds ? lines.substr(0, lines.find('\n')) : take_line(lines);
-      if (only_feeds) lines.remove_prefix(line.size() + 1);
-      place(line.data(), line.data() + line.size());
+    if (lines.find('\r') != std::string_view::npos) {
+      for (std::string_view line; !lines.empty(); place(line.data(), line.data() + line.size()))
+        line = take_line(lines);
+      return;
+    }
+    // Eight bytes at a time; zeros follow the text.
+    constexpr u64 kOnes = 0x0101010101010101;
+    const char* begin = lines.data();
+    const char* const end = begin + lines.size();
+    for (const char* at = begin; at < end; at += 8) {
+      const u64 word = load<u64>(at) ^ '\n' * kOnes;
+      u64 feeds = ~(((word & 0x7f * kOnes) + 0x7f * kOnes) | word) & 0x80 * kOnes;
+      for (; feeds != 0 && begin < end; feeds &= feeds - 1) {
+        const char* const feed = at + std::countr_zero(feeds) / 8;
+        place(std::exchange(begin, feed + 1), feed);
+      }
     }
   }
 
