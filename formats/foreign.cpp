@@ -52,11 +52,6 @@ std::string squeezed_start(std::string_view head) {
 
 void refuse_foreign_binary(const Input& input, std::string_view head) {
   const std::string extension = input.origin().extension();
-  if (head.starts_with("PAR1\x15") || extension == ".parquet") {
-    refuse(input, "Parquet",
-           "write its two id columns as CSV, for instance with DuckDB: "
-           "COPY (FROM 'graph.parquet') TO 'graph.csv'");
-  }
   if (head.starts_with("\xd0\xcf\x11\xe0")) refuse(input, "an Excel workbook", kAsCsv);
   if (head.starts_with("\x89HDF") || head.starts_with("MATLAB 5.0 MAT")) {
     refuse(input, "HDF5 or a MATLAB file", "write it as Matrix Market, with scipy.io.mmwrite");

@@ -23,6 +23,7 @@ std::vector<Format> gapbs_formats();
 std::vector<Format> numpy_formats();
 std::vector<Format> raw_pair_formats();
 std::vector<Format> webgraph_formats();
+std::vector<Format> parquet_formats();
 std::vector<Format> npz_formats();
 std::vector<Format> graphml_formats();
 std::vector<Format> gml_formats();
@@ -72,24 +73,11 @@ const std::vector<Format>& format_table() {
   static const std::vector<Format> table = [] {
     std::vector<Format> all;
     for (const auto formats : {
-             edge_list_formats,
-             matrix_market_formats,
-             dimacs_formats,
-             konect_formats,
-             metis_formats,
-             ligra_formats,
-             adjacency_formats,
-             graphalytics_formats,
-             gapbs_formats,
-             numpy_formats,
-             raw_pair_formats,
-             webgraph_formats,
-             npz_formats,
-             graphml_formats,
-             gml_formats,
-             pajek_formats,
-             sif_formats,
-             triple_formats,
+             edge_list_formats, matrix_market_formats, dimacs_formats,    konect_formats,
+             metis_formats,     ligra_formats,         adjacency_formats, graphalytics_formats,
+             gapbs_formats,     numpy_formats,         raw_pair_formats,  webgraph_formats,
+             parquet_formats,   npz_formats,           graphml_formats,   gml_formats,
+             pajek_formats,     sif_formats,           triple_formats,
          }) {
       for (Format& format : formats()) all.push_back(std::move(format));
     }

@@ -5,6 +5,7 @@
 #include "base/fail.hpp"
 #include "formats/edge_list.hpp"
 #include "formats/format.hpp"
+#include "formats/parquet/parquet.hpp"
 #include "formats/reading.hpp"
 #include "formats/row_tap.hpp"
 #include "formats/stream/archive.hpp"
@@ -23,7 +24,8 @@ bool is_regular(const fs::path& path) {
 /// Spark and Hadoop leave _SUCCESS and .crc files beside the parts, and a folder for each
 /// partition.
 std::vector<fs::path> part_files(const fs::path& folder) {
-  std::vector<fs::path> parts;
+  std::vector<fs::path> parts = parquet_parts(folder);
+  if (!parts.empty()) return parts;
   for (const auto& entry : fs::recursive_directory_iterator(folder)) {
     if (!entry.is_directory() && !is_litter(entry.path().lexically_relative(folder)))
       parts.push_back(entry.path());
@@ -90,7 +92,8 @@ class GraphReader {
       }
       reading_.format = &format;
       if (reading_.tap != nullptr) *reading_.tap = {&format};
-      if (format.read != read_edge_list) note_unused_options(input, format);
+      if (format.read != read_edge_list && format.read != read_parquet)
+        note_unused_options(input, format);
       format.read(reading_, input);
       if (!input.plain_size() && reading_.share.index == 0) input.drain();
     }
@@ -138,6 +141,7 @@ class GraphReader {
       Input input = reading_.open(part.origin);
       const Format& format = input_format(input, options_.format, options_.encoding);
       if (format.read == read_edge_list) survey_edge_list(reading_, input);
+      if (format.read == read_parquet) survey_parquet(reading_, input);
       if (format.works_aside) reading_.keep_memory();
     }
   }

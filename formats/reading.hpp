@@ -11,6 +11,7 @@
 
 namespace slim::formats {
 
+class ParquetParts;
 struct Dialect;
 struct Format;
 struct RowTap;
@@ -60,6 +61,8 @@ class Reading {
   std::optional<Phase> phase;
   /// What several edge lists have in common; see `survey_edge_list`.
   std::shared_ptr<Dialect> first_dialect;
+  /// Likewise for Parquet files.
+  std::shared_ptr<ParquetParts> parquet;
 
  private:
   static constexpr u64 kSpoolBytes = 256 * kKiB;

@@ -21,3 +21,5 @@ endforeach()
 
 slim_install_program(slim-stream)
 slim_install_program(slim-convert)
+
+add_subdirectory(slim-parquet)

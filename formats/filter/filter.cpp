@@ -4,6 +4,7 @@
 #include "base/fail.hpp"
 #include "formats/filter/row_copier.hpp"
 #include "formats/npy_header.hpp"
+#include "formats/parquet/parquet.hpp"
 #include "formats/read_graph.hpp"
 
 namespace slim::formats {
@@ -131,6 +132,8 @@ class RowFilter final : public GraphSink {
 
 FilterReport filter_rows(Context& context, const std::vector<fs::path>& inputs,
                          ImportOptions options, const Store& small, const FilterOutputs& outputs) {
+  if (const auto files = parquet_files(inputs, options.format); !files.empty())
+    return filter_parquet(context, files, options, small, outputs);
   RowFilter filter(context, small, outputs);
   if (options.bipartite && !filter.bipartite())
     fail("--bipartite is given, but the compressed graph was not read with it");
