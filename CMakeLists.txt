@@ -8,6 +8,7 @@ cmake_dependent_option(SLIM_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL} SLIM
 option(SLIM_MPI "Build with MPI, if it is installed" ON)
 option(SLIM_WERROR "Treat compiler warnings as errors" OFF)
 set(SLIM_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+set(SLIM_ARCHIVE "" CACHE FILEPATH "For a wheel: a libslim.a that these sources have already built")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -17,6 +18,11 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+# pip runs with an environment's programs on the PATH, through which CMake would find that
+# environment's copies of some libraries and mix them with the system's.
+if(SKBUILD AND NOT DEFINED ENV{CMAKE_PREFIX_PATH})
+  list(APPEND CMAKE_PREFIX_PATH /usr/local /usr)
+endif()
 include(cmake/dependencies.cmake)
 include(cmake/unity.cmake)
 
@@ -34,13 +40,25 @@ add_library(slim_internal INTERFACE)
 target_include_directories(slim_internal INTERFACE src .)
 target_link_libraries(slim_internal INTERFACE fmt::fmt nlohmann_json::nlohmann_json)
 
-include(cmake/library.cmake)
+if(SKBUILD AND SLIM_ARCHIVE)
+  add_library(slim INTERFACE)
+  target_include_directories(slim INTERFACE include)
+  target_link_libraries(slim INTERFACE ${SLIM_ARCHIVE} ${SLIM_LIBRARIES})
+else()
+  include(cmake/library.cmake)
+endif()
 
 if(SLIM_PROGRAMS)
   include(cmake/program.cmake)
   # The system's interpreter is the one that sees the system's SciPy and igraph.
   find_program(SLIM_PYTHON python3 HINTS /usr/bin REQUIRED)
   add_subdirectory(tools)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(python)
+endif()
+if(SKBUILD)
+  return()
 endif()
 if(PROJECT_IS_TOP_LEVEL OR SLIM_PROGRAMS)
   include(cmake/install.cmake)

@@ -30,5 +30,16 @@ foreach(script ${cli_scripts})
   set_tests_properties(cli.${name} PROPERTIES ENVIRONMENT "${test_environment}" SKIP_RETURN_CODE 77)
 endforeach()
 
+# These run in the environment that has the package, whose interpreter `tools/run test` names in
+# SLIM_TEST_PYTHON. Without it they are skipped.
+file(GLOB python_scripts CONFIGURE_DEPENDS ../python/tests/test_*.py)
+foreach(script ${python_scripts})
+  get_filename_component(name ${script} NAME_WE)
+  add_test(NAME python.${name}
+           COMMAND sh -c [[test -n "$SLIM_TEST_PYTHON" || exit 77; exec "$SLIM_TEST_PYTHON" "$0"]] ${script})
+  set_tests_properties(python.${name} PROPERTIES SKIP_RETURN_CODE 77
+                       ENVIRONMENT "${test_environment};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/cli")
+endforeach()
+
 add_subdirectory(faults)
 add_subdirectory(fuzz)

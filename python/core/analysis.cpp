@@ -1,0 +1,122 @@
+// Schemes, algorithms, `check` and `sweep`. Results leave as plain dictionaries.
+#include "algorithms/column_output.hpp"
+#include "check/report/report.hpp"
+#include "python/core/binding.hpp"
+#include "slim/schemes.hpp"
+
+namespace slim::python {
+namespace {
+
+using namespace py::literals;
+using Texts = std::vector<std::string>;
+
+std::unique_ptr<Graph> compress(Job& job, const Graph& graph, const Texts& specs) {
+  const std::vector<Scheme> schemes(specs.begin(), specs.end());
+  Store store = graph.open();
+  const py::gil_scoped_release release;
+  for (const Scheme& scheme : schemes) store = scheme.apply(*job.context, store);
+  return std::make_unique<Graph>(store);
+}
+
+AlgorithmOptions algorithm_options(const py::dict& values) {
+  AlgorithmOptions options;
+  options.sources = given<Texts>(values, "sources").value_or(Texts());
+  options.samples = given<u64>(values, "samples").value_or(0);
+  options.iterations = given<unsigned>(values, "iterations");
+  options.damping = given<double>(values, "damping").value_or(options.damping);
+  options.exact = given<bool>(values, "exact").value_or(false);
+  options.columns = given<bool>(values, "columns").value_or(true);
+  return options;
+}
+
+CheckOptions check_options(const py::dict& values) {
+  CheckOptions options{.algorithms = given<Texts>(values, "algorithms").value_or(Texts()),
+                       .algorithm_options = algorithm_options(values)};
+  for (const std::string& text : given<Texts>(values, "require").value_or(Texts()))
+    options.requirements.emplace_back(text);
+  return options;
+}
+
+py::dict run(Job& job, const std::string& name, const Graph& graph, const py::dict& values) {
+  const AlgorithmOptions options = algorithm_options(values);
+  const Store store = graph.open();
+  const AlgorithmResult result =
+      released([&] { return run_algorithm(*job.context, name, store, options); });
+  py::dict figures;
+  for (const auto& figure : result.figures) figures[py::str(figure.name)] = figure.value;
+  py::list columns;
+  for (const auto& column : result.columns) {
+    std::vector<double> numbers(column.values.size());
+    released([&] { column.values.read(0, numbers); });
+    columns.append(py::make_tuple(column.name, array_of(std::move(numbers)), column.of_vertices));
+  }
+  return py::dict("algorithm"_a = result.algorithm, "figures"_a = figures, "columns"_a = columns,
+                  "sources"_a = ids_of(store, result.sources),
+                  "exactness"_a = to_string(result.exactness), "method"_a = result.method);
+}
+
+py::dict check_dict(const CheckResult& result, const std::string& name) {
+  py::dict metrics;
+  py::dict skipped;
+  for (const Comparison& comparison : result.comparisons) {
+    if (!comparison.skipped.empty())
+      skipped[py::str(comparison.algorithm)] = text_of(comparison.skipped);
+    for (const auto& [metric, value] : comparison.values())
+      metrics[py::str(comparison.algorithm + "." + metric)] = value;
+  }
+  py::list guarantees;
+  for (const GuaranteeResult& tested : result.guarantees) {
+    guarantees.append(py::dict("kind"_a = to_string(tested.guarantee.kind),
+                               "bound"_a = tested.guarantee.bound,
+                               "verdict"_a = to_string(tested.verdict),
+                               "sampled"_a = tested.sampled, "detail"_a = text_of(tested.detail)));
+  }
+  py::dict requirements;
+  for (const RequirementResult& bound : result.requirements)
+    requirements[py::str(bound.text)] = bound.met;
+  return py::dict("metrics"_a = metrics, "passed"_a = result.passed(), "skipped"_a = skipped,
+                  "guarantees"_a = guarantees, "requirements"_a = requirements,
+                  "html"_a = text_of(check_report(result, "original", name)));
+}
+
+py::dict check(Job& job, const Graph& original, const Graph& compressed, const py::dict& values) {
+  const CheckOptions options = check_options(values);
+  const Store before = original.open();
+  const Store after = compressed.open();
+  return check_dict(released([&] { return Checker(*job.context, before, options).check(after); }),
+                    "compressed");
+}
+
+py::dict sweep_graph(Job& job, const Graph& graph, const py::dict& values) {
+  SweepOptions options{.check = check_options(values)};
+  options.schemes = given<Texts>(values, "schemes").value_or(options.schemes);
+  options.keeps = given<std::vector<double>>(values, "keep").value_or(options.keeps);
+  validate_sweep(options);
+  const Store store = graph.open();
+  const SweepResult result = released([&] { return sweep(*job.context, store, options); });
+  py::list points;
+  for (const SweepPoint& point : result.points) {
+    py::object report = py::none();
+    if (point.refused.empty()) report = check_dict(point.check, point.spec);
+    points.append(py::dict("scheme"_a = point.scheme, "keep"_a = point.keep, "spec"_a = point.spec,
+                           "searched"_a = point.searched, "refused"_a = text_of(point.refused),
+                           "edges"_a = point.check.compressed.edges,
+                           "bytes"_a = point.check.compressed.bytes, "seconds"_a = point.seconds,
+                           "report"_a = report));
+  }
+  return py::dict("points"_a = points, "chosen"_a = result.chosen,
+                  "store"_a = result.graph ? std::make_unique<Graph>(*result.graph) : nullptr,
+                  "html"_a = text_of(sweep_report(result, "graph", "")));
+}
+
+}  // namespace
+
+void bind_analysis(py::module_& module) {
+  module.def("check_scheme", [](const std::string& spec) { return Scheme(spec).spec(); });
+  module.def("compress", compress);
+  module.def("run", run);
+  module.def("check", check);
+  module.def("sweep", sweep_graph);
+}
+
+}  // namespace slim::python

@@ -1,0 +1,160 @@
+// Edges and ids on their way out.
+#include "check/report/report.hpp"
+#include "formats/parquet/parquet.hpp"
+#include "formats/writing.hpp"
+#include "python/core/binding.hpp"
+#include "slim/arrow.hpp"
+#include "store/tables/ids.hpp"
+#include "store/tables/store_data.hpp"
+#include "system/progress.hpp"
+
+namespace slim::python {
+namespace {
+
+ExportWeights weights_option(const py::dict& values) {
+  const auto name = given<std::string>(values, "weights");
+  return name == "input"    ? ExportWeights::input
+         : name == "scaled" ? ExportWeights::scaled
+         : name == "none"   ? ExportWeights::none
+                            : ExportWeights::automatic;
+}
+
+ReadOptions read_options(const py::dict& values) {
+  ReadOptions options{.weights = weights_option(values),
+                      .factors = given<bool>(values, "factors").value_or(false),
+                      .both_directions = given<bool>(values, "both_directions").value_or(false),
+                      .renumber = given<bool>(values, "renumber").value_or(false)};
+  options.batch_edges = given<size_t>(values, "size").value_or(options.batch_edges);
+  return options;
+}
+
+ExportOptions export_options(const py::dict& values) {
+  return {.weights = weights_option(values),
+          .overwrite = given<bool>(values, "overwrite").value_or(false),
+          .format = given<std::string>(values, "format").value_or(""),
+          .renumber = given<bool>(values, "renumber").value_or(false),
+          .both_directions = given<bool>(values, "both_directions").value_or(false),
+          .weight_scale = given<double>(values, "weight_scale")};
+}
+
+/// The sources, targets, weights and factors. Numbers are arrays, and names lists.
+py::tuple columns_of(Edges edges) {
+  const auto ends = [](std::vector<u64>& numbers, const std::vector<std::string>& names) {
+    return names.empty() ? py::object(array_of(std::move(numbers))) : py::cast(names);
+  };
+  return py::make_tuple(ends(edges.sources, edges.source_names),
+                        ends(edges.targets, edges.target_names), array_of(std::move(edges.weights)),
+                        array_of(std::move(edges.factors)));
+}
+
+class Reader {
+ public:
+  Reader(Job& job, const Graph& graph, const py::dict& values)
+      : context_(job.context),
+        reader_(std::make_unique<EdgeReader>(*context_, graph.open(), read_options(values))) {}
+
+  py::object next() {
+    Edges edges;
+    if (!released([&] { return reader_ && reader_->next(edges); })) return py::none();
+    return columns_of(std::move(edges));
+  }
+
+  void close() {
+    released([&] { reader_.reset(); });
+  }
+
+ private:
+  std::shared_ptr<Context> context_;
+  std::unique_ptr<EdgeReader> reader_;
+};
+
+py::capsule arrow_stream(Job& job, const Graph& graph, const py::dict& values) {
+  auto stream = std::make_unique<ArrowArrayStream>();
+  const py::capsule capsule(stream.get(), "arrow_array_stream", [](PyObject* self) {
+    const std::unique_ptr<ArrowArrayStream> owned(
+        static_cast<ArrowArrayStream*>(PyCapsule_GetPointer(self, "arrow_array_stream")));
+    if (owned->release != nullptr) owned->release(owned.get());
+  });
+  export_arrow(job.context, graph.open(), stream.release(), read_options(values));
+  return capsule;
+}
+
+py::object all_ids(Job& job, const Graph& graph) {
+  const Store store = graph.open();
+  Edges ids;
+  released([&] {
+    if (!store.info().named) ids.sources.reserve(store.info().vertices);
+    for (IdCursor cursor(store); cursor.next(); check_cancelled(*job.context)) {
+      if (store.info().named) {
+        ids.source_names.emplace_back(cursor.text());
+      } else {
+        ids.sources.push_back(cursor.number());
+      }
+    }
+  });
+  return columns_of(std::move(ids))[0];
+}
+
+/// Of a graph of numbers that has vertices.
+u64 greatest_id(const Graph& graph) {
+  const Store store = graph.open();
+  return released([&] { return typed::greatest_id(store); });
+}
+
+/// pyarrow encodes the bytes. `start(id_format, weighted, notes, write)` returns a function that
+/// takes each batch's columns, and None after the last. The caller does not hold the GIL.
+void save_parquet(formats::Writing& writing, const py::function& start) {
+  formats::ParquetExport table(writing);
+  const py::gil_scoped_acquire gil;
+  // pyarrow's writer may outlive a failed call, and then writes its footer to nowhere.
+  const auto out = std::make_shared<formats::OutputStream*>(&writing.out());
+  const py::cpp_function write([alive = std::weak_ptr(out)](const py::bytes& bytes) {
+    if (const auto stream = alive.lock()) (*stream)->write(std::string_view(bytes));
+  });
+  const py::object take = start(table.id_format, writing.weighted(), table.notes, write);
+  released([&] {
+    table.stream([&](Edges& edges) {
+      const py::gil_scoped_acquire again;
+      take(columns_of(std::move(edges)));
+    });
+  });
+  take(py::none());
+}
+
+bool names_parquet(const std::string& path, const std::string& format) {
+  if (!format.empty()) return formats::lower_case(format) == "parquet";
+  return std::ranges::count(formats::kParquetExtensions, formats::extension_of(path)) > 0;
+}
+
+void save(Job& job, const Graph& graph, const std::string& path, const py::dict& values,
+          const std::optional<py::function>& start_parquet) {
+  const ExportOptions options = export_options(values);
+  const Store store = graph.open();
+  const py::gil_scoped_release release;
+  if (!start_parquet) return export_graph(*job.context, store, path, options);
+  formats::check_export(path, options);
+  formats::Writing writing(*job.context, store, formats::format_named("parquet", true), path,
+                           options);
+  save_parquet(writing, *start_parquet);
+  writing.commit();
+}
+
+}  // namespace
+
+void bind_outputs(py::module_& module) {
+  py::class_<Reader>(module, "Reader")
+      .def(py::init<Job&, const Graph&, const py::dict&>())
+      .def("next", &Reader::next)
+      .def("close", &Reader::close);
+  module.def("arrow_stream", arrow_stream);
+  module.def("all_ids", all_ids);
+  module.def("greatest_id", greatest_id);
+  module.def("names_parquet", names_parquet);
+  module.def("save", save);
+  module.def("save_page",
+             [](Job& job, const std::string& path, const std::string& page, bool overwrite) {
+               released([&] { write_report(*job.context, path, page, overwrite); });
+             });
+}
+
+}  // namespace slim::python

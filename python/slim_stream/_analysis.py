@@ -1,0 +1,189 @@
+"""Compressing graphs, and measuring what that costs."""
+from __future__ import annotations
+
+import numbers
+import os
+from typing import Any, Iterable, Literal, Sequence, Union
+
+import numpy as np
+
+from . import _core
+from ._errors import UsageError, whole
+from ._graph import Graph
+from ._job import Job, Path, Resources, ShowProgress
+from ._load import load_with
+from ._results import Report, Result, Sweep, SweepPoint
+from ._tables import Array
+
+Texts = Union[str, Sequence[str], None]
+Samples = Union[int, Literal["all"], None]
+
+
+def _texts(given: Texts) -> list[str]:
+    return [given] if isinstance(given, str) else list(given or ())
+
+
+def _prepare(source: Any, asked: Resources, **options: Any) -> tuple[Graph, Resources]:
+    """The graph that `source` is or holds, and the resources for working on it."""
+    if asked.scratch:
+        asked = asked.updated(Resources(scratch=os.path.abspath(asked.scratch)))
+    graph = source if isinstance(source, Graph) else load_with(source, options, asked)
+    return graph, graph._resources.updated(asked)
+
+
+def _share(keep: float | str) -> float:
+    try:
+        share = float(keep[:-1]) / 100 if isinstance(keep, str) and "%" in keep else float(keep)
+    except ValueError:
+        share = -1
+    if not 0 <= share <= 1:
+        raise UsageError(f'keep cannot be {keep!r}; it is a share from 0 to 1, as 0.3 or "30%"')
+    return share
+
+
+def _algorithm_options(sources: Any, samples: Samples, iterations: int | None, damping: float,
+                       exact: bool) -> dict[str, Any]:
+    if sources is not None and samples is not None:
+        raise UsageError("sources and samples exclude each other")
+    if not 0 <= damping < 1:
+        raise UsageError(f"damping cannot be {damping}; it is at least 0 and less than 1")
+    if isinstance(sources, (str, numbers.Integral)):
+        sources = [sources]
+    sources = sources.tolist() if hasattr(sources, "tolist") else sources
+    return {"sources": [str(source) for source in sources or ()],
+            "damping": damping, "exact": exact,
+            "samples": 2**64 - 1 if samples == "all" else
+            None if samples is None else whole("samples", samples, 1),
+            "iterations": None if iterations is None else whole("iterations", iterations, 1, 10**6)}
+
+
+def _check_options(algorithms: Texts, require: Texts) -> dict[str, Any]:
+    return {"algorithms": [name for text in _texts(algorithms) for name in text.split(",")],
+            "require": _texts(require)}
+
+
+def compress(graph: Any, keep: float | str | None = None, *, edges: int | None = None,
+             scheme: Texts = None,
+             memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
+             scratch: Path | None = None, progress: ShowProgress = None) -> Graph:
+    """Makes a smaller graph. The same seed gives the same graph, whatever the other resources.
+
+    Args:
+        graph: A `Graph`, or anything that `load` takes.
+        keep: The share of the edges that stays, as 0.3 or "30%".
+        edges: Or their number.
+        scheme: A spec such as "spectral" or "triangle:p=0.5", or several to run in order; the size
+            goes to the last. By default "balanced", which keeps the components.
+        memory, threads, seed, scratch, progress: As for `load`; by default the graph's.
+    """
+    specs = _texts(scheme)
+    if keep is not None and edges is not None:
+        raise UsageError("keep and edges exclude each other")
+    if keep is not None or edges is not None:
+        specs = specs or ["balanced"]
+        amount = f"edges={whole('edges', edges, 0)}" if keep is None else f"keep={_share(keep)!r}"
+        specs[-1] += ("," if ":" in specs[-1] else ":") + amount
+    if not specs:
+        raise UsageError('say how to compress, as in keep=0.3 or scheme="spanner:k=3"')
+    for spec in specs:
+        _core.check_scheme(spec)
+    original, resources = _prepare(graph, Resources(memory, threads, seed, scratch, progress))
+    job = Job(resources)
+    store = job.run(lambda: _core.compress(job.core, original._store, specs))
+    return Graph(store, resources, original._labels)
+
+
+def check(original: Any, compressed: Any, *, algorithms: Texts = None, require: Texts = None,
+          sources: Any = None, samples: Samples = None, iterations: int | None = None,
+          damping: float = 0.85, exact: bool = False,
+          memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
+          scratch: Path | None = None, progress: ShowProgress = None) -> Report:
+    """Runs algorithms on both graphs, compares the results and tests the schemes' guarantees.
+
+    Args:
+        original, compressed: Each a `Graph`, or anything that `load` takes.
+        algorithms: Their names, or "all"; by default those of `slim-stream check`.
+        require: Bounds such as "pagerank.kl<0.05". `Report.passed` says whether they are met.
+        sources, samples, iterations, damping, exact: As for `run`.
+        memory, threads, seed, scratch, progress: As for `load`; by default the original's.
+    """
+    options = {**_check_options(algorithms, require),
+               **_algorithm_options(sources, samples, iterations, damping, exact)}
+    directed = compressed.directed if isinstance(compressed, Graph) else None
+    before, resources = _prepare(original, Resources(memory, threads, seed, scratch, progress),
+                                 directed=directed)
+    after, _ = _prepare(compressed, resources, directed=before.directed)
+    job = Job(resources)
+    return Report(job.run(lambda: _core.check(job.core, before._store, after._store, options)))
+
+
+def _as_ids(vertices: Array, ids: Array) -> Array:
+    none = np.isnan(vertices)
+    found = ids[np.where(none, 0, vertices).astype(np.int64)]
+    return np.ma.masked_array(found, none)  # type: ignore
+
+
+def run(algorithm: str, graph: Any, *, sources: Any = None, samples: Samples = None,
+        iterations: int | None = None, damping: float = 0.85, exact: bool = False,
+        columns: bool = True,
+        memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
+        scratch: Path | None = None, progress: ShowProgress = None) -> Result:
+    """Runs one algorithm, such as "pagerank", "components" or "bfs".
+
+    Args:
+        graph: A `Graph`, or anything that `load` takes.
+        sources: The id or ids at which searches start; by default some that are drawn.
+        samples: How many to draw, or "all".
+        iterations: PageRank's rounds; by default it runs until it settles.
+        damping: PageRank's.
+        exact: Find optimal matchings and edge covers, in memory.
+        columns: False leaves out the arrays with a value for each vertex.
+        memory, threads, seed, scratch, progress: As for `load`; by default the graph's.
+    """
+    if not isinstance(algorithm, str):
+        raise TypeError('the algorithm comes first, as in run("pagerank", graph)')
+    options = {**_algorithm_options(sources, samples, iterations, damping, exact),
+               "columns": columns}
+    held, resources = _prepare(graph, Resources(memory, threads, seed, scratch, progress))
+    job = Job(resources)
+    found = job.run(lambda: _core.run(job.core, algorithm, held._store, options))
+    ids = held.ids() if found["columns"] else np.empty(0, np.int64)
+    rows: dict[str, list[Array]] = {}
+    for name, values, _ in found["columns"]:
+        rows.setdefault(name, []).append(values)
+    found_columns = {name: some[0] if len(some) == 1 else np.stack(some)
+                     for name, some in rows.items()}
+    for name in {name for name, _, of_vertices in found["columns"] if of_vertices}:
+        found_columns[name] = _as_ids(found_columns[name], ids)
+    starts = found["sources"] if held.info["ids"] == "names" else list(map(int, found["sources"]))
+    return Result(**{**found, "ids": ids, "columns": found_columns, "sources": starts})
+
+
+def sweep(graph: Any, *, scheme: Texts = None, keep: float | Iterable[float | str] | None = None,
+          algorithms: Texts = None, require: Texts = None,
+          sources: Any = None, samples: Samples = None, iterations: int | None = None,
+          damping: float = 0.85, exact: bool = False,
+          memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
+          scratch: Path | None = None, progress: ShowProgress = None) -> Sweep:
+    """Tries schemes at several sizes, and finds the smallest graph that meets `require`.
+
+    Args:
+        graph: A `Graph`, or anything that `load` takes.
+        scheme: The specs to try; by default those of `slim-stream sweep`.
+        keep: The shares of the edges at which to try them.
+        algorithms, require, sources, samples, iterations, damping, exact: As for `check`.
+        memory, threads, seed, scratch, progress: As for `load`; by default the graph's.
+    """
+    shares = [keep] if isinstance(keep, (str, int, float)) else keep
+    options = {**_check_options(algorithms, require),
+               **_algorithm_options(sources, samples, iterations, damping, exact),
+               "schemes": _texts(scheme) or None,
+               "keep": None if shares is None else [_share(share) for share in shares]}
+    held, resources = _prepare(graph, Resources(memory, threads, seed, scratch, progress))
+    job = Job(resources)
+    found = job.run(lambda: _core.sweep(job.core, held._store, options))
+    for point in found["points"]:
+        point["report"] = point["report"] and Report(point["report"])
+    points = [SweepPoint(**point) for point in found["points"]]
+    return Sweep(points, None if found["chosen"] is None else points[found["chosen"]],
+                 found["store"] and Graph(found["store"], resources, held._labels), found["html"])

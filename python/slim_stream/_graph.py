@@ -1,0 +1,312 @@
+"""A graph on disk, and the ways out of it."""
+from __future__ import annotations
+
+import copy
+import dataclasses
+import os
+import weakref
+from typing import Any, Hashable, Iterator, Literal, overload
+
+import numpy as np
+
+from . import _core, _parquet
+from ._errors import InputError, UsageError, check_choice, optional_module, whole
+from ._job import Job, Path, Resources
+from ._sources import is_instance, table_of
+from ._tables import Array, as_array, edge_table, split_pairs
+
+Weights = Literal["auto", "input", "scaled", "none"]
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Batch:
+    """Some edges of a graph, as NumPy arrays of one length."""
+
+    source: Array
+    """Ids: `int64`, `uint64` if one is too large for that, or objects if they are names."""
+    target: Array
+    weight: Array
+    """As `weights=` chose them, or 1 where there are none."""
+    factor: Array
+    """What the schemes have multiplied each edge by to make up for the missing ones, or 1."""
+    weighted: bool
+    """False if `weight` is only filled with ones."""
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+
+def _read_options(weights: Weights, **others: Any) -> dict[str, Any]:
+    check_choice("weights", weights, "auto", "input", "scaled", "none")
+    return {"weights": weights, **others}
+
+
+class Graph:
+    """A graph on disk, which never changes. `load` and `compress` make one.
+
+    Unless it was loaded from a store, it lives in scratch space until it is dropped or closed, or
+    Python ends. The `to_` methods put it in memory whole; `batches`, `save` and Arrow's stream
+    interface do not.
+
+    Where a method takes `weights`, that is "auto" (strengths times the schemes' factors, lengths as
+    they came), "input" (no factors), "scaled" (factors even on lengths) or "none".
+    """
+
+    def __init__(self, store: _core.Store, resources: Resources,
+                 labels: dict[str, Hashable] | None = None) -> None:
+        self._store = store
+        self._resources = resources
+        self._labels = labels
+        self._info = store.info()
+        self._greatest: int | None = None
+        self._close = weakref.finalize(self, store.close)
+
+    @property
+    def vertices(self) -> int:
+        """The number of vertices."""
+        return int(self._info["vertices"])
+
+    @property
+    def edges(self) -> int:
+        """The number of edges. An undirected one counts once, and self-loops do not count."""
+        return int(self._info["edges"])
+
+    @property
+    def directed(self) -> bool:
+        """Whether the edges are arcs."""
+        return bool(self._info["directed"])
+
+    @property
+    def digest(self) -> str:
+        """Equal for equal graphs, wherever they came from."""
+        return str(self._info["digest"])
+
+    @property
+    def info(self) -> dict[str, Any]:
+        """What `slim-stream info --json` says, the history of schemes included."""
+        return copy.deepcopy(self._info)
+
+    def ids(self) -> Array:
+        """The id of each vertex, ascending."""
+        job = Job(self._resources)
+        return self._typed(job.run(lambda: _core.all_ids(job.core, self._store)))
+
+    def batches(self, size: int = 1 << 18, *, weights: Weights = "auto",
+                both_directions: bool = False) -> Iterator[Batch]:
+        """The edges, sorted, in batches of at most `size`, read within the budget.
+
+        An undirected edge comes once, unless `both_directions` is set.
+        """
+        return self._batches(_read_options(weights, size=whole("size", size, 1), factors=True,
+                                           both_directions=both_directions))
+
+    @overload
+    def to_numpy(self, *, weights: None = None, both_directions: bool = False) -> Array: ...
+
+    @overload
+    def to_numpy(self, *, weights: Weights | Literal[True],
+                 both_directions: bool = False) -> tuple[Array, Array]: ...
+
+    def to_numpy(self, *, weights: Weights | Literal[True] | None = None,
+                 both_directions: bool = False) -> Array | tuple[Array, Array]:
+        """The edges as an array of shape (2, m), with the sources in its first row.
+
+        With `weights`, which may be True for "auto", it returns that array and the weights.
+        """
+        choice: Weights = "auto" if weights is True else weights or "none"
+        pairs, values = self._gather(choice, both_directions, False)
+        if not weights:
+            return pairs
+        return pairs, np.ones(pairs.shape[1]) if values is None else values
+
+    def to_scipy(self, *, weights: Weights = "auto", compact: bool = False) -> Any:
+        """The adjacency matrix as a `scipy.sparse.csr_array`, symmetric unless directed.
+
+        Ids that are numbers are the row and column numbers. With `compact`, and if the ids are
+        names, row i belongs to `ids()[i]`.
+        """
+        sparse = optional_module("scipy.sparse", "to_scipy")
+        size, renumber = self._numbering(compact)
+        (rows, columns), values = self._gather(weights, True, renumber)
+        starts = np.searchsorted(rows, np.arange(size + 1))
+        index = np.int32 if max(size, len(rows)) < 2**31 else np.int64
+        return sparse.csr_array((np.ones(len(rows)) if values is None else values,
+                                 columns.astype(index), starts.astype(index)), (size, size))
+
+    def to_pyg(self, *, weights: Weights = "auto", compact: bool = False) -> Any:
+        """A `torch_geometric.data.Data` with `edge_index` and, if there are any, `edge_weight`.
+
+        An undirected edge is there in both directions. Nodes are numbered as by `to_scipy`.
+        """
+        torch = optional_module("torch", "to_pyg")
+        data = optional_module("torch_geometric.data", "to_pyg")
+        size, renumber = self._numbering(compact)
+        pairs, values = self._gather(weights, True, renumber)
+        weight = None if values is None else torch.from_numpy(values).to(torch.get_default_dtype())
+        return data.Data(edge_index=torch.from_numpy(pairs), edge_weight=weight, num_nodes=size)
+
+    def to_networkx(self, *, weights: Weights = "auto") -> Any:
+        """A `networkx.Graph` or `DiGraph`, whose edges have a "weight" if there are weights."""
+        networkx = optional_module("networkx", "to_networkx")
+        graph = networkx.DiGraph() if self.directed else networkx.Graph()
+
+        def nodes(ids: Array) -> list[Any]:
+            return [self._labels[name] for name in ids] if self._labels else list(ids.tolist())
+
+        graph.add_nodes_from(nodes(self.ids()))
+        for batch in self.batches(weights=weights):
+            ends = nodes(batch.source), nodes(batch.target)
+            if batch.weighted:
+                graph.add_weighted_edges_from(zip(*ends, batch.weight.tolist()))
+            else:
+                graph.add_edges_from(zip(*ends))
+        return graph
+
+    def to_arrow(self, *, weights: Weights = "auto", factors: bool = False,
+                 both_directions: bool = False) -> Any:
+        """A `pyarrow.Table` of `source`, `target` and, if there are any, `weight`.
+
+        `factors` adds the column `factor`. DuckDB, Polars and `pyarrow.RecordBatchReader` can also
+        read the graph itself, batch by batch.
+        """
+        pyarrow = optional_module("pyarrow", "to_arrow")
+        options = _read_options(weights, factors=factors, both_directions=both_directions)
+        job = Job(self._resources)
+        reader = pyarrow.RecordBatchReader.from_stream(
+            _Stream(_core.arrow_stream(job.core, self._store, options)))
+        try:
+            return job.run(reader.read_all)
+        except OSError as error:  # The stream carries only the message of the library's error.
+            raise InputError(str(error)) from None
+        finally:
+            reader.close()
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """A new stream of the table that `to_arrow` gives."""
+        return _core.arrow_stream(Job(self._resources).core, self._store, {})
+
+    def mask(self, edges: Any, *, source_column: str | int | None = None,
+             target_column: str | int | None = None) -> tuple[Any, Any]:
+        """Which of the caller's own edges are in this graph, and their factors.
+
+        `edges` is an array or a tensor of pairs, or a table. The two results have an entry for each
+        of them, in their order: whether it stays, in either direction unless the graph is directed,
+        and what to multiply its weight by, which is 0 if it does not stay. A tensor gives tensors.
+        """
+        if self._labels and isinstance(edges, (list, tuple)):
+            edges = [(str(u), str(v)) for u, v in edges]
+        table = table_of(edges) or edge_table("the edges", *split_pairs(list(edges)))
+        options = {"source_column": column_option(source_column),
+                   "target_column": column_option(target_column), "ignore_weights": True}
+        job = Job(self._resources)
+        stays, factor = job.run(lambda: _core.mask(job.core, self._store, table, options))
+        stays = stays.view(bool)
+        if not is_instance(edges, "torch", "Tensor"):
+            return stays, factor
+        torch = optional_module("torch", "a tensor")
+        return (torch.from_numpy(stays).to(edges.device),
+                torch.from_numpy(factor).to(edges.device, torch.get_default_dtype()))
+
+    def save(self, path: Path, *, overwrite: bool = False, format: str | None = None,
+             weights: Weights = "auto", both_directions: bool = False, renumber: bool = False,
+             weight_scale: float | None = None) -> None:
+        """Writes a store if the name ends in .slim, and else the format that the name says.
+
+        The output appears whole or not at all. The other arguments are those of `slim-stream
+        export`. Parquet needs pyarrow.
+        """
+        path = os.path.expanduser(path)
+        if not overwrite and (os.path.isfile(path) or os.path.isdir(path)):
+            raise FileExistsError(f"{path} exists; overwrite=True replaces it")
+        options = _read_options(weights, overwrite=overwrite, format=format, renumber=renumber,
+                                both_directions=both_directions, weight_scale=weight_scale)
+        job = Job(self._resources)
+        name = os.fsencode(path)
+        encoder = _parquet.encoder() if _core.names_parquet(name, format or "") else None
+        job.run(lambda: _core.save(job.core, self._store, name, options, encoder))
+
+    def close(self) -> None:
+        """Frees the graph's scratch space now. Leaving a `with` block does the same."""
+        self._close()
+
+    def __enter__(self) -> Graph:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> Any:
+        raise TypeError("a graph is a folder of files and cannot be pickled; save it, and pass "
+                        "the path")
+
+    def __deepcopy__(self, memo: object) -> Graph:
+        return self
+
+    def __repr__(self) -> str:
+        words = ["directed" if self.directed else "undirected",
+                 *(key for key in ("weighted", "reweighted") if self._info[key])]
+        return f"<Graph: {self.vertices:,} vertices, {self.edges:,} edges, {', '.join(words)}>"
+
+    def _greatest_id(self) -> int:
+        if self._greatest is None:
+            self._greatest = _core.greatest_id(self._store)
+        return self._greatest
+
+    def _typed(self, ids: Array | list[str], renumber: bool = False) -> Array:
+        if self._info["ids"] == "names" and not renumber:
+            return np.array(ids, dtype=object)
+        signed = renumber or self._greatest_id() < 2**63
+        return as_array(ids).view(np.int64 if signed else np.uint64)
+
+    def _numbering(self, compact: bool) -> tuple[int, bool]:
+        """The side of the matrix, and whether its rows go by the order of the ids."""
+        if compact or self._info["ids"] == "names" or self.vertices == 0:
+            return self.vertices, True
+        size = self._greatest_id() + 1
+        if size > max(1 << 27, 100 * self.vertices):
+            raise UsageError(f"the ids go up to {size - 1:,}, too far to number the rows of "
+                             f"{self.vertices:,} vertices; with compact=True row i is ids()[i]")
+        return size, False
+
+    def _batches(self, options: dict[str, Any]) -> Iterator[Batch]:
+        job = Job(self._resources)
+        reader = _core.Reader(job.core, self._store, options)
+        try:
+            while columns := job.run(reader.next):
+                source, target = (self._typed(ids, options.get("renumber", False))
+                                  for ids in columns[:2])
+                weight, factor = columns[2:]
+                yield Batch(source, target, weight if len(weight) else np.ones(len(source)), factor,
+                            len(weight) > 0)
+        finally:
+            reader.close()
+
+    def _gather(self, weights: Weights, twice: bool, renumber: bool) -> tuple[Array, Array | None]:
+        """All the edges as one array of shape (2, m), and their weights if there are any."""
+        count = self.edges * (2 if twice and not self.directed else 1) + self._info["self_loops"]
+        pairs = np.empty((2, count), self._typed(np.empty(0, np.uint64), renumber).dtype)
+        values, at = None, 0
+        for batch in self._batches(_read_options(weights, size=1 << 18, both_directions=twice,
+                                                 renumber=renumber)):
+            place = slice(at, at + len(batch))
+            pairs[0, place], pairs[1, place] = batch.source, batch.target
+            if batch.weighted:
+                values = np.empty(count) if values is None else values
+                values[place] = batch.weight
+            at += len(batch)
+        return pairs, values
+
+
+@dataclasses.dataclass
+class _Stream:
+    capsule: object
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.capsule
+
+
+def column_option(column: str | int | None) -> str | None:
+    """A column's name or its position from 0, as the library takes it, which counts from 1."""
+    if column is None or isinstance(column, str):
+        return column
+    return str(whole("column", column, 0) + 1)
