@@ -33,11 +33,14 @@ Store load_graph(Context& context, const std::vector<fs::path>& inputs,
   const auto read = [&](GraphSink& sink) {
     formats::read_graph(context, inputs, options, sink, counts,
                         {rank_of(context), rank_count(context)});
-    counts.bad_lines_skipped = sum_across(context, counts.bad_lines_skipped);
   };
-  Store store = resumable(
-      context, "the import", [&] { return build_store(context, options, counts, read); },
-      std::as_writable_bytes(std::span(&counts, 1)));
+  const auto build = [&] {
+    Store built = build_store(context, options, counts, read);
+    counts.bad_lines_skipped = sum_across(context, counts.bad_lines_skipped);
+    return built;
+  };
+  Store store =
+      resumable(context, "the import", build, std::as_writable_bytes(std::span(&counts, 1)));
   if (report != nullptr) *report = counts;
   return store;
 }

@@ -18,8 +18,8 @@ Duplicates GraphKind::duplicates() const {
   return options_.duplicates.value_or(first_.duplicates.value_or(usual));
 }
 
-void GraphKind::add(const GraphHeader& header) {
-  if (!std::exchange(decided_, true)) first_ = header;
+void GraphKind::add(Context& context, const GraphHeader& header) {
+  agree(context, &header);
   // A file that does not say, such as a later part of a split file, follows the first.
   if (!options_.directed && header.directed.value_or(directed()) != directed()) {
     fail("{} is {}directed, but {} is not; choose with --directed or --undirected", header.origin,
@@ -34,26 +34,23 @@ void GraphKind::add(const GraphHeader& header) {
   }
 }
 
-void GraphKind::add_across(Context& context, const std::vector<GraphHeader>& mine) {
+void GraphKind::agree(Context& context, const GraphHeader* mine) {
+  if (std::exchange(agreed_, true)) return;
   struct Fields {
     std::optional<bool> directed;
     WeightKind weights{};
     std::optional<Duplicates> duplicates;
-    size_t origin_bytes{};
   };
   std::string text;
-  for (const GraphHeader& header : mine) {
-    const Fields fields{header.directed, header.weights, header.duplicates, header.origin.size()};
-    text.append(bytes_of(std::span(&fields, 1))).append(header.origin);
+  if (mine != nullptr) {
+    const Fields fields{mine->directed, mine->weights, mine->duplicates};
+    text.append(bytes_of(std::span(&fields, 1))).append(mine->origin);
   }
   for (const std::string& theirs : gather_across(context, text)) {
-    for (size_t at = 0; at < theirs.size();) {
-      const Fields fields = items_of<Fields>(theirs.substr(at, sizeof(Fields)))[0];
-      at += sizeof(Fields);
-      add({theirs.substr(at, fields.origin_bytes), fields.directed, fields.weights,
-           fields.duplicates});
-      at += fields.origin_bytes;
-    }
+    if (theirs.empty()) continue;
+    const Fields fields = items_of<Fields>(theirs.substr(0, sizeof(Fields)))[0];
+    first_ = {theirs.substr(sizeof(Fields)), fields.directed, fields.weights, fields.duplicates};
+    return;
   }
 }
 

@@ -9,10 +9,11 @@ class GraphKind {
  public:
   explicit GraphKind(const ImportOptions& options) : options_(options) {}
 
-  /// The first header decides. A later one that disagrees is refused.
-  void add(const GraphHeader& header);
-  /// Adds the headers that each rank has met, in the order of the ranks. Collective.
-  void add_across(Context& context, const std::vector<GraphHeader>& mine);
+  /// The first header decides, and under MPI that of the lowest rank. A later one that disagrees
+  /// is refused. The first call includes `agree`.
+  void add(Context& context, const GraphHeader& header);
+  /// Waits for the first header of every rank that has one. Collective, but only the first time.
+  void agree(Context& context, const GraphHeader* mine = nullptr);
 
   [[nodiscard]] bool directed() const;
   [[nodiscard]] WeightKind weights() const;
@@ -22,7 +23,7 @@ class GraphKind {
  private:
   const ImportOptions& options_;
   GraphHeader first_;
-  bool decided_ = false;
+  bool agreed_ = false;
 };
 
 }  // namespace slim

@@ -191,7 +191,7 @@ u64 IdMapper::table_bytes() const {
   return most * sizeof(Vertex);
 }
 
-void IdMapper::translate(EdgeRouter& router) {
+void IdMapper::translate(EdgeSorter& sorter) {
   Phase phase(context_, "numbering edges", edge_count_);
   const Buffer<Vertex> table(context_, table_bytes() / sizeof(Vertex), "numbering the ids");
   edges_.rewind();
@@ -215,7 +215,7 @@ void IdMapper::translate(EdgeRouter& router) {
     };
     const auto pass_on = [&](EdgeBatch& batch) {
       for (u64& end : batch.ends) end = table[end];
-      router.add(batch.ends, batch.weights);
+      sorter.add(batch.ends, batch.weights);
       phase.advance(batch.ends.size() / 2);
     };
     pipeline<EdgeBatch>(context_, read, {{Step<EdgeBatch>::parallel, pass_on}});

@@ -2,8 +2,9 @@
 
 #include "external/spool.hpp"
 #include "import/dictionary.hpp"
-#include "import/edge_router.hpp"
+#include "import/graph_sink.hpp"
 #include "store/tables/ids.hpp"
+#include "traverse/edge_sorter.hpp"
 
 namespace slim {
 
@@ -25,7 +26,7 @@ class IdMapper {
   /// The memory that `translate` needs.
   [[nodiscard]] u64 table_bytes() const;
   /// Passes every edge on, in vertex numbers.
-  void translate(EdgeRouter& router);
+  void translate(EdgeSorter& sorter);
 
  private:
   struct Run {

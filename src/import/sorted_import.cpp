@@ -5,7 +5,8 @@
 #include "base/simd.hpp"
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
-#include "store/tables/edge_writer.hpp"
+#include "external/run_dealer.hpp"
+#include "import/loop_writer.hpp"
 #include "system/progress.hpp"
 
 namespace slim {
@@ -47,8 +48,15 @@ void write_sorted_edges(StoreWriter& store, EdgeSorter& sorter, const Renumber& 
                         const MergeRules& rules, ImportReport& report) {
   Context& context = store.context();
   const Manifest& manifest = store.manifest();
+  const u64 width = shard_width(context, manifest.vertices);
+  const auto shard_of = [&](u64 key) {
+    if (renumber) renumber(std::span(&key, 1));
+    return source_of(key) / width;
+  };
+  const KeyGroups shards{ceil_div(manifest.vertices, width), shard_of};
+  sorter.finish(rank_count(context) > 1 ? &shards : nullptr);
   EdgeWriter edges(store);
-  EdgeWriter loops(store, kLoopTable);
+  LoopWriter loops(store);
   u64 loop_count = 0;
   std::atomic<u64> imbalance{0};
   {

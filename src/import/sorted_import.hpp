@@ -14,8 +14,8 @@ struct MergeRules {
   bool drop_loops;
 };
 
-/// Merges duplicates, sets self-loops aside, writes both tables, and tells the user what it merged
-/// or dropped.
+/// Finishes the sorter, merges duplicates, sets self-loops aside, writes both tables, and tells the
+/// user what it merged or dropped. Ranks first deal their edges out, a range of shards to each.
 void write_sorted_edges(StoreWriter& store, EdgeSorter& sorter, const Renumber& renumber,
                         const MergeRules& rules, ImportReport& report);
 
