@@ -8,7 +8,7 @@
 #include "formats/lists.hpp"
 #include "formats/name_buffer.hpp"
 #include "formats/text/rows.hpp"
-#include "formats/text/table_sample.hpp"
+#include "formats/text/table_shape.hpp"
 #include "formats/text/words.hpp"
 
 namespace slim::formats {
@@ -40,7 +40,7 @@ Match recognise_adjacency(const Sample& sample) {
 }
 
 /// Lists of names, or with a delimiter, are read a line at a time.
-void read_delimited_lists(Reading& reading, Input& input, char delimiter, bool named) {
+void read_delimited_lists(Reading& reading, Input& input, char delimiter, bool named, bool inner) {
   NameBuffer edges(reading, reading.begin({input.name()}));
   Symmetry symmetry;
   const std::hash<std::string> hash;
@@ -52,9 +52,16 @@ void read_delimited_lists(Reading& reading, Input& input, char delimiter, bool n
     if (record.fields.size() == kMostFields)
       fail_line(input, input.line,
                 fmt::format("such a list can have at most {} ids", kMostFields - 1));
+    std::vector<std::string> ids;
     for (const Field& field : record.fields) {
-      std::string id = field.value();
-      if (id.ends_with(vertex.empty() ? ':' : ',') && !field.quoted) id.pop_back();
+      if (inner && !ids.empty()) {
+        for (std::string& item : inner_list(field.text)) ids.push_back(std::move(item));
+        continue;
+      }
+      ids.push_back(field.value());
+      if (ids.back().ends_with(ids.size() == 1 ? ':' : ',') && !field.quoted) ids.back().pop_back();
+    }
+    for (std::string& id : ids) {
       if (id.empty() && !vertex.empty()) continue;
       const auto number = named ? std::nullopt : parse_id(id);
       if (number) id = std::to_string(*number);
@@ -84,14 +91,15 @@ void read_adjacency(Reading& reading, Input& input) {
   const std::vector<SampleRow> words = sample_rows(head, kBlanks);
   const auto numbers =
       std::ranges::count_if(words, [&](const SampleRow& row) { return is_number(row.at(0)); });
-  if (reading.options.named == true || 2 * numbers < std::ssize(words) ||
-      reading.options.delimiter) {
-    const bool colons = words.empty() || words[0].at(0).ends_with(':');
-    const char delimiter =
-        reading.options.delimiter.value_or(colons ? kBlanks : guess_delimiter(head));
-    return read_delimited_lists(
-        reading, input, delimiter,
-        reading.options.named.value_or(!mostly_numerals(sample_rows(head, delimiter), 0)));
+  const bool colons = words.empty() || words[0].at(0).ends_with(':');
+  const char delimiter =
+      reading.options.delimiter.value_or(colons ? kBlanks : guess_delimiter(head));
+  const std::vector<SampleRow> rows = sample_rows(head, delimiter);
+  if (const bool inner = has_inner_lists(rows); inner || reading.options.named == true ||
+                                                2 * numbers < std::ssize(words) ||
+                                                reading.options.delimiter) {
+    return read_delimited_lists(reading, input, delimiter,
+                                reading.options.named.value_or(!mostly_numerals(rows, 0)), inner);
   }
   EdgeBuffer edges(reading, reading.begin({input.name()}));
   Symmetry symmetry;

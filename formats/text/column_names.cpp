@@ -33,7 +33,7 @@ constexpr WordList kActors =
     "user customer author actor person reviewer buyer student member visitor session drug patient";
 constexpr WordList kItems =
     "item movie film product book song track artist paper article page business game video ad "
-    "tag course venue repo anime recipe disease";
+    "tag course venue repo anime recipe disease store shop merchant";
 /// What both ends of a graph with one kind of vertex are called, or one end after the other.
 constexpr WordList kPeers =
     "node vertex entity account protein gene word term concept city airport station team player "

@@ -25,10 +25,11 @@ class DialectFinder {
     const Sample sample = sample_text(input_);
     cut_rows(sample.head);
     if (!columns_given() && is_dense_matrix(rows_)) refuse_matrix();
+    if (may_be_lists() && has_inner_lists(rows_)) refuse_as(Raggedness::lists);
     choose_columns(follows_first() ? first_ends() : Ends{});
     const u64 head_lines = read_head(sample.whole && all_rows_.size() < kMostSampleRows);
     dialect_.width = usual_width(rows_);
-    if (header_ == nullptr && !columns_given()) refuse_lists();
+    if (!columns_given() && !stated_names_) refuse_lists();
     name_columns();
     dialect_.names = follows_first() ? first_->names : "";
     for (const Field& name : names_) dialect_.names.append(name.text) += '\n';
@@ -154,16 +155,31 @@ class DialectFinder {
       fail("{} is NetworkX's multiline adjacency list, which is not read; use write_edgelist",
            input_.name());
     }
-    if (!options_.format.empty() || third_ != WeightKind::none || !caption_.empty() ||
-        !options_.weight_column.empty() || syntax_.punctuation.dictionary) {
-      return;
+    if (!options_.named && has_broken_brackets(rows_)) {
+      fail(
+          "{}: the brackets in {} are not those of one edge to a row; write the edges as CSV, or "
+          "use "
+          "--ids names if they belong to the names",
+          input_.name(), quote(rows_[0].text));
     }
+    if (header_ != nullptr || !may_be_lists()) return;
     const Raggedness ragged = raggedness_of(rows_, syntax_.delimiter);
-    if (ragged == Raggedness::none ||
-        (ragged == Raggedness::many_widths && options_.skip_bad_lines))
-      return;
+    if (ragged != Raggedness::none &&
+        (ragged != Raggedness::many_widths || !options_.skip_bad_lines))
+      refuse_as(ragged);
+  }
+
+  /// Nothing has said that each line is one edge.
+  [[nodiscard]] bool may_be_lists() const {
+    return options_.format.empty() && options_.weight_column.empty() && !columns_given() &&
+           third_ == WeightKind::none && caption_.empty() && !stated_names_ &&
+           !syntax_.punctuation.dictionary;
+  }
+
+  [[noreturn]] void refuse_as(Raggedness ragged) const {
     fail(
-        "{}: the lines differ in length. If each is a vertex and its neighbours, use --from "
+        "{}: the lines do not look like one edge each. If each is a vertex and its neighbours, use "
+        "--from "
         "adjacency; {}. If each is one edge and remarks, give {}",
         input_.name(),
         ragged == Raggedness::words ? "if names have blanks, they need quotes or another delimiter"
@@ -365,12 +381,12 @@ class DialectFinder {
                       : options_.named ? Missing::certain
                                        : guess_missing(rows, syntax_.source, syntax_.target);
     if (options_.named || stated_names_) return;
-    for (const char* word : {"None", "nan"}) {
-      if (syntax_.named && std::ranges::any_of(rows, [&](const SampleRow& row) {
-            return row.at(syntax_.source) == word || row.at(syntax_.target) == word;
-          })) {
-        note(fmt::format("read '{}' as a name; if it is a missing value, remove those rows", word));
-      }
+    for (const SampleRow& row : rows) {
+      const std::string_view id =
+          row.at(may_be_missing(row.at(syntax_.source)) ? syntax_.source : syntax_.target);
+      if (!syntax_.named || !may_be_missing(id)) continue;
+      note(fmt::format("read '{}' as a name; if it is a missing value, remove those rows", id));
+      break;
     }
     if (syntax_.named) return;
     if (std::any_of(rows.begin(), rows.end(), [&](const SampleRow& row) {

@@ -41,6 +41,7 @@ class EndFinder {
     if (const auto named = by_names()) return *named;
     if (open_.size() < 2) return with_too_few();
     EndChoice choice = by_values();
+    if (const auto lone = against_lone_end(choice.ends); lone && choice.doubt.empty()) return *lone;
     if (meanings_[choice.ends.source] == Meaning::target ||
         meanings_[choice.ends.target] == Meaning::source) {
       std::swap(choice.ends.source, choice.ends.target);
@@ -109,9 +110,11 @@ class EndFinder {
     });
     if (pairs.empty()) return std::nullopt;
     const Ends first = first_two();
-    for (const Ends ends : pairs) {
-      if (first.has(ends.source) && first.has(ends.target)) return EndChoice{ends};
-    }
+    const auto in_front = [&](Ends ends) {
+      return first.has(ends.source) && first.has(ends.target);
+    };
+    if (const auto found = std::ranges::find_if(pairs, in_front); found != pairs.end())
+      return EndChoice{*found};
     // "feature1" and "feature2" may follow the ends, whose own names say nothing.
     const Ends ends = pairs[0];
     const bool rivalled =
@@ -125,9 +128,11 @@ class EndFinder {
     const auto is_by_id = [&](Ends pair) {
       return lower_case(table_.names[pair.source].text).ends_with("id");
     };
+    // Of "from_bank, from_account, to_bank, to_account", either pair may be meant.
+    const size_t last = std::max(ends.source, ends.target);
     for (const Ends other : pairs) {
       if (!ends.has(other.source) && !ends.has(other.target) && is_by_id(other) == is_by_id(ends) &&
-          other.source < ends.source) {
+          std::min(other.source, other.target) < last) {
         return doubt_between(other, ends);
       }
     }
@@ -148,15 +153,30 @@ class EndFinder {
            (name == "start" && !values.words && shares(first_two()) && !is_accessory(open_[0]));
   }
 
+  /// "drug,target" has both its ends, and "target,weight,note" has one.
+  [[nodiscard]] std::optional<EndChoice> against_lone_end(Ends ends) const {
+    for (const auto& [end, other] :
+         {std::pair{ends.source, ends.target}, {ends.target, ends.source}}) {
+      if (meanings_[end] != Meaning::source && meanings_[end] != Meaning::target) continue;
+      const bool apart =
+          ends.target > ends.source + 1 && meanings_[ends.source + 1] != Meaning::relation;
+      if (!shares(ends) && (apart || meanings_[other] == Meaning::category))
+        return lacks_partner(end);
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] EndChoice lacks_partner(size_t column) const {
+    return {.doubt = meanings_[column] == Meaning::source ? "the header has no target"
+                                                          : "the header has no source"};
+  }
+
   [[nodiscard]] EndChoice with_too_few() const {
     // Ids may look like fractions, as arXiv's do, and a date may be one side of a bipartite graph.
     for (const size_t column : {0, 1}) {
       if (table_.rows.empty() || !cannot_be_end(column) || values_[column].filled == 0) continue;
       const Meaning other = meanings_[1 - column];
-      if (other == Meaning::source || other == Meaning::target) {
-        return {.doubt = fmt::format("the header has no {}",
-                                     other == Meaning::source ? "target" : "source")};
-      }
+      if (other == Meaning::source || other == Meaning::target) return lacks_partner(1 - column);
       if (is_row_name(column)) return doubt(column, "has the names of the rows");
       if (meanings_[column] == Meaning::weight) return doubt(column, "has weights");
       if (values_[column].fractions && !values_[1 - column].fractions && values_.size() > 2)
@@ -254,6 +274,12 @@ class EndFinder {
           third.most <= kGreatestRating && values_[rival.source].most > 2 * third.most;
       return ratings ? doubt_between(first, rival) : EndChoice{rival};
     }
+    // An edge's own id occurs once.
+    if (!shares(first) && odd.all_differ() && !rival.has(first.source) && odd.filled >= 3 &&
+        overlap(rival).of_both >= 0.6 &&
+        (third.most > kGreatestRating || odd.least > 2 * kGreatestRating)) {
+      return doubt_between(first, rival);
+    }
     if (third.most <= kGreatestRating || overlap(rival).count < 2) return std::nullopt;
     if (shares(first) &&
         ((odd.ascending && odd.distinct.size() > 1) || 4 * odd.distinct.size() > fewest))
@@ -266,6 +292,13 @@ class EndFinder {
     const ColumnValues& left = values_[open_[0]];
     const ColumnValues& middle = values_[open_[1]];
     const ColumnValues& right = values_[open_[2]];
+    // A season and an episode share their small numbers, but the names after them are more.
+    if (open_.size() > 3 && !left.words && !middle.words && right.words && left.few() &&
+        middle.few() &&
+        right.distinct.size() > std::max(left.distinct.size(), middle.distinct.size()) &&
+        overlap({open_[2], open_[3]}).of_both >= 0.2) {
+      return doubt_between(first_two(), {open_[2], open_[3]});
+    }
     if (shares(first_two()) || right.times() || right.negative) return std::nullopt;
     const bool many = right.words || right.most > kGreatestRating;
     if (middle.words && middle.few() && alike(open_[0], open_[2]) && many &&

@@ -80,6 +80,10 @@ enum class Missing {
 };
 
 bool is_missing(const Field& field, Missing words);
+/// Words that are missing values among numbers, and may be either among names.
+inline bool may_be_missing(std::string_view text) {
+  return text == "None" || text == "nan" || text == "Null";
+}
 
 /// Whether a spreadsheet would run this text, less any leading apostrophes, as a formula.
 bool is_formula(std::string_view text);

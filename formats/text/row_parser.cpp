@@ -70,7 +70,7 @@ class RowParser {
     out_.batch.ends.resize(2 * edges_);
     if (syntax_.weight) out_.batch.weights.resize(edges_);
     out_.counts.rows = edges_ + out_.bad_lines;
-    out_.misread |= unreadable_ >= 3 && edges_ == 0;
+    out_.misread |= unreadable_ >= 2 && unreadable_ > 2 * edges_;
     for (const size_t edge : two_way_) {
       EdgeBatch& batch = out_.batch;
       batch.ends.insert(batch.ends.end(), {batch.ends[2 * edge + 1], batch.ends[2 * edge]});
@@ -304,14 +304,15 @@ class RowParser {
 
   std::string read_id(const Field& field, const IdBounds& bounds, u64& id) {
     const auto number = syntax_.named ? std::nullopt : parse_id(field.text);
-    if (!number && is_missing(field, syntax_.missing)) {
+    if (!number &&
+        (is_missing(field, syntax_.missing) || (!syntax_.named && may_be_missing(field.text)))) {
       return fmt::format("{}: {} stands for an id{}", kMissing, quote(field.text),
                          syntax_.named ? " (a name like it needs double quotes)" : "");
     }
     if (syntax_.named) return read_name(field, id);
     if (!number) {
-      // Names would hide a missing value, or a field that was cut wrongly.
-      const bool name = syntax_.may_be_named && field.text != "nan" && field.text != "None" &&
+      // Names would hide a field that was cut wrongly.
+      const bool name = syntax_.may_be_named &&
                         field.text.find_first_of(" \t,;|()[]{}") == std::string_view::npos;
       return fmt::format("the id {} is not a whole number from 0 to 2^64 - 1{}", quote(field.text),
                          name ? " (--ids names takes any text)" : "");

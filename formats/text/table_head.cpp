@@ -230,6 +230,13 @@ class HeadFinder {
       return guess_header(0);
     }
     if (has_digit(row.text)) return;
+    const auto is_letter = [](const Field& field) { return field.text.size() == 1; };
+    if (rest.size() >= 2 && std::ranges::all_of(row.fields, is_letter) &&
+        std::ranges::none_of(rest, [&](const SampleRow& other) {
+          return std::ranges::any_of(other.fields, is_letter);
+        })) {
+      return guess_header(0);
+    }
     const auto all = [&](auto test) {
       return rest.size() > 1 && std::all_of(rest.begin(), rest.end(), test);
     };

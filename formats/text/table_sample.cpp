@@ -97,7 +97,7 @@ bool look_like_names(SampleRows rows, size_t source, size_t target) {
   for (const SampleRow& row : rows) {
     if (row.at(source).empty() || row.at(target).empty()) continue;
     for (const std::string_view id : {row.at(source), row.at(target)}) {
-      if (is_missing({id}, Missing::any)) continue;
+      if (is_missing({id}, Missing::any) || may_be_missing(id)) continue;
       ++ids;
       padded |= has_leading_zero(id);
       if (is_numeral(id)) continue;

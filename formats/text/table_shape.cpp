@@ -1,6 +1,7 @@
 #include "formats/text/table_shape.hpp"
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "base/text.hpp"
@@ -87,7 +88,7 @@ std::optional<SizeLine> size_of_matrix(SampleRows rows, const std::vector<u64>& 
   }
   SizeLine size{1, numbers[0], entries, true, numbers[0] != numbers[1]};
   if (size.rectangular) {
-    const bool stands_out = body.width == 2 || body.count >= 4;
+    const bool stands_out = body.width == 2 || body.count >= 3;
     return stands_out && body.may_number(entries) ? std::optional(size) : std::nullopt;
   }
   if (body.width == 2 && body.even) return size;
@@ -137,6 +138,27 @@ bool is_mostly_zeros(SampleRows rows) {
          (width >= 8 && 2 * zeros > rows.size() * width && 2 * zero_targets > rows.size());
 }
 
+/// The lists of a regular graph are of one length, and show by naming one another.
+bool lists_each_other(SampleRows rows) {
+  std::map<std::string_view, const SampleRow*> lists;
+  for (const SampleRow& row : rows) {
+    if (row.fields.size() < 3 || row.fields.size() > 64 || !lists.emplace(row.at(0), &row).second)
+      return false;
+  }
+  size_t mutual = 0;
+  for (const SampleRow& row : rows) {
+    for (size_t i = 1; i < row.fields.size(); ++i) {
+      const auto other = lists.find(row.at(i));
+      if (other == lists.end()) continue;
+      const std::vector<Field>& theirs = other->second->fields;
+      if (other->second == &row || std::ranges::count(theirs, row.at(0), &Field::text) != 1)
+        return false;
+      mutual += i >= 2 ? 1 : 0;
+    }
+  }
+  return mutual >= 4;
+}
+
 }  // namespace
 
 std::optional<SizeLine> find_size_line(SampleRows rows, bool whole) {
@@ -179,7 +201,54 @@ bool is_dense_matrix(SampleRows rows) {
   return symmetric || hollow || fractions || (width >= 8 && rows.size() == width);
 }
 
+std::vector<std::string> inner_list(std::string_view field) {
+  if (field.starts_with('[') && field.ends_with(']')) field = field.substr(1, field.size() - 2);
+  std::vector<std::string> items = split(field, ',');
+  for (std::string& item : items) {
+    item = std::string(trim(item));
+    if (item.size() > 2 && (item[0] == '\'' || item[0] == '"') && item.back() == item[0])
+      item = item.substr(1, item.size() - 2);
+  }
+  std::erase(items, "");
+  return items;
+}
+
+bool has_inner_lists(SampleRows rows) {
+  std::set<std::string_view> heads;
+  for (const SampleRow& row : rows) heads.insert(row.at(0));
+  if (heads.size() < rows.size() || usual_width(rows) != 2) return false;
+  size_t items = 0;
+  size_t known = 0;
+  size_t lists = 0;
+  for (const SampleRow& row : rows) {
+    if (row.fields.size() < 2) continue;
+    const std::vector<std::string> list = inner_list(row.at(1));
+    if (list.size() < 2) continue;
+    ++lists;
+    items += list.size();
+    for (const std::string& item : list)
+      known += heads.contains(item) || (is_numeral(row.at(0)) && parse_count(item)) ? 1 : 0;
+  }
+  return 4 * lists >= rows.size() && 2 * known > items;
+}
+
+bool has_broken_brackets(SampleRows rows) {
+  const auto depth = [](std::string_view text) {
+    return std::ranges::count(text, '(') + std::ranges::count(text, '[') -
+           std::ranges::count(text, ')') - std::ranges::count(text, ']');
+  };
+  const auto is_pair = [](std::string_view text) {
+    return text.starts_with('(') && text.find(',') != std::string_view::npos;
+  };
+  return !rows.empty() && std::ranges::all_of(rows, [&](const SampleRow& row) {
+    return (depth(row.at(0)) > 0 && !row.fields[0].quoted && depth(row.text) == 0) ||
+           (is_pair(row.at(0)) && is_pair(row.at(1)) &&
+            (is_pair(row.at(2)) || trim(row.text).starts_with('[')));
+  });
+}
+
 Raggedness raggedness_of(SampleRows rows, char delimiter) {
+  if (lists_each_other(rows)) return Raggedness::lists;
   std::set<size_t> widths;
   std::set<size_t> further_words;
   std::set<std::string_view> heads;

@@ -22,6 +22,14 @@ std::optional<SizeLine> find_size_line(SampleRows rows, bool whole);
 /// Whether the rows are those of an adjacency matrix, with or without labels around it.
 bool is_dense_matrix(SampleRows rows);
 
+/// Whether the second field is itself a list of neighbours, as in "1<tab>2,3" and "1<tab>[2, 3]".
+bool has_inner_lists(SampleRows rows);
+/// The items of such a field.
+std::vector<std::string> inner_list(std::string_view field);
+
+/// Whether the fields were cut inside brackets, or a row is a whole list of pairs.
+bool has_broken_brackets(SampleRows rows);
+
 enum class Raggedness {
   none,
   lists,        ///< Each line is a vertex and its neighbours.

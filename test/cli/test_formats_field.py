@@ -101,7 +101,8 @@ class Columns(Tables):
             self.gives(TRIANGLE, self.table("", row), "--directed", notice="the edges go from")
         people = [("ann", "bob"), ("bob", "cy"), ("ann", "cy")]
         for header, row in [("", "{i},{u},{v}"), ("", "e{i},{u},{v}"), ("", "{u}\tmet\t{v}"),
-                            ("0,1", "{u},{v}"), ('"V1","V2"', '"{u}","{v}"'),
+                            ("0,1", "{u},{v}"), ("u,v", "{u},{v}"),
+                            ('"V1","V2"', '"{u}","{v}"'),
                             ("when,who,whom", "1/{n}/2020,{u},{v}"), ("foo1,foo2", "{u},{v}"),
                             ("author_name,reviewer_name", "{u},{v}"), ("", "{u},{v},x,x")]:
             self.gives(NAMES, self.table(header, row, people), "--directed")
@@ -115,6 +116,11 @@ class Columns(Tables):
             table = self.table("", row, pairs)
             self.refuse("g.csv", table, COLUMNS, table.split()[0])
         self.refuse("g.csv", "source,weight\n1,2\n2,3\n", "no target")
+        self.refuse("g.csv", "target,weight,note\na,1,x\nb,2,y\n", "no source")
+        for table in ["501,1,2\n777,2,3\n640,3,1\n",
+                      "1,1,ann,bob\n1,1,bob,cy\n1,2,cy,ann\n2,1,ann,cy\n",
+                      "from_bank,from_account,to_bank,to_account\n1,11,2,12\n2,12,1,13\n"]:
+            self.refuse("g.csv", table, COLUMNS)
         self.refuse("g.csv", ",friend\n0,5\n1,6\n", "names of the rows")
 
     def test_ordinary_lists_keep_their_first_two_columns(self):
@@ -185,6 +191,7 @@ class Fields(Tables):
         for word in ["\\N", "NULL", "NA", "NaN", "null"]:
             self.refuse("g.csv", f"from,to\nann,bob\nbob,{word}\n", ":3:", "missing")
             self.refuse("g.csv", f"1,2\n2,{word}\n3,{word}\n", ":2:", "missing")
+        self.refuse("g.csv", "1,2\n2,None\n3,None\n", ":2:", "missing")
         self.gives('"NULL" ann', 'from,to\nann,"NULL"\n')
         self.gives('"NA" ZA, US ZA', "from,to\nNA,ZA\nUS,ZA\n")
 
@@ -208,9 +215,13 @@ class Fields(Tables):
                      '"a" "b" "c"\n"a" 0 1 0\n"b" 0 0 1\n"c" 0 0 0\n',
                      "0 5 0 0\n0 0 7 0\n0 0 0 2\n3 0 0 0\n"]:
             self.refuse("g.csv", text, "dense")
-        for text in ["a b c d\nb c\nc d\n", "a,b,c,d\nb,c\nc,d\n", "a: b c d\nb: c\nc: d\n"]:
+        for text in ["a b c d\nb c\nc d\n", "a,b,c,d\nb,c\nc,d\n", "a: b c d\nb: c\nc: d\n",
+                     "a\tb,c,d\nb\tc\nc\td\n", "a\t['b', 'c', 'd']\nb\t['c']\nc\t['d']\n"]:
             self.refuse("g.txt", text, "--from adjacency")
             self.gives("a b, a c, a d, b c, c d", text, "--from", "adjacency")
+        self.refuse("g.txt", "0 1 3\n1 0 2\n2 1 3\n3 0 2\n", "--from adjacency")
+        for text in ["[(1, 2), (2, 3), (3, 1)]\n", "Row(src=1, dst=2)\nRow(src=2, dst=3)\n"]:
+            self.refuse("g.txt", text, "brackets")
         self.refuse("g.txt", "Rome Oslo\nNew York Rome\nRome Bern\n", "blanks")
 
     def test_no_advice_to_skip_sound_lines(self):
