@@ -63,7 +63,7 @@ void Console::erase() {
 }
 
 void Console::notice(const std::string& text) {
-  if (quiet_) return;
+  if (quiet_ || !told_.insert(text).second) return;
   erase();
   tell(fmt::format("note: {}\n", text));
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <string>
 
 #include "slim/context.hpp"
@@ -16,6 +17,7 @@ class Console {
   explicit Console(bool quiet);
   ~Console() { erase(); }
 
+  /// Each text once, since a sweep runs a scheme many times.
   void notice(const std::string& text);
   void show(const Progress& progress);
 
@@ -26,6 +28,7 @@ class Console {
   bool terminal_;
   bool line_shown_ = false;
   double next_line_at_ = 0;
+  std::set<std::string> told_;
 };
 
 }  // namespace slim::cli
