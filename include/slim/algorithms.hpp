@@ -13,8 +13,8 @@
 
 namespace slim {
 
-/// One number for each vertex, in memory if that is a small part of the budget and in scratch space
-/// if not. Copies are cheap and share the numbers.
+/// One number for each vertex, in memory while the budget has room and in scratch space when not.
+/// Copies are cheap and share the numbers.
 class VertexValues {
  public:
   /// Calls `value` for each vertex, in ascending order.
@@ -24,8 +24,11 @@ class VertexValues {
   /// Fills `out` with the values from vertex `first` on. Safe for several threads.
   void read(std::uint64_t first, std::span<double> out) const;
 
- private:
+  /// For the library's own use.
   struct Data;
+  explicit VertexValues(std::shared_ptr<Data> data) : data_(std::move(data)) {}
+
+ private:
   std::shared_ptr<Data> data_;
 };
 

@@ -20,7 +20,7 @@ Divergence divergence(const VertexValues& original, const VertexValues& compress
 double reordered_pairs(Context& context, const VertexValues& original,
                        const VertexValues& compressed);
 
-/// The same share among the pairs that are edges of `graph`. Takes 16 bytes a vertex.
+/// The same share among the pairs that are edges of `graph`. One pass over them.
 double reordered_neighbours(Context& context, const Store& graph, const VertexValues& original,
                             const VertexValues& compressed);
 

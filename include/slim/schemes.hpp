@@ -1,13 +1,17 @@
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
+#include <vector>
 
-#include "slim/store.hpp"
+#include "slim/parameters.hpp"
+#include "slim/stage.hpp"
 
 namespace slim {
 
-/// A built-in scheme with its parameters.
+/// A built-in or registered scheme with its parameters.
 class Scheme {
  public:
   /// Takes a spec such as "spectral:keep=0.5". A wrong one is a usage error that gives the valid
@@ -23,5 +27,41 @@ class Scheme {
  private:
   std::string spec_;
 };
+
+/// The bytes of one value of each type together.
+template <typename... Values>
+inline constexpr std::uint64_t kSizeOf = (0 + ... + sizeof(Values));
+
+/// What a scheme keeps while it runs.
+struct Needs {
+  /// For each vertex and each edge, in arrays and sorts that can go to scratch space. They tell the
+  /// user how much of that to expect.
+  std::uint64_t per_vertex = 0;
+  std::uint64_t per_edge = 0;
+  /// The bytes that must be in memory. A smaller budget is refused before any work.
+  std::uint64_t memory = 0;
+};
+
+struct SchemeDefinition {
+  std::string name;
+  std::string summary;
+  std::string guarantee;  ///< In words.
+  /// A scheme with a share called "keep" takes `edges=N` too, and a sweep chooses its size.
+  std::vector<Parameter> parameters;
+  /// Refuses values that do not go together, before any input is read. May be null.
+  std::function<void(const Arguments&)> validate;
+  std::function<Store(Context&, const Store&, const Arguments&)> run;
+  /// Whether MPI ranks can share the work under these arguments. Null means never.
+  std::function<bool(const Arguments&)> distributed{};
+  /// On a graph of at most this size, with so many threads. Null means next to nothing.
+  std::function<Needs(const StoreInfo&, const Arguments&, unsigned threads)> needs{};
+};
+
+/// Makes a scheme known to `Scheme` and `sweep` in this process. A name that is taken, or has other
+/// characters than a-z, 0-9 and -, is a usage error.
+void register_scheme(SchemeDefinition definition);
+
+/// A stage that records the scheme's name and arguments.
+inline Stage stage_of(const Arguments& arguments) { return {arguments.name(), arguments.values()}; }
 
 }  // namespace slim

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "slim/arrays.hpp"
 #include "slim/random.hpp"
 #include "slim/store.hpp"
 
@@ -18,11 +19,18 @@ struct Factor {
     constant,        ///< scale
     product,         ///< scale * source(u) * target(v)
     inverse_chance,  ///< 1 / min(1, scale * |strength| / min(source(u), target(v)))
+    /// 1 / min(1, scale * |strength| * (1 / source(u) + gain(u) / target(v))), and 1 where
+    /// source(u) or target(v) is 0.
+    inverse_parts,
   };
   Kind kind = Kind::constant;
   double scale = 1;
   std::function<float(Vertex)> source{};
   std::function<float(Vertex)> target{};  ///< For directed graphs; unset means `source`.
+  /// In place of the two functions, for values that need not fit in memory.
+  std::optional<VertexArray<float>> source_values{};
+  std::optional<VertexArray<float>> target_values{};
+  std::optional<VertexArray<float>> gain_values{};  ///< Unset means 1.
 };
 
 /// What a kernel needs, and what the store's history will say about its run.
@@ -39,6 +47,10 @@ struct Stage {
   bool strengths = true;
   /// Whether the kernel asks how many triangles an edge lies in.
   bool triangles = false;
+
+  /// Unless 0, the product of `factors` is rounded to so many decimal digits, 15 at most, so that
+  /// it prints in few. All that reads the store sees the rounded factors.
+  int factor_digits = 0;
 };
 
 /// The random numbers of the stage that comes next in the store's history.

@@ -16,7 +16,7 @@ namespace slim {
 using Vertex = std::uint32_t;
 
 /// The newest store format that this library reads, and the one it writes.
-inline constexpr int kStoreVersion = 1;
+inline constexpr int kStoreVersion = 2;
 
 /// What the input's weights mean. Distances and spanning trees use either kind as it is; PageRank,
 /// the Laplacian and cuts use strengths and take every length as 1.

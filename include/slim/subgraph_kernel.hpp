@@ -61,6 +61,8 @@ struct SubgraphPlan {
   /// neighbourhood differs in more than this share of its degree. For undirected graphs without
   /// weights or factors.
   std::optional<double> summary_error{};
+  /// The bytes that the kernel holds on each thread, to be counted against the budget.
+  std::uint64_t thread_memory = 0;
 };
 
 class Subgraph;

@@ -2,6 +2,7 @@
 
 #include "base/spec.hpp"
 #include "cluster/cluster.hpp"
+#include "traverse/scratch_estimate.hpp"
 
 namespace slim {
 
@@ -48,6 +49,12 @@ const AlgorithmEntry& find_algorithm(std::string_view name) {
 
 std::vector<std::string> algorithm_names() { return entry_names(algorithm_table()); }
 
+Needs needs_of(const AlgorithmEntry& entry) {
+  // Adjacency lists hold each edge twice, and are sorted first.
+  return entry.has(AlgorithmEntry::kTraverses) ? Needs{0, kSizeOf<Vertex, Vertex, SortedEdge>}
+                                               : entry.needs;
+}
+
 AlgorithmResult run_entry(const AlgorithmEntry& entry, Workspace& workspace) {
   if (!entry.has(AlgorithmEntry::kDistributed)) refuse_in_cluster(workspace.context, entry.name);
   if (!entry.has(AlgorithmEntry::kTraverses)) workspace.drop_lists();
@@ -70,6 +77,7 @@ AlgorithmResult run_algorithm(Context& context, std::string_view name, const Sto
                               const AlgorithmOptions& options) {
   const AlgorithmEntry& entry = find_algorithm(name);
   Plan plan(graph, options, false);
+  announce_scratch(context, scratch_for(context, graph.info(), needs_of(entry)));
   Workspace workspace(context, graph, plan);
   return run_entry(entry, workspace);
 }

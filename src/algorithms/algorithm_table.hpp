@@ -44,6 +44,8 @@ struct AlgorithmEntry {
   std::vector<std::string> columns;
   /// Fills in the figures, in the order above, and whatever else applies.
   void (*run)(Workspace&, Findings&);
+  /// What it keeps in arrays and sorts, for the estimate of scratch space.
+  Needs needs{};
 
   [[nodiscard]] bool has(Trait trait) const { return (traits & trait) != 0; }
 };
@@ -51,6 +53,8 @@ struct AlgorithmEntry {
 /// Algorithms that use the same adjacency lists are next to each other.
 const std::vector<AlgorithmEntry>& algorithm_table();
 const AlgorithmEntry& find_algorithm(std::string_view name);
+
+Needs needs_of(const AlgorithmEntry& entry);
 
 AlgorithmResult run_entry(const AlgorithmEntry& entry, Workspace& workspace);
 

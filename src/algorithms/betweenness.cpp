@@ -7,8 +7,8 @@
 #include <cmath>
 
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/frontier.hpp"
 #include "base/fail.hpp"
+#include "traverse/search/frontier.hpp"
 
 namespace slim {
 namespace {
@@ -46,9 +46,8 @@ void add_dependencies(Context& context, const Adjacency& lists, const LevelSearc
 
 void run_betweenness(Workspace& work, Findings& findings) {
   const auto& sources = work.sources(16);
-  const Adjacency& lists =
-      work.lists(Adjacency::Direction::out, Adjacency::Values::none,
-                 LevelSearch::kVertexBytes + sizeof(PathCount) + sizeof(double), kBetweenness);
+  const Adjacency& lists = work.lists<LevelSearch::PerVertex, PathCount, double>(
+      Adjacency::Direction::out, Adjacency::Values::none, kBetweenness);
   LevelSearch search(work.context, lists, kBetweenness);
   const Buffer<PathCount> paths(work.context, work.vertices, kBetweenness);
   const Buffer<double> totals(work.context, work.vertices, kBetweenness);

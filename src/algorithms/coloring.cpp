@@ -3,7 +3,7 @@
 // Plassmann). Colour 0 is then the greedy independent set of that order. Each list is read twice;
 // 8 bytes a vertex beside the lists.
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/frontier.hpp"
+#include "traverse/search/frontier.hpp"
 
 namespace slim {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 Buffer<u32> greedy_colours(Workspace& work) {
   constexpr std::string_view kPurpose = "colouring";
   const Adjacency& lists =
-      work.lists(Adjacency::Direction::both, Adjacency::Values::none, 2 * sizeof(u32), kPurpose);
+      work.lists<Vertex, u32>(Adjacency::Direction::both, Adjacency::Values::none, kPurpose);
   const Random order = work.random("order");
   Frontier ready(work.context, work.vertices, kPurpose);
   // Until a vertex is ready, its entry counts the earlier neighbours that it waits for.

@@ -6,9 +6,8 @@
 #include <map>
 
 #include "store/tables/ids.hpp"
-#include "store/tables/store_data.hpp"
-#include "system/memory.hpp"
 #include "system/progress.hpp"
+#include "traverse/id_finder.hpp"
 
 namespace slim {
 namespace {
@@ -22,39 +21,6 @@ void append_id(std::string_view id, std::string& out) {
     }
   }
 }
-
-/// Any vertex's id: 8 bytes a vertex and the names, or nothing if the ids are consecutive.
-class IdLookup {
- public:
-  IdLookup(Context& context, const Store& graph) : info_(manifest_of(graph).ids) {
-    if (info_.kind == IdInfo::Kind::range) return;
-    constexpr std::string_view kPurpose = "writing vertices as ids";
-    require_memory(context, graph.info().vertices * sizeof(u64) + info_.name_bytes, kPurpose);
-    entries_ = Buffer<u64>(context, graph.info().vertices, kPurpose);
-    names_ = Buffer<char>(context, info_.name_bytes, kPurpose);
-    IdCursor ids(graph);
-    u64 end = 0;
-    for (u64 vertex = 0; ids.next(); ++vertex) {
-      if (graph.info().named) end += ids.text().copy(names_.data() + end, names_.size() - end);
-      entries_[vertex] = graph.info().named ? end : ids.number();
-    }
-  }
-
-  void append(u64 vertex, std::string& out) const {
-    if (info_.kind == IdInfo::Kind::names) {
-      append_id({names_.data() + (vertex == 0 ? 0 : entries_[vertex - 1]),
-                 names_.data() + entries_[vertex]},
-                out);
-    } else {
-      out += fmt::format_int(entries_.empty() ? info_.first + vertex : entries_[vertex]).c_str();
-    }
-  }
-
- private:
-  IdInfo info_;
-  Buffer<u64> entries_;  ///< Numbers, or where each name ends.
-  Buffer<char> names_;
-};
 
 }  // namespace
 
@@ -76,21 +42,44 @@ void write_columns(Context& context, const Store& graph, const AlgorithmResult& 
   constexpr u64 kLines = 512;
   constexpr u64 kWriteBytes = 256 * kKiB;
   std::vector<VertexValues> columns;
-  std::optional<IdLookup> lookup;
+  bool of_vertices = false;
   for (const auto& column : result.columns) {
     if (column.name != name) continue;
     columns.push_back(column.values);
-    if (column.of_vertices && !lookup) lookup.emplace(context, graph);
+    of_vertices |= column.of_vertices;
   }
   const u64 vertices = graph.info().vertices;
-  Phase phase(context, "writing the result", vertices, "vertices");
-  IdCursor ids(graph);
   std::vector<double> values(kLines * columns.size());
-  std::string text;
-  for (u64 first = 0; first < vertices; first += kLines) {
+  const auto read_lines = [&](u64 first) {
     const u64 lines = std::min(kLines, vertices - first);
     for (size_t i = 0; i < columns.size(); ++i)
       columns[i].read(first, {&values[i * kLines], lines});
+    return lines;
+  };
+  // The vertices that those lines name, in the order that they are written.
+  const auto named_in = [&](u64 lines) {
+    std::vector<Vertex> named;
+    for (u64 line = 0; line < lines; ++line) {
+      for (size_t i = 0; i < columns.size(); ++i) {
+        const double value = values[i * kLines + line];
+        if (!std::isnan(value)) named.push_back(static_cast<Vertex>(value));
+      }
+    }
+    return named;
+  };
+  std::optional<IdFinder> finder;
+  if (of_vertices) {
+    finder.emplace(context, graph, [&](const auto& ask) {
+      for (u64 first = 0; first < vertices; first += kLines) ask(named_in(read_lines(first)));
+    });
+  }
+
+  Phase phase(context, "writing the result", vertices, "vertices");
+  IdCursor ids(graph);
+  std::string text;
+  for (u64 first = 0; first < vertices; first += kLines) {
+    const u64 lines = read_lines(first);
+    if (finder) finder->find(named_in(lines));
     for (u64 line = 0; line < lines; ++line) {
       ids.next();
       append_id(ids.text(), text);
@@ -99,8 +88,8 @@ void write_columns(Context& context, const Store& graph, const AlgorithmResult& 
         text += graph.info().named ? '\t' : ' ';
         if (std::isnan(value)) {
           text += '-';
-        } else if (lookup) {
-          lookup->append(static_cast<u64>(value), text);
+        } else if (finder) {
+          append_id(finder->next(), text);
         } else {
           fmt::format_to(std::back_inserter(text), "{}", value);
         }

@@ -9,7 +9,7 @@ namespace slim {
 std::vector<std::string> ids_of(const Store& graph, const std::vector<Vertex>& vertices);
 
 /// Writes a line for each vertex: its id, and its value in each column called `name`. A value that
-/// is a vertex is written as its id, or as "-" for none, which takes the ids in memory. Fields are
+/// is a vertex is written as its id, or as "-" for none. Fields are
 /// separated by a space, or by a tab if the ids are names, whose own tabs and line breaks
 /// are written as \t, \n and \r.
 void write_columns(Context& context, const Store& graph, const AlgorithmResult& result,

@@ -3,15 +3,15 @@
 #include <numeric>
 
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/frontier.hpp"
+#include "traverse/search/frontier.hpp"
 
 namespace slim {
 namespace {
 
 void run_cores(Workspace& work, Findings& findings) {
   constexpr std::string_view kPurpose = "finding cores";
-  const Adjacency& lists =
-      work.lists(Adjacency::Direction::both, Adjacency::Values::none, 3 * sizeof(u32), kPurpose);
+  const Adjacency& lists = work.lists<Vertex, u32, Vertex>(Adjacency::Direction::both,
+                                                           Adjacency::Values::none, kPurpose);
   Frontier frontier(work.context, work.vertices, kPurpose);
   const Buffer<u32> degrees(work.context, work.vertices,
                             kPurpose);  // Each stops at its core number.

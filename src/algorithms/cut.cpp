@@ -2,63 +2,21 @@
 // METIS finds it if the budget holds the graph. If not, one side is grown breadth first, and then
 // passes over the lists move each vertex to the side that pulls harder, while that has room; this
 // takes 5 bytes a vertex beside the lists.
-#include <metis.h>
 
 #include <array>
 #include <cmath>
 
 #include "algorithms/algorithm_table.hpp"
 #include "algorithms/cut_weight.hpp"
-#include "algorithms/frontier.hpp"
-#include "algorithms/heap_reservation.hpp"
-#include "base/fail.hpp"
+#include "traverse/search/frontier.hpp"
+#include "traverse/solvers/metis_cut.hpp"
 
 namespace slim {
 namespace {
 
 constexpr std::string_view kCutting = "finding a cut";
 /// How far a side may exceed half the vertices, in thousandths of that half.
-constexpr idx_t kImbalance = 30;
-
-/// The graph and all its coarser versions, which shrink slowly when degrees are skewed.
-u64 metis_bytes(const Adjacency& lists) { return 100 * lists.arcs() + 200 * lists.vertices(); }
-
-void cut_with_metis(Workspace& work, const Adjacency& lists, const Buffer<u8>& sides) {
-  const HeapReservation room(work.context, metis_bytes(lists), kCutting);
-  double total = 0;
-  lists.reader().visit_range(0, work.vertices, [&](const Neighbours& list) {
-    for (size_t i = 0; i < list.targets.size(); ++i) total += std::abs(list.value(i));
-  });
-  // METIS takes positive integers, whose sum must fit its own.
-  const double scale = share_of(0x1p29, total);
-  std::vector<idx_t> starts(work.vertices + 1);
-  std::vector<idx_t> targets(lists.arcs());
-  std::vector<idx_t> weights(lists.arcs());
-  lists.visit_all([&](const Neighbours& list) {
-    for (size_t i = 0; i < list.targets.size(); ++i) {
-      targets[list.first_arc + i] = static_cast<idx_t>(list.targets[i]);
-      weights[list.first_arc + i] =
-          static_cast<idx_t>(std::max(1.0, std::abs(list.value(i)) * scale));
-    }
-    starts[list.vertex + 1] = static_cast<idx_t>(list.first_arc + list.targets.size());
-  });
-
-  std::array<idx_t, METIS_NOPTIONS> options{};
-  METIS_SetDefaultOptions(options.data());
-  options[METIS_OPTION_UFACTOR] = kImbalance;
-  options[METIS_OPTION_SEED] = static_cast<idx_t>(work.random("cut").bits(0) >> 34);
-  auto vertices = static_cast<idx_t>(work.vertices);
-  idx_t constraints = 1;
-  idx_t parts = 2;
-  idx_t weight = 0;
-  std::vector<idx_t> found(work.vertices);
-  const int status = METIS_PartGraphRecursive(
-      &vertices, &constraints, starts.data(), targets.data(), nullptr, nullptr, weights.data(),
-      &parts, nullptr, nullptr, options.data(), &weight, found.data());
-  if (status != METIS_OK)
-    fail("METIS failed with code {}; a smaller --memory does without it", status);
-  std::ranges::transform(found, sides.begin(), [](idx_t side) { return side != 0; });
-}
+constexpr int kImbalance = 30;
 
 /// Puts half the vertices on side 1.
 void grow_side(Workspace& work, const Adjacency& lists, const Buffer<u8>& sides) {
@@ -113,17 +71,15 @@ void improve_sides(Workspace& work, const Adjacency& lists, const Buffer<u8>& si
 
 void run_cut(Workspace& work, Findings& findings) {
   const Adjacency& lists =
-      work.lists(Adjacency::Direction::both, Adjacency::Values::strengths, 5, kCutting);
+      work.lists<u8, Vertex>(Adjacency::Direction::both, Adjacency::Values::strengths, kCutting);
   const Buffer<u8> sides(work.context, work.vertices, kCutting);
   // The original decides, so that two graphs are cut by one method, and leaves some room for what a
   // check holds by the time it cuts the other.
-  const bool possible = lists.arcs() < (1U << 29) && work.vertices < (1U << 30);
-  const u64 available = available_memory(work.context);
-  const bool metis = work.plan.cut_with_metis.value_or(metis_bytes(lists) <= available / 4 * 3) &&
-                     possible && metis_bytes(lists) <= available && lists.arcs() > 0;
+  const bool metis = work.plan.cut_with_metis.value_or(metis_fits(work.context, lists, 0.75)) &&
+                     metis_fits(work.context, lists, 1) && lists.arcs() > 0;
   if (!work.plan.cut_with_metis) work.plan.cut_with_metis = metis;
   if (metis) {
-    cut_with_metis(work, lists, sides);
+    cut_with_metis(work.context, lists, kImbalance, work.random("cut").bits(0), sides.span());
   } else {
     grow_side(work, lists, sides);
     improve_sides(work, lists, sides);

@@ -1,27 +1,24 @@
-// Degrees, which count edges whatever their weights. One pass; 4 bytes a vertex, 8 if directed.
-#include "traverse/degrees.hpp"
-
+// Degrees, which count edges whatever their weights. One pass.
 #include "algorithms/algorithm_table.hpp"
 
 namespace slim {
 namespace {
 
 void run_degrees(Workspace& work, Findings& findings) {
-  const auto degrees = degrees_of(work.context, work.graph);
+  const VertexArray<u32> out = work.edges.out_degrees();
+  const VertexArray<u32> in = work.edges.in_degrees();
+  const auto [active, greatest] = for_each_nonzero_vertex(
+      work.context,
+      [](Vertex, u32 arcs_out, u32 arcs_in) {
+        return CountAndGreatest<u32>{(arcs_out | arcs_in) != 0, arcs_out};
+      },
+      out.reading(), in.reading());
   const StoreInfo& info = work.graph.info();
-  u32 greatest = 0;
-  u64 isolated = 0;
-  for (Vertex vertex = 0; vertex < work.vertices; ++vertex) {
-    greatest = std::max(greatest, degrees->out[vertex]);
-    isolated += static_cast<u64>(degrees->out[vertex] == 0 && degrees->in()[vertex] == 0 &&
-                                 !work.is_collapsed(vertex));
-  }
   findings.set_figures(share_of(info.edges * (info.directed ? 1 : 2), work.vertices), greatest,
-                       isolated);
+                       work.vertices - active - work.collapsed_count());
   if (info.directed) findings.describe(Exactness::exact, "out-degrees");
-  findings.add_column("degree", [&](Vertex vertex) { return degrees->out[vertex]; });
-  if (work.plan.comparing) return;
-  findings.add_column("in-degree", [&](Vertex vertex) { return degrees->in()[vertex]; });
+  findings.add_column("degree", values_of(out));
+  if (!work.plan.comparing) findings.add_column("in-degree", values_of(in));
 }
 
 }  // namespace
@@ -35,7 +32,8 @@ AlgorithmEntry degrees_algorithm() {
            {"greatest", "greatest degree"},
            {"isolated", "isolated vertices"}},
           {"degree", "in-degree"},
-          run_degrees};
+          run_degrees,
+          {kSizeOf<u32>}};
 }
 
 }  // namespace slim

@@ -4,8 +4,8 @@
 // away, which lowers the radius's upper bound. The radius is that of the searches that reach the
 // most vertices. Exact when every vertex is a source. 12 bytes a vertex beside the lists.
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/frontier.hpp"
 #include "base/fail.hpp"
+#include "traverse/search/frontier.hpp"
 
 namespace slim {
 namespace {
@@ -57,8 +57,8 @@ struct Eccentricities {
 
 void run_diameter(Workspace& work, Findings& findings) {
   const auto& sources = work.sources(8);
-  const Adjacency& lists = work.lists(Adjacency::Direction::out, Adjacency::Values::none,
-                                      LevelSearch::kVertexBytes + sizeof(u32), kDiameter);
+  const Adjacency& lists = work.lists<LevelSearch::PerVertex, u32>(
+      Adjacency::Direction::out, Adjacency::Values::none, kDiameter);
   Eccentricities found(work.context, lists);
   Phase phase(work.context, "searching", sources.size(), "sources");
   double total = 0;

@@ -2,9 +2,9 @@
 // `sssp` by the input's weights. Beside the lists they take 12 and 24 bytes a vertex. The figures
 // are means over the sources.
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/frontier.hpp"
-#include "algorithms/path_search.hpp"
 #include "base/fail.hpp"
+#include "traverse/search/frontier.hpp"
+#include "traverse/search/path_search.hpp"
 
 namespace slim {
 namespace {
@@ -31,8 +31,8 @@ Buffer<Vertex> room_for_parents(Workspace& work) {
 void run_bfs(Workspace& work, Findings& findings) {
   constexpr std::string_view kPurpose = "breadth-first search";
   const auto& sources = distance_sources(work, findings);
-  const Adjacency& lists = work.lists(Adjacency::Direction::out, Adjacency::Values::none,
-                                      LevelSearch::kVertexBytes + sizeof(Vertex), kPurpose);
+  const Adjacency& lists = work.lists<LevelSearch::PerVertex, Vertex>(
+      Adjacency::Direction::out, Adjacency::Values::none, kPurpose);
   LevelSearch search(work.context, lists, kPurpose);
   const Buffer<Vertex> parents = room_for_parents(work);
   const auto keep_least_parent = [&](Vertex from, Vertex to) {
@@ -67,8 +67,7 @@ void run_sssp(Workspace& work, Findings& findings) {
   const bool weighted = work.graph.info().weights != WeightKind::none;
   const auto& sources = distance_sources(work, findings);
   const Adjacency& lists =
-      work.lists(Adjacency::Direction::out, Adjacency::Values::weights,
-                 PathSearch::vertex_bytes(weighted) + sizeof(Vertex), "finding shortest paths");
+      work.lists_for_paths(Adjacency::Direction::out, weighted, "finding shortest paths");
   PathSearch search(work.context, lists, weighted);
   const Buffer<Vertex> parents = room_for_parents(work);
   Phase phase(work.context, "searching", sources.size(), "sources");

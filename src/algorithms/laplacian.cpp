@@ -1,22 +1,23 @@
 // The Laplacian L of the absolute strengths, ignoring direction. The quadratic form x'Lx is taken
-// on eight seeded vectors in one pass: a vertex's entries are the bytes of a hash, spread over [-1,
-// 1]. The largest eigenvalue comes from Lanczos steps, a pass each, which approach it from below.
-// 16 bytes a vertex.
+// on eight seeded vectors in one pass: a vertex's entries are the bytes of a hash, spread over
+// [-1, 1]. The largest eigenvalue comes from Lanczos steps, which approach it from below. Each is
+// an ordered pass over two vectors.
 #include <array>
 
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/strengths.hpp"
 #include "base/fail.hpp"
+#include "traverse/strength_sums.hpp"
 
 namespace slim {
 namespace {
 
-std::vector<double> quadratic_forms(const Strengths& strengths, Random random) {
+std::vector<double> quadratic_forms(const EdgePasses& edges, Random random) {
   using Entries = std::array<u8, 8>;
   std::array<double, 8> sums{};
-  strengths.in_order("quadratic forms", [&](Vertex u, Vertex v, double strength) {
-    const auto a = std::bit_cast<Entries>(random.bits(u));
-    const auto b = std::bit_cast<Entries>(random.bits(v));
+  edges.for_each_in_order({.name = "quadratic forms", .strengths = true}, [&](const Edge& edge) {
+    const auto a = std::bit_cast<Entries>(random.bits(edge.source()));
+    const auto b = std::bit_cast<Entries>(random.bits(edge.target()));
+    const double strength = std::abs(edge.strength());
     for (size_t i = 0; i < sums.size(); ++i) sums[i] += strength * ((a[i] - b[i]) * (a[i] - b[i]));
   });
   for (double& sum : sums) sum /= 127.5 * 127.5;
@@ -45,38 +46,55 @@ struct Tridiagonal {
 };
 
 /// Returns the eigenvalue and the number of steps.
-std::pair<double, size_t> largest_eigenvalue(Workspace& work, const Strengths& strengths) {
+std::pair<double, size_t> largest_eigenvalue(Workspace& work) {
   constexpr size_t kMostSteps = 60;
   constexpr double kTolerance = 1e-7;
-  struct Entry {
-    double now;
-    double next;
+  Context& context = work.context;
+  const VertexArray<double> now(context, work.vertices);
+  // In a directed graph the targets have sums of their own, which join the sources' after a pass.
+  const BothEnds<double> next(context, work.graph.info());
+  double squares = for_each_vertex(
+      context,
+      [random = work.random("start")](Vertex vertex, double& entry) {
+        entry = random.unit(vertex) - 0.5;
+        return entry * entry;
+      },
+      next.out.updating());
+  const auto multiply = [](const Edge& edge, double u, double v, double& at_source,
+                           double& at_target) {
+    const double flow = std::abs(edge.strength()) * (u - v);
+    at_source += flow;
+    at_target -= flow;
   };
-  const Buffer<Entry> entries(work.context, work.vertices, "the Laplacian");
-  const Random random = work.random("start");
-  double squares = 0;
-  for (Vertex vertex = 0; vertex < work.vertices; ++vertex) {
-    entries[vertex].next = random.unit(vertex) - 0.5;
-    squares += entries[vertex].next * entries[vertex].next;
-  }
-  const auto multiply = [&](Vertex u, Vertex v, double strength) {
-    const double flow = strength * (entries[u].now - entries[v].now);
-    entries[u].next += flow;
-    entries[v].next -= flow;
-  };
+
   Tridiagonal matrix;
   double value = 0;
   for (double norm = std::sqrt(squares); matrix.diagonal.size() < kMostSteps;) {
-    for (Entry& entry : entries) entry = {entry.next / norm, -matrix.beside.back() * entry.now};
-    strengths.in_order(fmt::format("Lanczos step {}", matrix.diagonal.size() + 1), multiply,
-                       entries.data());
-    double along = 0;
-    for (const Entry& entry : entries) along += entry.now * entry.next;
-    squares = 0;
-    for (Entry& entry : entries) {
-      entry.next -= along * entry.now;
-      squares += entry.next * entry.next;
+    for_each_vertex(
+        context,
+        [norm, beside = matrix.beside.back()](Vertex, double& x, double& y) {
+          y = -beside * std::exchange(x, y / norm);
+        },
+        now.updating(), next.out.updating());
+    work.edges.for_each(
+        {.name = fmt::format("Lanczos step {}", matrix.diagonal.size() + 1), .strengths = true},
+        multiply, now.at_source(), now.at_target(), next.out.update_at_source(),
+        next.in.update_at_target());
+    if (work.graph.info().directed) {
+      for_each_vertex(
+          context, [](Vertex, double& y, double& more) { y += std::exchange(more, 0); },
+          next.out.updating(), next.in.updating());
     }
+    const double along = for_each_vertex(
+        context, [](Vertex, double x, double y) { return x * y; }, now.reading(),
+        next.out.reading());
+    squares = for_each_vertex(
+        context,
+        [along](Vertex, double x, double& y) {
+          y -= along * x;
+          return y * y;
+        },
+        now.reading(), next.out.updating());
     if (!std::isfinite(squares))
       throw NotApplicable("the strengths are too large; scale the weights");
     norm = std::sqrt(squares);
@@ -89,14 +107,11 @@ std::pair<double, size_t> largest_eigenvalue(Workspace& work, const Strengths& s
 }
 
 void run_laplacian(Workspace& work, Findings& findings) {
-  require_memory(work.context,
-                 2 * sizeof(double) * work.vertices + Factors::bytes_needed(work.graph),
-                 "the Laplacian");
-  const Strengths strengths(work.context, work.graph);
-  const auto& forms = findings.result.samples = quadratic_forms(strengths, work.random("vectors"));
+  work.expect_many_passes();
+  const auto& forms = findings.result.samples = quadratic_forms(work.edges, work.random("vectors"));
   double mean = 0;
   for (const double form : forms) mean += share_of(form, forms.size());
-  const auto [eigenvalue, steps] = largest_eigenvalue(work, strengths);
+  const auto [eigenvalue, steps] = largest_eigenvalue(work);
   findings.set_figures(mean, eigenvalue);
   findings.describe(Exactness::estimate,
                     fmt::format("{} seeded vectors; {} Lanczos steps", forms.size(), steps));
@@ -110,7 +125,8 @@ AlgorithmEntry laplacian_algorithm() {
           AlgorithmEntry::kSamples | AlgorithmEntry::kUsesFactors,
           {{"value", "mean quadratic form"}, {"eigenvalue", "largest eigenvalue"}},
           {},
-          run_laplacian};
+          run_laplacian,
+          {kSizeOf<double, double>}};
 }
 
 }  // namespace slim

@@ -1,18 +1,16 @@
 // Low-diameter decomposition in hops, ignoring direction, with the same shifts on every graph. The
-// method is in traverse/decomposition.hpp.
+// method is in traverse/search/decomposition.hpp.
 #include "algorithms/algorithm_table.hpp"
 #include "base/fail.hpp"
-#include "traverse/decomposition.hpp"
+#include "traverse/search/decomposition.hpp"
 
 namespace slim {
 namespace {
 
 void run_ldd(Workspace& work, Findings& findings) {
   constexpr double kBeta = 0.2;
-  const u64 vertex_bytes =
-      ceil_div(decomposition_bytes(work.vertices), std::max<u64>(work.vertices, 1));
-  const Adjacency& lists = work.lists(Adjacency::Direction::both, Adjacency::Values::none,
-                                      vertex_bytes, "low-diameter decomposition");
+  const Adjacency& lists = work.lists<DecompositionVertex>(
+      Adjacency::Direction::both, Adjacency::Values::none, "low-diameter decomposition");
   const Decomposition found = decompose(work.context, lists, kBeta, work.random("shifts"));
   std::atomic<u64> cut = 0;
   lists.visit_all([&](const Neighbours& list) {

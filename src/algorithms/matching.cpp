@@ -6,23 +6,20 @@
 // free, covers all vertices that have an edge, and does so with the fewest edges if it is a largest
 // one (Gallai).
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/exact_matching.hpp"
-#include "external/sorter.hpp"
-#include "system/progress.hpp"
-#include "traverse/scan.hpp"
+#include "traverse/forest/scores.hpp"
+#include "traverse/solvers/exact_matching.hpp"
 
 namespace slim {
 namespace {
 
 template <typename Visit>
 void edges_in_order(Workspace& work, const std::string& phase, Visit visit) {
-  scan_edges_in_order(work.context, edges_of(work.context, work.graph), phase, {},
-                      [&](EdgeBlock& block) {
-                        for (const u64 key : block.keys) visit(source_of(key), target_of(key));
-                      });
+  work.edges.for_each_in_order({phase},
+                               [&](const Edge& edge) { visit(edge.source(), edge.target()); });
 }
 
 Matching maximal_matching(Workspace& work) {
+  work.keep_in_memory<Vertex>("matching");
   Matching matching(work.context, work.vertices);
   edges_in_order(work, "matching", [&](Vertex a, Vertex b) { matching.offer(a, b, 1); });
   return matching;
@@ -36,23 +33,14 @@ Matching matching_by_count(Workspace& work) {
 Matching matching_by_weight(Workspace& work) {
   Context& context = work.context;
   if (work.plan.options.exact) return exact_matching(context, work.graph, true);
-  require_memory(context, work.vertices * sizeof(Vertex) + Sorter<Pair>::kLeastBytes, "matching");
+  work.keep_in_memory<Vertex>("matching");
   Matching matching(context, work.vertices);
-  const EdgeTable edges = edges_of(context, work.graph);
-  Sorter<Pair> heaviest_first(context, available_memory(context), edges.size());
-  scan_edges(context, edges, "sorting edges by weight", [&](EdgeBlock& block) {
-    Vec<Pair> records;
-    for (size_t i = 0; i < block.size(); ++i) {
-      if (block.weights[i] > 0)
-        records.push_back(Pair::of(ordered_bits(-block.weights[i]), block.keys[i]));
-    }
-    heaviest_first.add(records);
-  });
-  heaviest_first.finish();
-  for (SortedCursor cursor(heaviest_first); !cursor.done();) {
-    const Pair edge = cursor.take();
-    matching.offer(source_of(edge.value), target_of(edge.value), -from_ordered_bits(edge.key));
-  }
+  for_each_by_score(
+      work.edges, {.name = "sorting edges by weight", .weights = true},
+      [](const Edge& edge) { return edge.weight(); },
+      [&](Vertex a, Vertex b, double weight) {
+        if (weight > 0) matching.offer(a, b, weight);
+      });
   return matching;
 }
 

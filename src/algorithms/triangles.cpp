@@ -5,7 +5,6 @@
 
 #include "algorithms/algorithm_table.hpp"
 #include "kernels/triangle/triangle_counts.hpp"
-#include "traverse/degrees.hpp"
 
 namespace slim {
 namespace {
@@ -28,7 +27,7 @@ TriangleCounts arcs_among_neighbours(Workspace& work) {
   TriangleCounts counts = triangles_at_vertices(work);
   for (u64& count : counts.per_vertex) count *= 2;
   counts.degrees = Buffer<u32>(work.context, work.vertices, "clustering");
-  std::ranges::copy(degrees_of(work.context, work.graph)->out, counts.degrees.begin());
+  work.edges.out_degrees().read(0, counts.degrees.span());
   return counts;
 }
 
@@ -50,14 +49,13 @@ void run_clustering(Workspace& work, Findings& findings) {
   const auto coefficient = [&](Vertex vertex) {
     return share_of(counts.per_vertex[vertex], ordered_pairs(vertex));
   };
-  double sum = 0;
   double wedges = 0;
-  for (Vertex vertex = 0; vertex < work.vertices; ++vertex) {
-    sum += coefficient(work.stand_in(vertex));
-    wedges += ordered_pairs(vertex) / 2;
-  }
+  for (Vertex vertex = 0; vertex < work.vertices; ++vertex) wedges += ordered_pairs(vertex) / 2;
+  const VertexValues coefficients(work.context, work.vertices, coefficient);
+  double sum = 0;
+  for_each_value(work.at_stand_ins(coefficients), [&](Vertex, double value) { sum += value; });
   findings.set_figures(share_of(sum, work.vertices), 3 * share_of(counts.total, wedges));
-  findings.add_column("coefficient", coefficient);
+  findings.add_column("coefficient", coefficients);
 }
 
 }  // namespace

@@ -6,39 +6,23 @@
 #include "base/checksum.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "external/gather.hpp"
 #include "store/tables/ids.hpp"
 #include "system/progress.hpp"
-#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {
 
-Bitmap vertices_with_edges_out(Context& context, const Store& graph) {
-  Bitmap found(context, graph.info().vertices, "choosing sources");
-  scan_edges(context, edges_of(context, graph), "choosing sources", [&](EdgeBlock& block) {
-    for (const u32 end : block.row_ends) found.set_shared(source_of(block.keys[end - 1]));
-    if (graph.info().directed) return;
-    for (const u64 key : block.keys) found.set_shared(target_of(key));
-  });
-  return found;
-}
-
-u64 bits_set(const Bitmap& bitmap) {
-  u64 count = 0;
-  for (const u64 word : bitmap.words()) count += static_cast<u64>(std::popcount(word));
-  return count;
-}
-
-/// `wanted` of the vertices in `among`, or all if there are fewer, each as likely as any other.
-std::vector<Vertex> sample_vertices(const Bitmap& among, u64 vertices, u64 wanted, Random random) {
+/// `wanted` of the `left` vertices that have a degree, each as likely as any other.
+std::vector<Vertex> sample_vertices(const VertexArray<u32>& degrees, u64 left, u64 wanted,
+                                    Random random) {
   std::vector<Vertex> sample;
-  u64 left = bits_set(among);
   wanted = std::min(wanted, left);
   sample.reserve(wanted);
-  for (Vertex vertex = 0; vertex < vertices && sample.size() < wanted; ++vertex) {
-    if (among.test(vertex) && random.bits(vertex) % left-- < wanted - sample.size()) {
+  ArrayReader<u32> degree_of(degrees);
+  for (Vertex vertex = 0; sample.size() < wanted; ++vertex) {
+    if (degree_of[vertex] > 0 && random.bits(vertex) % left-- < wanted - sample.size())
       sample.push_back(vertex);
-    }
   }
   return sample;
 }
@@ -57,20 +41,41 @@ Plan::Plan(const Store& graph, AlgorithmOptions chosen, bool for_check)
   }
 }
 
-Workspace::Workspace(Context& job, Store store, Plan& shared, std::span<const Vertex> stand_ins)
+Workspace::Workspace(Context& job, Store store, Plan& shared,
+                     std::optional<VertexArray<Vertex>> stand_ins)
     : context(job),
       graph(std::move(store)),
       plan(shared),
       vertices(graph.info().vertices),
-      stand_ins_(stand_ins) {
-  edges_of(context, graph);  // Expands a summary while the whole budget is free.
-}
+      edges(context, graph),
+      stand_ins_(std::move(stand_ins)) {}
 
 u64 Workspace::collapsed_count() const {
-  u64 count = 0;
-  for (Vertex vertex = 0; vertex < stand_ins_.size(); ++vertex)
-    count += is_collapsed(vertex) ? 1 : 0;
-  return count;
+  if (!stand_ins_) return 0;
+  return for_each_vertex(
+      context, [](Vertex vertex, Vertex stand_in) { return u64{stand_in != vertex}; },
+      stand_ins_->reading());
+}
+
+VertexValues Workspace::at_stand_ins(const VertexValues& values) const {
+  if (!stand_ins_) return values;
+  return values_of(gather(context, *stand_ins_,
+                          array_of(context, values, [](Vertex, double value) { return value; })));
+}
+
+VertexArray<u64> Workspace::group_sums(const VertexValues& amounts) const {
+  VertexArray<u64> sums(context, vertices);
+  Scatter<u64> scatter(context, sums, available_memory(context), vertices);
+  const auto add_all = [&](auto add) {
+    for_each_value(stand_ins_ ? values_of(*stand_ins_) : amounts, amounts,
+                   [&](Vertex vertex, double stand_in, double amount) {
+                     add(stand_ins_ ? static_cast<Vertex>(stand_in) : vertex,
+                         static_cast<u64>(amount));
+                   });
+  };
+  scatter.adding(add_all, true);
+  scatter.finish();
+  return sums;
 }
 
 Random Workspace::random(std::string_view purpose) const {
@@ -82,14 +87,19 @@ const std::vector<Vertex>& Workspace::sources(u64 fallback, u64 most) {
   const u64 wanted = std::min(plan.options.samples > 0 ? plan.options.samples : fallback, most);
   if (plan.sampled_sources.contains(wanted)) return plan.sampled_sources[wanted];
 
-  const Bitmap possible = vertices_with_edges_out(context, plan.reference);
-  plan.possible_sources = bits_set(possible);
+  const VertexArray<u32> degrees = EdgePasses(context, plan.reference).out_degrees();
+  plan.possible_sources = for_each_nonzero_vertex(
+      context, [](Vertex, u32 degree) { return u64{degree > 0}; }, degrees.reading());
   return plan.sampled_sources[wanted] =
-             sample_vertices(possible, vertices, wanted, random("sources"));
+             sample_vertices(degrees, plan.possible_sources, wanted, random("sources"));
 }
 
-const Adjacency& Workspace::lists(Adjacency::Direction direction, Adjacency::Values values,
-                                  u64 vertex_bytes, std::string_view purpose) {
+void Workspace::require_room(u64 vertex_bytes, std::string_view purpose) {
+  require_memory(context, vertex_bytes * vertices + Sorter<Pair>::kLeastBytes, purpose);
+}
+
+const Adjacency& Workspace::lists_beside(u64 vertex_bytes, Adjacency::Direction direction,
+                                         Adjacency::Values values, std::string_view purpose) {
   using Values = Adjacency::Values;
   const StoreInfo& info = graph.info();
   if (!info.directed) direction = Adjacency::Direction::both;
@@ -103,7 +113,7 @@ const Adjacency& Workspace::lists(Adjacency::Direction direction, Adjacency::Val
     return *lists_;
   }
   drop_lists();
-  require_memory(context, Adjacency::bytes_needed(graph, values) + needed, purpose);
+  require_memory(context, Adjacency::bytes_needed(info) + needed, purpose);
   // Room for the next algorithm too, so that it need not build them again, and for the results.
   constexpr u64 kUsualVertexBytes = 32;
   const u64 spare = std::max(needed, kUsualVertexBytes * vertices) + available_memory(context) / 4;
@@ -138,20 +148,29 @@ template Buffer<u32> Workspace::shared_counts(const std::string&,
 template Buffer<u64> Workspace::shared_counts(const std::string&,
                                               const std::function<Buffer<u64>()>&);
 
+void Findings::add_column(std::string name, const VertexValues& values) {
+  if (workspace_.plan.options.columns)
+    result.columns.push_back({std::move(name), workspace_.at_stand_ins(values)});
+}
+
 void Findings::add_column(std::string name, const std::function<double(Vertex)>& value) {
+  if (workspace_.plan.options.columns)
+    add_column(std::move(name), {workspace_.context, workspace_.vertices, value});
+}
+
+void Findings::add_vertex_column(std::string name, const VertexValues& values) {
   if (!workspace_.plan.options.columns) return;
-  const auto of_stand_in = [&](Vertex vertex) { return value(workspace_.stand_in(vertex)); };
-  result.columns.push_back({std::move(name),
-                            {workspace_.context, workspace_.vertices,
-                             workspace_.has_collapsed() ? of_stand_in : value}});
+  add_column(std::move(name), values);
+  result.columns.back().of_vertices = true;
 }
 
 void Findings::add_vertex_column(std::string name, std::span<const Vertex> values) {
   if (!workspace_.plan.options.columns) return;
-  add_column(std::move(name), [&](Vertex vertex) {
-    return values[vertex] == kNoVertex ? std::nan("") : static_cast<double>(values[vertex]);
-  });
-  result.columns.back().of_vertices = true;
+  add_vertex_column(std::move(name), {workspace_.context, workspace_.vertices, [&](Vertex vertex) {
+                                        return values[vertex] == kNoVertex
+                                                   ? std::nan("")
+                                                   : static_cast<double>(values[vertex]);
+                                      }});
 }
 
 }  // namespace slim

@@ -4,20 +4,17 @@
 #include <limits>
 #include <map>
 
+#include "algorithms/vertex_values.hpp"
+#include "base/fail.hpp"
 #include "slim/algorithms.hpp"
+#include "slim/passes.hpp"
 #include "slim/random.hpp"
+#include "slim/schemes.hpp"
 #include "system/progress.hpp"
 #include "traverse/adjacency.hpp"
+#include "traverse/search/path_search.hpp"
 
 namespace slim {
-
-inline constexpr double kUnreachable = std::numeric_limits<double>::infinity();
-
-/// Thrown by an algorithm that has no meaning on this graph. `check` skips it.
-class NotApplicable : public Error {
- public:
-  explicit NotApplicable(const std::string& reason) : Error(Kind::input, reason) {}
-};
 
 /// The choices that must be the same on all the graphs that are compared.
 struct Plan {
@@ -36,22 +33,30 @@ struct Plan {
 /// One graph, and what the algorithms that run on it share.
 class Workspace {
  public:
-  /// `stand_ins` is empty, or has for each vertex the one that it was collapsed into, or itself.
+  /// `stand_ins`, if given, has for each vertex the one that it was collapsed into, or itself.
   /// Collapsed vertices have no edges in `store`.
-  Workspace(Context& job, Store store, Plan& shared, std::span<const Vertex> stand_ins = {});
+  Workspace(Context& job, Store store, Plan& shared,
+            std::optional<VertexArray<Vertex>> stand_ins = {});
 
   Context& context;
   const Store graph;
   Plan& plan;
   const u64 vertices;
+  const EdgePasses edges;
 
-  [[nodiscard]] bool has_collapsed() const { return !stand_ins_.empty(); }
+  /// For an algorithm of many rounds; see `EdgePasses::Expect`.
+  void expect_many_passes() { EdgePasses(context, graph, EdgePasses::Expect::many); }
+
+  [[nodiscard]] bool has_collapsed() const { return stand_ins_.has_value(); }
+  /// For a few vertices; this may cost a read from the disk.
   [[nodiscard]] Vertex stand_in(Vertex vertex) const {
-    return stand_ins_.empty() ? vertex : stand_ins_[vertex];
+    return stand_ins_ ? stand_ins_->get(vertex) : vertex;
   }
-  [[nodiscard]] bool is_collapsed(Vertex vertex) const { return stand_in(vertex) != vertex; }
-
   [[nodiscard]] u64 collapsed_count() const;
+  /// For each vertex, the value of its stand-in.
+  [[nodiscard]] VertexValues at_stand_ins(const VertexValues& values) const;
+  /// For each stand-in, the sum of the whole numbers that the vertices of its group have.
+  [[nodiscard]] VertexArray<u64> group_sums(const VertexValues& amounts) const;
 
   /// Random numbers that are the same on every graph, and unrelated to any scheme's.
   [[nodiscard]] Random random(std::string_view purpose) const;
@@ -65,10 +70,26 @@ class Workspace {
     return plan.given_sources.empty() && sample.size() == plan.possible_sources;
   }
 
-  /// The adjacency lists, kept until others are asked for. Refuses `purpose` unless the budget
-  /// also holds `vertex_bytes` for each vertex.
-  const Adjacency& lists(Adjacency::Direction direction, Adjacency::Values values, u64 vertex_bytes,
-                         std::string_view purpose);
+  /// The adjacency lists, kept until others are asked for. Refuses `purpose` unless the memory also
+  /// holds a value of each of the types `Kept` for each vertex.
+  template <typename... Kept>
+  const Adjacency& lists(Adjacency::Direction direction, Adjacency::Values values,
+                         std::string_view purpose) {
+    return lists_beside(kSizeOf<Kept...>, direction, values, purpose);
+  }
+  /// The lists for a `PathSearch` and its tree.
+  const Adjacency& lists_for_paths(Adjacency::Direction direction, bool by_weight,
+                                   std::string_view purpose) {
+    return by_weight
+               ? lists<PathSearch::InHops, PathSearch::Heap, Vertex>(
+                     direction, Adjacency::Values::weights, purpose)
+               : lists<PathSearch::InHops, Vertex>(direction, Adjacency::Values::none, purpose);
+  }
+  /// The same refusal for an algorithm that needs no lists, but may sort.
+  template <typename... Kept>
+  void keep_in_memory(std::string_view purpose) {
+    require_room(kSizeOf<Kept...>, purpose);
+  }
   void drop_lists() { lists_.reset(); }
   /// A count for each vertex that several algorithms of a check need. Only the first computes it.
   template <typename Count>
@@ -79,7 +100,11 @@ class Workspace {
   [[nodiscard]] double seconds() const { return watch_.seconds() + seconds_offset_; }
 
  private:
-  std::span<const Vertex> stand_ins_;
+  const Adjacency& lists_beside(u64 vertex_bytes, Adjacency::Direction direction,
+                                Adjacency::Values values, std::string_view purpose);
+  void require_room(u64 vertex_bytes, std::string_view purpose);
+
+  std::optional<VertexArray<Vertex>> stand_ins_;
   std::unique_ptr<Adjacency> lists_;
   std::pair<Adjacency::Direction, Adjacency::Values> kind_{};
   std::map<std::string, std::pair<VertexValues, double>> shared_;  ///< With the time each took.
@@ -101,8 +126,10 @@ class Findings {
   }
 
   /// Adds a column, if columns are wanted. A collapsed vertex gets its stand-in's value.
+  void add_column(std::string name, const VertexValues& values);
   void add_column(std::string name, const std::function<double(Vertex)>& value);
-  /// The same for a column of vertices, in which `kNoVertex` means none.
+  /// The same for a column of vertices, in which NaN or `kNoVertex` means none.
+  void add_vertex_column(std::string name, const VertexValues& values);
   void add_vertex_column(std::string name, std::span<const Vertex> values);
 
   std::vector<double> figures;
@@ -110,6 +137,18 @@ class Findings {
 
  private:
   const Workspace& workspace_;
+};
+
+/// For `for_each_vertex`: adds up a count, and keeps the greatest of values that are not negative.
+template <typename T>
+struct CountAndGreatest {
+  u64 count;
+  T greatest;
+
+  void operator+=(const CountAndGreatest& more) {
+    count += more.count;
+    greatest = std::max(greatest, more.greatest);
+  }
 };
 
 /// `part / whole`, or 0 if the whole is 0.

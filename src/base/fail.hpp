@@ -15,6 +15,12 @@ template <typename... Args>
   throw Error(Error::Kind::input, fmt::format(format, std::forward<Args>(args)...));
 }
 
+/// Thrown by an algorithm that has no meaning on this graph. `check` skips it.
+class NotApplicable : public Error {
+ public:
+  explicit NotApplicable(const std::string& reason) : Error(Kind::input, reason) {}
+};
+
 /// A wrong parameter.
 template <typename... Args>
 [[noreturn]] void fail_usage(fmt::format_string<Args...> format, Args&&... args) {

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 #include <memory>
 #include <span>
 #include <utility>
@@ -27,6 +28,7 @@ inline constexpr u64 kGiB = 1024 * kMiB;
 
 inline constexpr u64 kMaxVertices = 0xfffffffeULL;
 inline constexpr u32 kNoVertex = 0xffffffffU;
+inline constexpr double kUnreachable = std::numeric_limits<double>::infinity();
 
 /// An edge as one integer that sorts by source, then target.
 constexpr u64 edge_key(u32 source, u32 target) { return u64{source} << 32 | target; }

@@ -3,77 +3,89 @@
 #include "algorithms/column_output.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "external/gather.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "store/tables/vertex_mapping.hpp"
 #include "system/progress.hpp"
 #include "traverse/edge_sorter.hpp"
 #include "traverse/factors.hpp"
+#include "traverse/pass/block_results.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {
 namespace {
 
-constexpr std::string_view kPurpose = "matching the vertices of the two graphs";
-
-/// `map_vertices` for a graph with names and one with numbers: a number matches its decimal form.
-Buffer<Vertex> map_across_kinds(Context& context, const Store& original, const Store& compressed) {
-  Buffer<Vertex> mapped(context, original.info().vertices, kPurpose);
-  std::ranges::fill(mapped, kNoVertex);
-  const bool ours_named = original.info().named;
-  Sorter<Pair> sorter(context, available_memory(context));
-  IdCursor names(ours_named ? original : compressed);
+/// For each vertex of `from`, the one of `to` with its id, or `kNoVertex`. One graph has names and
+/// the other numbers; a number matches its decimal form.
+VertexArray<Vertex> map_across_kinds(Context& context, const Store& from, const Store& to) {
+  const bool from_names = from.info().named;
+  Sorter<Pair> sorter(context, available_memory(context) / 2,
+                      (from_names ? from : to).info().vertices);
+  SorterFeed<Pair> feed(sorter);
+  IdCursor names(from_names ? from : to);
   for (u64 vertex = 0; names.next(); ++vertex) {
     const auto number = parse_count(names.text());
-    if (!number || std::to_string(*number) != names.text()) continue;
-    const Pair record = Pair::of(*number, vertex);
-    sorter.add({&record, 1});
+    if (number && std::to_string(*number) == names.text()) feed.add(Pair::of(*number, vertex));
   }
+  feed.flush();
   sorter.finish();
-  SortedCursor sorted(sorter);
-  IdCursor numbers(ours_named ? compressed : original);
-  for (Vertex numbered = 0; numbers.next(); ++numbered) {
-    while (!sorted.done() && sorted.peek().key < numbers.number()) sorted.take();
-    if (sorted.done() || sorted.peek().key != numbers.number()) continue;
-    const auto named = static_cast<Vertex>(sorted.peek().value);
-    mapped[ours_named ? named : numbered] = ours_named ? numbered : named;
-  }
+
+  VertexArray<Vertex> mapped(context, from.info().vertices);
+  Scatter<Vertex> matches(context, mapped, available_memory(context), sorter.size());
+  const auto match = [&](auto add) {
+    SortedCursor sorted(sorter);
+    IdCursor numbers(from_names ? to : from);
+    for (Vertex numbered = 0; numbers.next(); ++numbered) {
+      while (!sorted.done() && sorted.peek().key < numbers.number()) sorted.take();
+      if (sorted.done() || sorted.peek().key != numbers.number()) continue;
+      const auto named = static_cast<Vertex>(sorted.peek().value);
+      add(from_names ? named : numbered, (from_names ? numbered : named) + 1);
+    }
+  };
+  matches.adding(match, true);
+  matches.finish();
+  for_each_vertex(
+      context, [](Vertex, Vertex& match_plus_one) { --match_plus_one; }, mapped.updating());
   return mapped;
 }
 
 /// Notes what became of each vertex, and returns the original's number for each of `compressed`.
-Buffer<Vertex> match_vertices(Context& context, const Store& original, const Store& compressed,
-                              AlignedGraph& aligned) {
-  Buffer<Vertex> fates = original.info().named == compressed.info().named
-                             ? map_vertices(context, original, compressed)
-                             : map_across_kinds(context, original, compressed);
-  Buffer<Vertex> numbers(context, compressed.info().vertices, kPurpose);
-  std::ranges::fill(numbers, kNoVertex);
-  aligned.removed = Bitmap(context, fates.size(), kPurpose);
-  bool collapsed = false;
-  for (Vertex vertex = 0; vertex < fates.size(); ++vertex) {
-    const Vertex theirs = std::exchange(fates[vertex], vertex);
-    if (theirs == kNoVertex) {
-      aligned.removed.set(vertex);
-    } else if (numbers[theirs] == kNoVertex) {
-      numbers[theirs] = vertex;  // A group keeps the id of its least vertex.
-    } else {
-      fates[vertex] = numbers[theirs];
-      collapsed = true;
-    }
+VertexArray<Vertex> match_vertices(Context& context, const Store& original, const Store& compressed,
+                                   AlignedGraph& aligned) {
+  const bool alike = original.info().named == compressed.info().named;
+  VertexArray<Vertex> numbers = alike ? map_vertices(context, compressed, original, false)
+                                      : map_across_kinds(context, compressed, original);
+  const VertexArray<Vertex> theirs = alike ? map_vertices(context, original, compressed)
+                                           : map_across_kinds(context, original, compressed);
+  if (!alike || manifest_of(compressed).merged.count == 0) {
+    for_each_vertex(
+        context, [](Vertex vertex, Vertex& fate) { fate = fate == kNoVertex ? fate : vertex; },
+        theirs.updating());
+    aligned.fates = theirs;
+    return numbers;
   }
-  if (collapsed) aligned.stand_ins = std::move(fates);
+  aligned.fates = gather(context, theirs, numbers, kNoVertex);
+  const u64 collapsed = for_each_vertex(
+      context,
+      [](Vertex vertex, Vertex fate, Vertex& stand_in) {
+        stand_in = fate == kNoVertex ? vertex : fate;
+        return u64{stand_in != vertex};
+      },
+      aligned.fates->reading(), theirs.updating());
+  if (collapsed > 0) aligned.stand_ins = theirs;
   return numbers;
 }
 
 /// Reads a graph's edges in the original's numbers, with all their factors as their own.
 class RenumberedEdges {
  public:
-  RenumberedEdges(Context& context, const Store& graph, std::span<const Vertex> numbers,
+  RenumberedEdges(Context& context, const Store& graph, const VertexArray<Vertex>& numbers,
                   bool keep_weights)
       : graph_(graph),
         cursor_(edges_of(context, graph)),
         factors_(context, graph),
-        numbers_(numbers),
+        edges_(context, graph),
+        numbers_(edges_.data(), numbers, available_memory(context) / 2),
         keep_weights_(keep_weights),
         phase_(context, "matching vertices", graph.info().edges) {}
 
@@ -84,14 +96,18 @@ class RenumberedEdges {
       block.factors.swap(values_);
     }
     if (!keep_weights_) block.weights.clear();
-    for (u64& key : block.keys) key = edge_key(number(source_of(key)), number(target_of(key)));
+    numbers_.get(block, keys_);
+    for (size_t i = 0; i < block.size(); ++i) {
+      if (source_of(keys_[i]) == kNoVertex) fail_unknown_vertex(source_of(block.keys[i]));
+      if (target_of(keys_[i]) == kNoVertex) fail_unknown_vertex(target_of(block.keys[i]));
+    }
+    block.keys.swap(keys_);
     phase_.advance(block.size());
     return true;
   }
 
  private:
-  [[nodiscard]] Vertex number(Vertex vertex) const {
-    if (numbers_[vertex] != kNoVertex) return numbers_[vertex];
+  [[noreturn]] void fail_unknown_vertex(Vertex vertex) const {
     fail(
         "the compressed graph has an edge at the vertex {}, which the original lacks; give the "
         "original first, and the same ids in both",
@@ -101,10 +117,12 @@ class RenumberedEdges {
   const Store& graph_;
   EdgeCursor cursor_;
   Factors factors_;
-  std::span<const Vertex> numbers_;
+  EdgePasses edges_;
+  Renumbering numbers_;
   bool keep_weights_;
   Phase phase_;
   Vec<double> values_;
+  Vec<u64> keys_;
 };
 
 /// Names and numbers sort differently, so the edges need sorting again. They carry one value each.
@@ -130,6 +148,11 @@ void write_sorted(Context& context, RenumberedEdges& edges, const StoreInfo& inf
 
 }  // namespace
 
+std::function<Vertex(Vertex)> AlignedGraph::fate_reader() const {
+  if (!fates) return std::identity();
+  return [reader = ArrayReader<Vertex>(*fates)](Vertex vertex) mutable { return reader[vertex]; };
+}
+
 AlignedGraph align(Context& context, const Store& original, const Store& compressed) {
   const StoreInfo& before = original.info();
   const StoreInfo& after = compressed.info();
@@ -144,19 +167,15 @@ AlignedGraph align(Context& context, const Store& original, const Store& compres
   if (same_ids(original, compressed) && weights == after.weights) return {compressed};
 
   edges_of(context, compressed);  // Expands a summary while the whole budget is free.
-  require_memory(context,
-                 (before.vertices + after.vertices) * sizeof(Vertex) + before.vertices / 8 +
-                     Factors::bytes_needed(compressed) + Sorter<Pair>::kLeastBytes,
-                 kPurpose);
   AlignedGraph aligned{compressed};
-  const Buffer<Vertex> numbers = match_vertices(context, original, compressed, aligned);
+  const VertexArray<Vertex> numbers = match_vertices(context, original, compressed, aligned);
 
   StoreWriter store(context);
   store.manifest().vertices = before.vertices;
   store.manifest().directed = before.directed;
   store.manifest().weights = weights;
   EdgeWriter writer(store);
-  RenumberedEdges edges(context, compressed, numbers.span(), keep_weights);
+  RenumberedEdges edges(context, compressed, numbers, keep_weights);
   if (before.named == after.named) {
     writer.write_all([&](EdgeBlock& block) { return edges.next(block); });
   } else {

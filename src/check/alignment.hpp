@@ -1,33 +1,29 @@
 // Putting a compressed graph on the original's vertex numbers.
 #pragma once
 
+#include <optional>
+#include "base/types.hpp"
+#include "slim/arrays.hpp"
 #include "slim/store.hpp"
-#include "system/memory.hpp"
 
 namespace slim {
 
 struct AlignedGraph {
   /// Has the original's vertices. Those that were removed or collapsed have no edges.
   Store graph;
-  /// The vertices that were removed; empty if none was.
-  Bitmap removed{};
-  /// Each vertex, or the one that it was collapsed into; empty if none was.
-  Buffer<Vertex> stand_ins{};
+  /// For each vertex: itself if it remains, the one that it was collapsed into, or `kNoVertex` if
+  /// it was removed. Unset if the graph has the original's ids.
+  std::optional<VertexArray<Vertex>> fates{};
+  /// The same with a removed vertex standing for itself; unset if none was collapsed.
+  std::optional<VertexArray<Vertex>> stand_ins{};
 
-  [[nodiscard]] bool is_removed(Vertex vertex) const {
-    return !removed.words().empty() && removed.test(vertex);
-  }
-  [[nodiscard]] bool is_collapsed(Vertex vertex) const {
-    return !stand_ins.empty() && stand_ins[vertex] != vertex;
-  }
-  [[nodiscard]] bool remains(Vertex vertex) const {
-    return !is_removed(vertex) && !is_collapsed(vertex);
-  }
+  /// Gives the fates of vertices that are asked for in ascending order.
+  [[nodiscard]] std::function<Vertex(Vertex)> fate_reader() const;
 };
 
 /// Matches vertices by their ids. A graph with the original's ids is taken as it is; any other is
-/// written again to scratch space, with 8 bytes a vertex. Weights on
-/// the edges of an unweighted original are taken as factors.
+/// written again to scratch space. Weights on the edges of an unweighted original are taken as
+/// factors.
 AlignedGraph align(Context& context, const Store& original, const Store& compressed);
 
 struct Difference {

@@ -4,6 +4,7 @@
 #include "check/promises.hpp"
 #include "cluster/cluster.hpp"
 #include "system/progress.hpp"
+#include "traverse/scratch_estimate.hpp"
 
 namespace slim {
 
@@ -13,27 +14,6 @@ struct AlgorithmOutcome {
 };
 
 namespace {
-
-/// Runs `work`, and returns why it could not be done if that is no reason to stop the check.
-std::string attempt(Context& context, const std::function<void()>& work) {
-  try {
-    work();
-  } catch (const NotApplicable& reason) {
-    return reason.what();
-  } catch (const Error& error) {
-    // Ranks may have different budgets, and must not go different ways.
-    if (error.kind() != Error::Kind::memory || in_cluster(context)) throw;
-    return error.what();
-  }
-  return {};
-}
-
-AlgorithmOutcome attempt_algorithm(const AlgorithmEntry& entry, Workspace& workspace) {
-  AlgorithmOutcome outcome;
-  outcome.skipped =
-      attempt(workspace.context, [&] { outcome.result = run_entry(entry, workspace); });
-  return outcome;
-}
 
 RequirementResult judge(const Requirement& requirement, const CheckResult& result) {
   const auto value = result.value(requirement.algorithm() + "." + requirement.metric());
@@ -57,6 +37,7 @@ class Checker::State {
   State(Context& context, const Store& original, CheckOptions options)
       : context_(context),
         original_(original),
+        edges_(context, original),
         options_(std::move(options)),
         entries_(selected_algorithms(options_)),
         plan_(original, with_columns(options_.algorithm_options), true) {
@@ -66,6 +47,7 @@ class Checker::State {
   }
 
   CheckResult check(const Store& compressed) {
+    if (before_.empty()) announce(compressed);
     const AlignedGraph aligned = align(context_, original_, compressed);
     const Promises promises = promises_between(original_.info(), compressed.info());
     if (promises.other_input) {
@@ -86,7 +68,7 @@ class Checker::State {
                             outcomes[i].result, promises.bound(Guarantee::Kind::unbiased_counts)};
       Comparison comparison{std::string(entries_[i]->name), outcomes[i].skipped};
       if (comparison.skipped.empty()) {
-        comparison.skipped = attempt(context_, [&] { comparison = compare(*entries_[i], pair); });
+        comparison.skipped = attempt([&] { comparison = compare(*entries_[i], pair); });
       }
       if (comparison.skipped.empty() && comparison.algorithm == "degrees") {
         result.degree_bins = bin_degrees(pair.before.column("degree"), pair.after.column("degree"));
@@ -95,6 +77,7 @@ class Checker::State {
     }
     if (options_.guarantees)
       result.guarantees = test_promises(promises, compressed, aligned, outcomes);
+    name_one_budget(result);
     for (const Requirement& requirement : options_.requirements) {
       result.requirements.push_back(judge(requirement, result));
     }
@@ -102,6 +85,50 @@ class Checker::State {
   }
 
  private:
+  /// Runs `work`, and returns why it could not be done if that is no reason to stop the check.
+  std::string attempt(const std::function<void()>& work) {
+    try {
+      work();
+    } catch (const NotApplicable& reason) {
+      return reason.what();
+    } catch (const BudgetError& error) {
+      // Ranks may have different budgets, and must not go different ways.
+      if (in_cluster(context_)) throw;
+      enough_ = std::max(enough_, error.enough());
+      return refusals_.emplace(error.what(), error.cause()).first->first;
+    }
+    return {};
+  }
+
+  AlgorithmOutcome attempt_algorithm(const AlgorithmEntry& entry, Workspace& workspace) {
+    AlgorithmOutcome outcome;
+    outcome.skipped = attempt([&] { outcome.result = run_entry(entry, workspace); });
+    return outcome;
+  }
+
+  /// Lets everything that was left out for want of memory name one budget, which does for all.
+  void name_one_budget(CheckResult& result) const {
+    const auto mend = [&](std::string& reason) {
+      const auto found = refusals_.find(reason);
+      if (found != refusals_.end()) reason = BudgetError(found->second, enough_).what();
+    };
+    for (Comparison& comparison : result.comparisons) mend(comparison.skipped);
+    for (GuaranteeResult& guarantee : result.guarantees) mend(guarantee.detail);
+  }
+
+  void announce(const Store& compressed) {
+    u64 most = 0;
+    for (const AlgorithmEntry* entry : entries_) {
+      // Both graphs' results are kept, and two sorts of them compare their orders.
+      Needs needs = needs_of(*entry);
+      needs.per_vertex +=
+          entries_.size() * kSizeOf<double, double> + kSizeOf<SortedValue, SortedValue>;
+      most = std::max(most, scratch_for(context_, original_.info(), needs) +
+                                scratch_for(context_, compressed.info(), needs_of(*entry)));
+    }
+    announce_scratch(context_, most);
+  }
+
   void run_on_original() {
     Workspace workspace(context_, original_, plan_);
     while (before_.size() < entries_.size()) {
@@ -111,7 +138,7 @@ class Checker::State {
 
   std::vector<AlgorithmOutcome> run_on_compressed(const AlignedGraph& aligned) {
     const bool lost_weights = aligned.graph.info().weights != original_.info().weights;
-    Workspace workspace(context_, aligned.graph, plan_, aligned.stand_ins.span());
+    Workspace workspace(context_, aligned.graph, plan_, aligned.stand_ins);
     std::vector<AlgorithmOutcome> outcomes(entries_.size());
     for (size_t i = 0; i < entries_.size(); ++i) {
       if (!before_[i].skipped.empty()) {
@@ -134,7 +161,7 @@ class Checker::State {
           return std::pair(before_[i].result, after[i].result);
       }
       Workspace first(context_, original_, plan_);
-      Workspace second(context_, aligned.graph, plan_, aligned.stand_ins.span());
+      Workspace second(context_, aligned.graph, plan_, aligned.stand_ins);
       AlgorithmResult before = run_entry(find_algorithm(name), first);
       return std::pair(std::move(before), run_entry(find_algorithm(name), second));
     };
@@ -142,7 +169,7 @@ class Checker::State {
     std::vector<GuaranteeResult> tested;
     for (const Promise& promise : promises.list) {
       GuaranteeResult& result = tested.emplace_back(GuaranteeResult{promise.guarantee});
-      const std::string obstacle = !promise.lapse.empty() ? promise.lapse : attempt(context_, [&] {
+      const std::string obstacle = !promise.lapse.empty() ? promise.lapse : attempt([&] {
         result = test_guarantee(subject, promise.guarantee);
       });
       if (!obstacle.empty()) result.detail = obstacle;
@@ -152,9 +179,12 @@ class Checker::State {
 
   Context& context_;
   Store original_;
+  EdgePasses edges_;  ///< Keeps the original's tiles and degrees from one step to the next.
   CheckOptions options_;
   std::vector<const AlgorithmEntry*> entries_;
   Plan plan_;
+  std::map<std::string, std::string> refusals_;  ///< The cause of each refusal for want of memory.
+  u64 enough_ = 0;
   std::vector<AlgorithmOutcome> before_;  ///< One for each entry, from the first check on.
 };
 

@@ -2,15 +2,17 @@
 #include "check/guarantees.hpp"
 
 #include "algorithms/column_output.hpp"
-#include "algorithms/path_search.hpp"
-#include "algorithms/strengths.hpp"
 #include "algorithms/vertex_values.hpp"
+#include "algorithms/workspace.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "check/metrics/pair_counts.hpp"
 #include "cluster/cluster.hpp"
-#include "traverse/degrees.hpp"
+#include "external/gather.hpp"
+#include "traverse/factors.hpp"
 #include "traverse/scan.hpp"
+#include "traverse/search/path_search.hpp"
+#include "traverse/undirected_degrees.hpp"
 
 namespace slim {
 namespace {
@@ -38,7 +40,9 @@ Finding test_components(const GuaranteeSubject& subject) {
   const auto [before, after] = subject.results("components");
   const PairCounts counts =
       count_pairs(subject.context, before.column("component"), after.column("component"),
-                  [&](Vertex vertex) { return !subject.aligned.is_removed(vertex); });
+                  [fate_of = subject.aligned.fate_reader()](Vertex vertex) {
+                    return fate_of(vertex) != kNoVertex;
+                  });
   const u64 parted = counts.tied_in_original - counts.tied_in_both;
   const u64 joined = counts.tied_in_compressed - counts.tied_in_both;
   if (parted == 0 && joined == 0) {
@@ -80,11 +84,14 @@ Finding test_stretch(const GuaranteeSubject& subject, double bound, bool by_weig
   }
   Plan plan(graph, {}, true);
   Workspace work(context, graph, plan);
-  PathSearch search(context,
-                    work.lists(Adjacency::Direction::both,
-                               by_weight ? Adjacency::Values::weights : Adjacency::Values::none,
-                               PathSearch::vertex_bytes(by_weight), "testing the stretch"),
-                    by_weight);
+  const Adjacency& lists =
+      work.lists_for_paths(Adjacency::Direction::both, by_weight, "testing the stretch");
+  PathSearch search(context, lists, by_weight);
+  Bitmap remains(context, work.vertices, "testing the stretch");
+  const auto fate_of = subject.aligned.fate_reader();
+  for (Vertex vertex = 0; vertex < work.vertices; ++vertex) {
+    if (fate_of(vertex) == vertex) remains.set(vertex);
+  }
   const double allowance = kLeastEffort + static_cast<double>(subject.original.info().edges);
   u64 lost = 0;
   u64 tested = 0;
@@ -93,8 +100,7 @@ Finding test_stretch(const GuaranteeSubject& subject, double bound, bool by_weig
   std::optional<u64> failure;
   scan_differences(context, subject.original, graph, [&](const Difference& edge) {
     const Vertex target = target_of(edge.key);
-    if (!edge.lost || failure || !subject.aligned.remains(source_of(edge.key)) ||
-        !subject.aligned.remains(target)) {
+    if (!edge.lost || failure || !remains.test(source_of(edge.key)) || !remains.test(target)) {
       return;
     }
     ++lost;
@@ -124,15 +130,7 @@ Finding test_stretch(const GuaranteeSubject& subject, double bound, bool by_weig
 }
 
 VertexValues neighbour_counts(const GuaranteeSubject& subject, const Store& graph) {
-  const u64 vertices = graph.info().vertices;
-  if (!graph.info().directed) {
-    const auto degrees = degrees_of(subject.context, graph);
-    return {subject.context, vertices, [&](Vertex vertex) { return degrees->out[vertex]; }};
-  }
-  need_one_process(subject);
-  const Adjacency lists(subject.context, graph, Adjacency::Direction::both, Adjacency::Values::none,
-                        0);
-  return {subject.context, vertices, [&](Vertex vertex) { return lists.degree(vertex); }};
+  return values_of(undirected_degrees(subject.context, graph));
 }
 
 /// `allowed(the original's degree, the vertex's value)` must hold for each vertex that remains.
@@ -140,9 +138,10 @@ Finding test_vertices(const GuaranteeSubject& subject, const VertexValues& value
                       const std::function<bool(double, double)>& allowed, std::string_view fault) {
   u64 faults = 0;
   Vertex first = 0;
+  const auto fate_of = subject.aligned.fate_reader();
   for_each_value(neighbour_counts(subject, subject.original), values,
                  [&](Vertex vertex, double degree, double value) {
-                   if (!subject.aligned.remains(vertex) || allowed(degree, value)) return;
+                   if (fate_of(vertex) != vertex || allowed(degree, value)) return;
                    if (faults++ == 0) first = vertex;
                  });
   if (faults == 0) return {true, fmt::format("no vertex has {}", fault)};
@@ -151,15 +150,19 @@ Finding test_vertices(const GuaranteeSubject& subject, const VertexValues& value
 }
 
 Finding test_neighbourhoods(const GuaranteeSubject& subject, double bound) {
-  const Buffer<u32> errors(subject.context, subject.original.info().vertices,
-                           "comparing neighbourhoods");
+  const VertexArray<u32> errors(subject.context, subject.original.info().vertices);
+  Scatter<u32> counts(subject.context, errors, available_memory(subject.context));
   scan_differences(subject.context, subject.original, subject.aligned.graph,
                    [&](const Difference& edge) {
-                     ++errors[source_of(edge.key)];
-                     ++errors[target_of(edge.key)];
+                     const auto count = [&](auto add) {
+                       add(source_of(edge.key), 1);
+                       add(target_of(edge.key), 1);
+                     };
+                     counts.adding(count, true);
                    });
+  counts.finish();
   return test_vertices(
-      subject, {subject.context, errors.size(), [&](Vertex vertex) { return errors[vertex]; }},
+      subject, values_of(errors),
       [&](double degree, double wrong) { return wrong <= bound * degree * (1 + kSlack); },
       "too many wrong neighbours");
 }
@@ -170,8 +173,8 @@ Finding test_sum(std::string_view what, double found, double expected, double va
                  double most) {
   const double log_odds = std::log(2e9);
   const double third = log_odds * most / 3;
-  const double margin =
-      third + std::sqrt(third * third + 2 * log_odds * variance) + 1e-6 * expected;
+  const double margin = third + std::sqrt(third * third + 2 * log_odds * variance) +
+                        1e-5 * expected;  // Factors are rounded.
   return {
       std::abs(found - expected) <= margin,
       fmt::format("{} is {:.7g}; chance allows {:.7g} +- {:.3g}", what, found, expected, margin),
@@ -188,35 +191,38 @@ Finding test_counts(const GuaranteeSubject& subject, double chance) {
 /// Tests the Laplacian's trace. The store's rules say what factor f each edge of the original would
 /// have got, and so that it stayed with probability 1 / f.
 Finding test_trace(const GuaranteeSubject& subject) {
-  const Strengths before(subject.context, subject.original);
-  const Strengths after(subject.context, subject.compressed);
+  Context& context = subject.context;
   if (&subject.aligned.graph.data() != &subject.compressed.data() ||
-      after.edges().table().has_factors ||
+      edges_of(context, subject.compressed).table().has_factors ||
       subject.original.info().weights != subject.compressed.info().weights) {
     throw NotApplicable("the store does not say how likely each lost edge was to stay");
   }
   double found = 0;
-  after.in_order("adding up strengths",
-                 [&](Vertex, Vertex, double strength) { found += strength; });
-
-  const auto put_new_strengths_as_factors = [&](EdgeBlock& block) {
-    thread_local EdgeBlock copy;
-    copy.clear();
-    copy.append(block, 0, block.size());
-    after.put_as_weights(copy);
-    before.put_as_weights(block);
-    block.factors.swap(copy.weights);
+  EdgePasses(context, subject.compressed)
+      .for_each_in_order({.name = "adding up strengths", .strengths = true},
+                         [&](const Edge& edge) { found += std::abs(edge.strength()); });
+  const Factors before(context, subject.original);
+  const Factors after(context, subject.original, subject.compressed);
+  // Each edge's old strength takes the place of its weight, and its new one that of its factor.
+  const auto prepare = [&](EdgeBlock& block) {
+    Vec<double> old_strengths;
+    Vec<double> new_strengths;
+    if (!before.all_one()) before.strengths(block, old_strengths);
+    after.strengths(block, new_strengths);
+    block.weights.swap(old_strengths);
+    block.factors.swap(new_strengths);
   };
   double expected = 0;
   double variance = 0;
   double most = 0;
-  scan_edges_in_order(subject.context, before.edges(), "adding up strengths",
-                      put_new_strengths_as_factors, [&](EdgeBlock& block) {
+  scan_edges_in_order(context, edges_of(context, subject.original), "adding up strengths", prepare,
+                      [&](EdgeBlock& block) {
                         for (size_t i = 0; i < block.size(); ++i) {
-                          const double gain = std::max(block.factor(i) - block.weight(i), 0.0);
-                          expected += block.weight(i);
-                          variance += block.weight(i) * gain;
-                          most = std::max(most, gain > 0 ? block.factor(i) : 0);
+                          const double was = std::abs(block.weight(i));
+                          const double gain = std::max(std::abs(block.factor(i)) - was, 0.0);
+                          expected += was;
+                          variance += was * gain;
+                          most = std::max(most, gain > 0 ? was + gain : 0);
                         }
                       });
   return test_sum("the total strength", found, expected, variance, most);

@@ -4,20 +4,19 @@
 #include "kernels/triangle/disjoint_triangles.hpp"
 #include "kernels/vertex/vertex_writer.hpp"
 #include "schemes/scheme_table.hpp"
+#include "traverse/scratch_estimate.hpp"
 
 namespace slim {
 namespace {
 
 Store run_collapse(Context& context, const Store& input, const Arguments& arguments) {
-  require_memory(context,
-                 std::max(disjoint_triangles_bytes(input.info()), merge_vertices_bytes(input)),
-                 "collapsing triangles");
   Stage stage = stage_of(arguments);
   stage.guarantees = {{Guarantee::Kind::components}};
-  const VertexMapping mapping(
-      context,
-      disjoint_triangles(context, input, stage_random(context, input), arguments.real("p")));
-  return rewrite_vertices(context, input, stage, mapping);
+  const VertexArray<Vertex> fates(context, input.info().vertices);
+  fates.write(
+      0,
+      disjoint_triangles(context, input, stage_random(context, input), arguments.real("p")).span());
+  return rewrite_vertices(context, input, stage, VertexMapping(context, fates));
 }
 
 }  // namespace
@@ -28,7 +27,11 @@ SchemeEntry collapse_scheme() {
           "components",
           {Parameter::share("p", "the probability that a triangle is a candidate")},
           [](const Arguments& arguments) { arguments.require_one_of({"p"}); },
-          run_collapse};
+          run_collapse,
+          nullptr,
+          [](const StoreInfo& graph, const Arguments&, unsigned) {
+            return Needs{0, kSizeOf<Vertex, SortedValue>, disjoint_triangles_bytes(graph)};
+          }};
 }
 
 }  // namespace slim

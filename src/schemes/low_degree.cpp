@@ -1,11 +1,16 @@
 // Removes the vertices of degree `max` or less; repeated, that leaves the (max + 1)-core. A vertex
 // with one neighbour lies on no shortest path between two others, so max=1 keeps all distances.
-// Two passes and 10 bytes a vertex; with `repeat`, a sort and 22 bytes.
+// Two passes, in any budget. With `repeat` it takes a sort, and keeps the vertices in memory.
+#include "kernels/needs.hpp"
 #include "schemes/scheme_table.hpp"
 #include "slim/vertex_kernel.hpp"
 
 namespace slim {
 namespace {
+
+VertexOptions options_of(const Arguments& arguments) {
+  return {.neighbours = false, .repeat = arguments.flag("repeat")};
+}
 
 Store run_low_degree(Context& context, const Store& input, const Arguments& arguments) {
   const u64 most = arguments.count("max");
@@ -19,8 +24,7 @@ Store run_low_degree(Context& context, const Store& input, const Arguments& argu
   const auto kernel = [most](VertexView& vertex) {
     if (vertex.degree() <= most) vertex.remove();
   };
-  return run_vertex_kernel(context, input, stage, kernel,
-                           {.neighbours = false, .repeat = arguments.flag("repeat")});
+  return run_vertex_kernel(context, input, stage, kernel, options_of(arguments));
 }
 
 }  // namespace
@@ -32,7 +36,12 @@ SchemeEntry low_degree_scheme() {
           {Parameter::count("max", 0, kMaxVertices, "the highest degree that is removed", "1"),
            Parameter::flag("repeat", false, "go on until no such vertex is left")},
           nullptr,
-          run_low_degree};
+          run_low_degree,
+          nullptr,
+          [](const StoreInfo& graph, const Arguments& arguments, unsigned) {
+            return Needs{kSizeOf<u32, float, Vertex, Vertex>, kSizeOf<Vertex, Vertex>,
+                         vertex_kernel_bytes(graph, options_of(arguments))};
+          }};
 }
 
 }  // namespace slim

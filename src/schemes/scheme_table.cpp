@@ -1,10 +1,13 @@
 #include "schemes/scheme_table.hpp"
 
 #include <algorithm>
+#include <mutex>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
+#include "system/memory.hpp"
+#include "traverse/scratch_estimate.hpp"
 
 namespace slim {
 
@@ -19,16 +22,19 @@ SchemeEntry low_degree_scheme();
 SchemeEntry spanner_scheme();
 SchemeEntry summary_scheme();
 
-const std::vector<SchemeEntry>& scheme_table() {
-  static const std::vector<SchemeEntry> table{
+namespace {
+
+std::mutex table_mutex;
+
+/// Under `table_mutex`.
+std::vector<SchemeEntry>& known_schemes() {
+  static std::vector<SchemeEntry> table{
       balanced_scheme(),         uniform_scheme(),  spectral_scheme(), local_degree_scheme(),
       local_similarity_scheme(), triangle_scheme(), collapse_scheme(), low_degree_scheme(),
       spanner_scheme(),          summary_scheme(),
   };
   return table;
 }
-
-namespace {
 
 /// Every scheme that takes `keep` takes `edges` in its place.
 Arguments as_given(std::string_view spec, const SchemeEntry& entry) {
@@ -55,14 +61,64 @@ Arguments with_share(const Arguments& given, const SchemeEntry& entry, u64 total
   return {format_spec(entry.name, values), entry.parameters};
 }
 
-const SchemeEntry& entry_of(std::string_view spec) {
-  return find_entry(scheme_table(), spec_name(spec), "scheme");
+SchemeEntry entry_of(std::string_view spec) {
+  const std::lock_guard lock(table_mutex);
+  return find_entry(known_schemes(), spec_name(spec), "scheme");
+}
+
+Needs needs_of(const Scheme& scheme, const StoreInfo& input, unsigned threads) {
+  const SchemeEntry entry = entry_of(scheme.spec());
+  if (!entry.needs) return {};
+  const Arguments given = as_given(scheme.spec(), entry);
+  const u64 edges = std::max(input.edges, given.has("edges") ? given.count("edges") : 0);
+  return entry.needs(input, with_share(given, entry, edges), threads);
+}
+
+void require_budget(Context& context, const StoreInfo& input, const std::vector<Scheme>& chain) {
+  const auto greediest = [&](unsigned threads) {
+    return *std::ranges::max_element(
+        chain, {}, [&](const Scheme& scheme) { return needs_of(scheme, input, threads).memory; });
+  };
+  budget_of(context).require(
+      [&](unsigned threads) { return needs_of(greediest(threads), input, threads).memory; },
+      spec_name(greediest(context.settings().threads).spec()));
 }
 
 }  // namespace
 
+std::vector<SchemeEntry> scheme_table() {
+  const std::lock_guard lock(table_mutex);
+  return known_schemes();
+}
+
+void register_scheme(SchemeDefinition definition) {
+  const std::string& name = definition.name;
+  if (name.empty() ||
+      name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-") != name.npos) {
+    fail_usage("a scheme cannot be called {}; a name has a-z, 0-9 and - alone", quote(name));
+  }
+  if (!definition.run) fail_usage("the scheme {} has no function to run", name);
+  const std::lock_guard lock(table_mutex);
+  if (std::ranges::count(known_schemes(), name, &SchemeEntry::name) > 0)
+    fail_usage("there is a scheme {} already", name);
+  known_schemes().push_back(std::move(definition));
+}
+
+// No stage adds vertices, so the input bounds what each of them needs.
+void prepare_chain(Context& context, const StoreInfo& input, const std::vector<Scheme>& chain) {
+  if (chain.empty()) return;
+  require_budget(context, input, chain);
+  u64 most = 0;
+  for (const Scheme& scheme : chain) {
+    most = std::max(
+        most, scratch_for(context, input, needs_of(scheme, input, context.settings().threads)));
+  }
+  // A stage's input and output are there together.
+  announce_scratch(context, most + input.bytes * std::min<u64>(chain.size(), 2));
+}
+
 void refuse_unless_distributed(const Scheme& scheme) {
-  const SchemeEntry& entry = entry_of(scheme.spec());
+  const SchemeEntry entry = entry_of(scheme.spec());
   const Arguments arguments = as_given(scheme.spec(), entry);
   if (entry.distributed == nullptr || !entry.distributed(arguments)) {
     fail_not_distributed("the scheme " + scheme.spec());
@@ -70,7 +126,7 @@ void refuse_unless_distributed(const Scheme& scheme) {
 }
 
 Scheme::Scheme(std::string_view spec) {
-  const SchemeEntry& entry = entry_of(spec);
+  const SchemeEntry entry = entry_of(spec);
   const Arguments given = as_given(spec, entry);
   const Arguments arguments =
       with_share(given, entry, given.has("edges") ? given.count("edges") : 0);
@@ -80,7 +136,8 @@ Scheme::Scheme(std::string_view spec) {
 
 Store Scheme::apply(Context& context, const Store& input) const {
   if (in_cluster(context)) refuse_unless_distributed(*this);
-  const SchemeEntry& entry = entry_of(spec_);
+  const SchemeEntry entry = entry_of(spec_);
+  require_budget(context, input.info(), {*this});
   return entry.run(context, input, with_share(as_given(spec_, entry), entry, input.info().edges));
 }
 

@@ -1,34 +1,36 @@
-// The built-in schemes. Each file here defines one entry, and scheme_table.cpp lists them.
+// The built-in schemes. Each file here defines one, and scheme_table.cpp lists them.
 #pragma once
+
+#include <cmath>
 
 #include "base/spec.hpp"
 #include "slim/schemes.hpp"
-#include "slim/stage.hpp"
 
 namespace slim {
 
-struct SchemeEntry {
-  std::string name;
-  std::string summary;
-  std::string guarantee;
-  std::vector<Parameter> parameters;
-  /// Refuses values that do not go together, before any input is read. May be null.
-  void (*validate)(const Arguments&);
-  Store (*run)(Context&, const Store&, const Arguments&);
-  /// Whether ranks can share the work under these arguments. Null means never.
-  bool (*distributed)(const Arguments&) = nullptr;
-};
+using SchemeEntry = SchemeDefinition;
 
-const std::vector<SchemeEntry>& scheme_table();
+/// The built-in schemes, and then those that have been registered.
+std::vector<SchemeEntry> scheme_table();
 
 /// The usage error for a scheme that cannot run under MPI, which needs no graph to find.
 void refuse_unless_distributed(const Scheme& scheme);
 
-/// A stage that records the scheme's name and arguments.
-inline Stage stage_of(const Arguments& arguments) { return {arguments.name(), arguments.values()}; }
+/// Before a chain of schemes starts on a graph: refuses a budget that is too small for any of them,
+/// naming one that does for all, and says how much scratch space to expect.
+void prepare_chain(Context& context, const StoreInfo& input, const std::vector<Scheme>& chain);
 
 inline Parameter keep_parameter() {
   return Parameter::share("keep", "the share of edges that stay; edges=N gives a number instead");
+}
+
+inline Parameter connected_parameter(bool fallback) {
+  return Parameter::flag("connected", fallback, "spend part of the size on a spanning forest");
+}
+
+/// The share `keep` of the graph's edges, to the nearest whole edge.
+inline u64 edges_to_keep(const StoreInfo& info, const Arguments& arguments) {
+  return static_cast<u64>(std::llround(arguments.real("keep") * static_cast<double>(info.edges)));
 }
 
 }  // namespace slim

@@ -1,84 +1,159 @@
-// Spectral sparsification: an edge stays with probability q = min(1, Y / min(deg u, deg v)) and
+// Spectral sparsification. An edge's load is the lesser strength of its ends over its own strength,
+// which without strengths is the lesser degree. It stays with probability q = min(1, Y / load) and
 // gets the factor 1 / q, so the Laplacian is unbiased and vertices of low degree keep their edges.
-// Two passes, and perhaps one more to solve Y for `keep`; 4 bytes a vertex, 12 with strengths.
-// With `connected=yes`, a spanning forest takes part of an exact size, in 16 bytes a vertex.
+// Both are rounded together, so that the factor has three digits.
+//
+// Two passes, and perhaps one more to solve Y for `keep`. With `connected=yes`, a spanning forest
+// takes part of an exact size.
+#include <algorithm>
 #include <numbers>
+#include <numeric>
 
+#include "base/decimals.hpp"
 #include "base/portable_math.hpp"
-#include "schemes/edge_selection.hpp"
-#include "schemes/spectral_chance.hpp"
-#include "slim/edge_kernel.hpp"
-#include "traverse/factors.hpp"
-#include "traverse/scan.hpp"
+#include "schemes/scheme_table.hpp"
+#include "traverse/scratch_estimate.hpp"
+#include "traverse/strength_sums.hpp"
 
 namespace slim {
 namespace {
 
-double threshold_for(const StoreInfo& info, const Arguments& arguments) {
-  const auto vertices = static_cast<double>(std::max<u64>(info.vertices, 1));
-  return arguments.real("p") * (arguments.text("base") == "log"
-                                    ? portable_log(vertices) / std::numbers::ln2
-                                    : static_cast<double>(info.edges) / vertices);
-}
-
-/// Keeps the share `keep`, or as many edges as `p` keeps without the forest.
-Store run_connected_spectral(Context& context, const Store& input, const Arguments& arguments) {
-  const StoreInfo& info = input.info();
-  require_memory(
-      context,
-      std::max(strength_sum_bytes(input), degree_bytes(info) + 2 * Factors::bytes_needed(input) +
-                                              EdgeSelection::bytes_needed(info, true)),
-      "spectral with connected=yes");
-  const SpectralChance chance(context, input);
-  const Factors factors(context, input);
-  const Random random = stage_random(context, input);
-  const auto prioritize = [&](const EdgeBlock& block, Vec<u64>& out) {
-    Vec<double> strengths;
-    factors.strengths(block, strengths);
-    out.resize(block.size());
-    for (size_t i = 0; i < block.size(); ++i) {
-      const u64 key = block.keys[i];
-      const double drawn = random.unit(key) * chance.lesser_sum(source_of(key), target_of(key));
-      out[i] = priority_of(drawn / std::abs(strengths[i]), random.bits(key));
-    }
-  };
-  std::atomic<u64> edges = 0;
-  if (arguments.has("keep")) {
-    edges = edges_to_keep(info, arguments.real("keep"));
-  } else {
-    const u64 limit = priority_of(threshold_for(info, arguments), 0);
-    scan_edges(context, edges_of(context, input), "counting the sample", [&](EdgeBlock& block) {
-      Vec<u64> drawn;
-      prioritize(block, drawn);
-      edges += static_cast<u64>(std::ranges::count_if(drawn, [&](u64 p) { return p < limit; }));
-    });
+class SpectralSampler {
+ public:
+  SpectralSampler(Context& context, const Store& input, const Arguments& arguments)
+      : arguments_(arguments),
+        info_(input.info()),
+        edges_(context, input),
+        sample_(is_solved_from_sample() ? edges_.sample() : edges_),
+        sums_(has_strengths(info_) ? strength_sums(edges_).map(context, to_float)
+                                   : degrees_of(edges_).map(context, to_float)),
+        stage_(stage_of(arguments)) {
+    stage_.degrees = false;
   }
-  return keep_lowest(context, input, arguments, edges, prioritize, [&](double threshold) {
-    Stage stage = stage_of(arguments);
-    stage.facts = {{"threshold", threshold}};
-    if (edges < info.edges) stage.factors = {chance.factor(threshold)};
-    return stage;
-  });
-}
 
-Store run_spectral(Context& context, const Store& input, const Arguments& arguments) {
-  if (arguments.flag("connected")) return run_connected_spectral(context, input, arguments);
-  const SpectralChance chance(context, input);
-  const double threshold =
-      arguments.has("keep")
-          ? chance.solve(context, input,
-                         arguments.real("keep") * static_cast<double>(input.info().edges))
-          : threshold_for(input.info(), arguments);
-  Stage stage = stage_of(arguments);
-  stage.degrees = chance.uses_degrees();
-  stage.facts = {{"threshold", threshold}};
-  stage.factors = {chance.factor(threshold)};
-  if (threshold > 0) stage.guarantees = {{Guarantee::Kind::unbiased_laplacian}};
-  return run_edge_kernel(context, input, stage, [&chance, threshold](Edge& edge) {
-    const double lesser = chance.lesser_sum(edge);
-    if (edge.random() * lesser >= threshold * std::abs(edge.strength())) edge.remove();
-  });
-}
+  Store sample() {
+    const double threshold = arguments_.has("keep") ? solve() : given_threshold();
+    describe(stage_, threshold);
+    if (threshold > 0) stage_.guarantees = {{Guarantee::Kind::unbiased_laplacian}};
+    const auto judge = [threshold](Edge& edge, float at_source, float at_target) {
+      const double lesser = std::min(at_source, at_target);
+      const double limit = threshold * std::abs(edge.strength());
+      double drawn = edge.random() * lesser;
+      if (std::abs(drawn - limit) < 0.01 * limit) [[unlikely]] {  // Only here can rounding matter.
+        drawn = edge.random() * round_to_digits(std::max(1.0, lesser / limit), kDigits) * limit;
+      }
+      if (drawn >= limit) edge.remove();
+    };
+    return edges_.rewrite(stage_, judge, sums_.out.at_source(), sums_.in.at_target());
+  }
+
+  /// Keeps the share `keep`, or as many edges as `p` keeps without the forest.
+  Store sample_with_forest() {
+    // An edge stays under any threshold above this.
+    const auto least_threshold = [](const Edge& edge, float at_source, float at_target) {
+      return edge.random() * std::min(at_source, at_target) / std::abs(edge.strength());
+    };
+    Quota quota{.connected = true};
+    if (arguments_.has("keep")) {
+      quota.edges = edges_to_keep(info_, arguments_);
+    } else {
+      const Totals staying(edges_.context(), 1);
+      edges_.for_each(
+          {.name = "counting the sample", .strengths = true},
+          [&, threshold = given_threshold()](const Edge& edge, float a, float b, u64* count) {
+            *count += u64{least_threshold(edge, a, b) < threshold};
+          },
+          sums_.out.at_source(), sums_.in.at_target(), staying.adding());
+      quota.edges = staying.values()[0];
+    }
+    quota.on_cut = [&](double score, Stage& stage) {
+      describe(stage, std::isnan(score) ? kGreatestLoad : std::clamp(-score, 0.0, kGreatestLoad));
+      if (quota.edges >= info_.edges) stage.factors.clear();
+    };
+    return edges_.keep_best(
+        stage_, quota,
+        [&](const Edge& edge, float a, float b) { return -least_threshold(edge, a, b); },
+        sums_.out.at_source(), sums_.in.at_target());
+  }
+
+ private:
+  static constexpr int kDigits = 3;
+  static constexpr double kGreatestLoad = 0x1p100;
+
+  static float to_float(double sum) {
+    return static_cast<float>(std::min<double>(sum, std::numeric_limits<float>::max()));
+  }
+
+  /// A sample gives the share to within about 0.001. Towards either end the share depends on rare
+  /// edges, which a sample misses.
+  [[nodiscard]] bool is_solved_from_sample() const {
+    return !arguments_.flag("connected") && arguments_.has("keep") &&
+           arguments_.real("keep") >= 0.1 && arguments_.real("keep") <= 0.9;
+  }
+
+  void describe(Stage& stage, double threshold) const {
+    stage.facts = {{"threshold", threshold}};
+    stage.factors = {{.kind = Factor::Kind::inverse_chance,
+                      .scale = threshold,
+                      .source_values = sums_.out,
+                      .target_values = sums_.in}};
+    stage.factor_digits = kDigits;
+  }
+
+  [[nodiscard]] double given_threshold() const {
+    const auto vertices = static_cast<double>(std::max<u64>(info_.vertices, 1));
+    return arguments_.real("p") * (arguments_.text("base") == "log"
+                                       ? portable_log(vertices) / std::numbers::ln2
+                                       : static_cast<double>(info_.edges) / vertices);
+  }
+
+  /// The threshold under which the share `keep` stays in expectation.
+  [[nodiscard]] double solve() const {
+    // Loads are counted by the leading bits of their floats: exact for degrees up to 2,048, and
+    // within 0.1% beyond. Counts, unlike sums of reals, do not depend on the order of the edges.
+    constexpr u32 kDroppedBits = 13;
+    constexpr u32 kOne = std::bit_cast<u32>(1.0F) >> kDroppedBits;
+    constexpr u32 kClasses = 1 << 16;
+    const auto load_of = [](u32 number) -> double {
+      return std::bit_cast<float>((number + kOne) << kDroppedBits);
+    };
+    const Totals histogram(edges_.context(), kClasses);
+    sample_.for_each(
+        {.name = "solving for the size", .strengths = true},
+        [](const Edge& edge, float at_source, float at_target, u64* counts) {
+          if (edge.strength() == 0) return;
+          const auto load = static_cast<float>(std::min(
+              std::min(at_source, at_target) / std::abs(edge.strength()), double{kGreatestLoad}));
+          ++counts[std::clamp(std::bit_cast<u32>(load) >> kDroppedBits, u32{kOne},
+                              kOne + kClasses - 1) -
+                   kOne];
+        },
+        sums_.out.at_source(), sums_.in.at_target(), histogram.adding());
+    const std::vector<u64> totals = histogram.values();
+    const std::vector<double> counts(totals.begin(), totals.end());
+
+    // Between two loads, the expected size is the edges below plus Y times the sum of 1 / load
+    // above.
+    const double share = arguments_.real("keep");
+    const double wanted = share * static_cast<double>(sample_.graph().info().edges);
+    std::vector<double> above(kClasses + 1);
+    for (u32 i = kClasses; i-- > 0;) above[i] = above[i + 1] + counts[i] / load_of(i);
+    double below = 0;
+    u32 number = 0;
+    for (; above[number] > 0; below += counts[number++]) {
+      const double threshold = (wanted - below) / above[number];
+      if (threshold < load_of(number) && share < 1) return threshold;
+    }
+    return 2 * load_of(number);
+  }
+
+  const Arguments& arguments_;
+  const StoreInfo& info_;
+  EdgePasses edges_;
+  EdgePasses sample_;
+  BothEnds<float> sums_;
+  Stage stage_;
+};
 
 }  // namespace
 
@@ -92,8 +167,15 @@ SchemeEntry spectral_scheme() {
           [](const Arguments& arguments) {
             arguments.require_one_of({"keep", "p"});
           },
-          run_spectral,
-          [](const Arguments& arguments) { return !arguments.flag("connected"); }};
+          [](Context& context, const Store& input, const Arguments& arguments) {
+            SpectralSampler sampler(context, input, arguments);
+            return arguments.flag("connected") ? sampler.sample_with_forest() : sampler.sample();
+          },
+          [](const Arguments& arguments) { return !arguments.flag("connected"); },
+          [](const StoreInfo&, const Arguments& arguments, unsigned) {
+            return Needs{arguments.flag("connected") ? kSizeOf<u32, float, ForestVertex>
+                                                     : kSizeOf<u32, float>};
+          }};
 }
 
 }  // namespace slim

@@ -21,24 +21,61 @@ unsigned workers_within(u64 budget, unsigned threads) {
   return static_cast<unsigned>(std::clamp<u64>(budget / 4 / kWorkerBytes, 1, threads));
 }
 
-Budget::Budget(u64 total, unsigned threads)
-    : threads_(threads), reservable_(reservable_within(total, threads)) {}
+BudgetError::BudgetError(const std::string& cause, u64 budget)
+    : Error(Kind::memory, fmt::format("{}; use --memory {}M or more", cause, budget / kMiB)),
+      enough_(budget) {}
 
-u64 Budget::available() const { return reservable_ - std::min(reservable_, reserved_.load()); }
+std::string BudgetError::cause() const {
+  const std::string_view text = what();
+  return std::string(text.substr(0, text.rfind(';')));
+}
+
+Budget::Budget(u64 total, unsigned threads)
+    : threads_(threads),
+      workers_(workers_within(total, threads)),
+      reservable_(reservable_within(total, threads)) {}
+
+u64 Budget::unused() const { return reservable_ - std::min(reservable_, reserved_.load()); }
+
+u64 Budget::available() const { return std::min(reservable_, unused() + offered_); }
 
 void Budget::require(u64 bytes, std::string_view purpose) const {
-  if (bytes <= available()) return;
-  const u64 wanted = reserved_ + bytes;
-  u64 enough = std::max(kMinimumBudget, ceil_div(wanted, 8 * kMiB) * 8 * kMiB);
-  while (reservable_within(enough, threads_) < wanted) enough += 8 * kMiB;
-  throw Error(Error::Kind::memory,
-              fmt::format("{} needs {}, but the budget leaves {}; use --memory {}M or more",
-                          purpose, format_bytes(bytes), format_bytes(available()), enough / kMiB));
+  if (bytes > available()) require([bytes](unsigned) { return bytes; }, purpose);
+}
+
+void Budget::require(const std::function<u64(unsigned)>& bytes, std::string_view purpose) const {
+  const u64 needed = bytes(workers_);
+  if (needed <= available()) return;
+  constexpr u64 kStep = 8 * kMiB;
+  const u64 held = reservable_ - available();
+  u64 enough = std::max(kMinimumBudget, ceil_div(held + needed, kStep) * kStep);
+  while (reservable_within(enough, threads_) < held + bytes(workers_within(enough, threads_))) {
+    enough += kStep;
+  }
+  throw BudgetError(fmt::format("{} needs {}, but the budget leaves {}", purpose,
+                                format_bytes(needed), format_bytes(available())),
+                    enough);
+}
+
+void Budget::offer(Spillable& owner, u64 bytes) {
+  offers_.emplace_back(&owner, bytes);
+  offered_ += bytes;
+}
+
+void Budget::withdraw(Spillable& owner) {
+  const auto found = std::ranges::find(offers_, &owner, &std::pair<Spillable*, u64>::first);
+  if (found == offers_.end()) return;
+  offered_ -= found->second;
+  offers_.erase(found);
 }
 
 Reservation::Reservation(Context& context, u64 bytes, std::string_view purpose)
     : budget_(context.runtime().budget()), bytes_(bytes) {
+  const auto lock = budget_->lock();
   budget_->require(bytes, purpose);
+  while (budget_->unused() < bytes && !budget_->offers_.empty()) {
+    budget_->offers_.front().first->spill();
+  }
   budget_->reserved_ += bytes;
 }
 

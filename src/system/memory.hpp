@@ -3,11 +3,15 @@
 #pragma once
 
 #include <atomic>
+#include <functional>
+#include <mutex>
 #include <string_view>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "base/types.hpp"
+#include "slim/error.hpp"
 
 namespace slim {
 
@@ -22,24 +26,70 @@ inline constexpr u64 kWorkerBytes = 5 * kMiB;
 /// The workers that `budget` feeds: their allowances take at most a quarter of it.
 unsigned workers_within(u64 budget, unsigned threads);
 
+/// A refusal for want of memory.
+class BudgetError : public Error {
+ public:
+  BudgetError(const std::string& cause, u64 budget);
+
+  /// What needs how much, without the advice.
+  [[nodiscard]] std::string cause() const;
+  /// The least `--memory` that would do.
+  [[nodiscard]] u64 enough() const { return enough_; }
+
+ private:
+  u64 enough_;
+};
+
+/// Reserved memory whose content can move to scratch space when something else needs the room.
+class Spillable {
+ public:
+  /// Gives the memory back, and withdraws the offer. Called with the budget locked.
+  virtual void spill() = 0;
+
+ protected:
+  ~Spillable() = default;
+};
+
 /// Keeps count of the bytes reserved.
 class Budget {
  public:
   Budget(u64 total, unsigned threads);
 
-  /// The bytes that can still be reserved.
+  /// All that can be reserved at once.
+  [[nodiscard]] u64 capacity() const { return reservable_; }
+  /// The bytes that can still be reserved, if need be by spilling what is on offer.
   [[nodiscard]] u64 available() const;
+  /// The bytes that can be reserved without spilling anything.
+  [[nodiscard]] u64 unused() const;
   /// Unless `bytes` are available, refuses `purpose` and names a budget that would do.
   /// A step calls this with its whole need before it starts.
   void require(u64 bytes, std::string_view purpose) const;
-  /// Shrinks the reservable bytes, so that tests reach spills with small graphs.
+  /// The same for a need that grows with the workers, of which a larger budget feeds more.
+  void require(const std::function<u64(unsigned workers)>& bytes, std::string_view purpose) const;
+
+  /// While memory is on offer, a reservation may spill it; the oldest offer goes first. The caller
+  /// of these two holds `lock()`.
+  void offer(Spillable& owner, u64 bytes);
+  void withdraw(Spillable& owner);
+  [[nodiscard]] std::unique_lock<std::recursive_mutex> lock() { return std::unique_lock(mutex_); }
+
+  /// The most that the vertex arrays of one step may take: `available()`, except in tests.
+  [[nodiscard]] u64 array_room() const { return std::min(available(), array_limit_); }
+
+  /// For tests, which reach spills and many stripes with small graphs by shrinking these.
   void limit(u64 bytes) { reservable_ = bytes; }
+  void limit_arrays(u64 bytes) { array_limit_ = bytes; }
 
  private:
   friend class Reservation;
   unsigned threads_;
+  unsigned workers_;
   u64 reservable_;
+  u64 array_limit_ = ~u64{0};
   std::atomic<u64> reserved_{0};
+  std::atomic<u64> offered_{0};
+  std::vector<std::pair<Spillable*, u64>> offers_;
+  std::recursive_mutex mutex_;
 };
 
 /// Holds part of the budget for as long as it lives.

@@ -27,14 +27,14 @@ class Adjacency::Builder {
         edges_(edges_of(context_, store)),
         forward_(!store.info().directed || direction != Direction::in),
         backward_(!store.info().directed || direction != Direction::out) {
-    require_memory(context_, bytes_needed(store, values), kPurpose);
+    require_memory(context_, bytes_needed(store.info()), kPurpose);
+    lists_.starts_ = Buffer<u32>(context_, store.info().vertices + 1, kPurpose);
     if (values == Values::strengths) factors_.emplace(context_, store);
     lists_.has_values_ =
         factors_ ? !factors_->all_one() : values == Values::weights && edges_.table().weighted;
   }
 
   void build(u64 vertices, u64 spare) {
-    lists_.starts_ = Buffer<u32>(context_, vertices + 1, kPurpose);
     const u64 most = edges_.size() * (forward_ && backward_ ? 2 : 1);
     const u64 bytes = most * (sizeof(Vertex) + (lists_.has_values_ ? sizeof(double) : 0));
     if (bytes + std::max(spare, std::min(bytes, 8 * kMiB) + Sorter<u64>::kLeastBytes) <=
@@ -161,9 +161,8 @@ class Adjacency::Builder {
   u64 started_ = 0;
 };
 
-u64 Adjacency::bytes_needed(const Store& store, Values values) {
-  return (store.info().vertices + 1) * sizeof(u32) + Sorter<u64>::kLeastBytes +
-         (values == Values::strengths ? Factors::bytes_needed(store) : 0);
+u64 Adjacency::bytes_needed(const StoreInfo& info) {
+  return (info.vertices + 1) * sizeof(u32) + Sorter<u64>::kLeastBytes;
 }
 
 Adjacency::Adjacency(Context& context, const Store& store, Direction direction, Values values,

@@ -36,7 +36,7 @@ class Adjacency {
   static constexpr u64 kWindowArcs = 1 << 16;
 
   /// The least memory that building one takes.
-  static u64 bytes_needed(const Store& store, Values values = Values::none);
+  static u64 bytes_needed(const StoreInfo& info);
 
   /// The lists stay in memory only if that leaves `spare` bytes of the budget available. Build it
   /// before other large arrays, so that the sort has their memory.

@@ -3,101 +3,81 @@
 #include <algorithm>
 
 #include "store/tables/ids.hpp"
-#include "store/tables/values.hpp"
+#include "store/tables/store_data.hpp"
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
-#include "traverse/endpoint_join.hpp"
 #include "traverse/factors.hpp"
+#include "traverse/id_finder.hpp"
 #include "traverse/merged_edges.hpp"
 
 namespace slim {
 namespace {
 
-/// Turns blocks into batches. A vertex's record has its value in each factor table, as a float, and
-/// then its id, unless that follows from its number.
+/// Turns blocks into batches.
 class Exporter {
  public:
-  Exporter(const Store& store, const ExportPlan& plan)
+  Exporter(Context& context, const Store& store, const ExportPlan& plan)
       : store_(store),
         manifest_(manifest_of(store)),
         plan_(plan),
         scaled_(applies_factors(store.info(), plan.weights)),
         stored_ids_(plan.ids && manifest_.ids.kind != IdInfo::Kind::range) {
-    if (!scaled_ && !plan.factors) return;
-    tables_ = factor_tables(manifest_);
-    const auto offset = [&](const std::string& table) {
-      return sizeof(float) * static_cast<size_t>(std::find(tables_.begin(), tables_.end(), table) -
-                                                 tables_.begin());
-    };
-    for (const FactorRule& rule : manifest_.factors) {
-      rule_offsets_.emplace_back(offset(rule.source), offset(rule.target));
-    }
+    if (scaled_ || (plan.factors && store.info().reweighted)) factors_.emplace(context, store);
   }
 
-  [[nodiscard]] bool needs_records() const { return stored_ids_ || !tables_.empty(); }
+  [[nodiscard]] bool needs_ids() const { return stored_ids_; }
+
+  /// Factors whose values are not in memory are known only for the store's own blocks. The edges
+  /// then take them along.
+  [[nodiscard]] const Factors* carried_factors() const {
+    return factors_ && !factors_->takes_any_edges() ? &*factors_ : nullptr;
+  }
 
   /// So that a batch of the longest names stays small.
   [[nodiscard]] size_t batch_edges() const {
-    return 192 * kKiB / (24 + 2 * (id_offset() + manifest_.ids.longest_name));
+    return 192 * kKiB / (32 + 2 * manifest_.ids.longest_name);
   }
 
-  [[nodiscard]] VertexRecords records() const {
-    const bool names = stored_ids_ && store_.info().named;
-    const size_t fixed = id_offset() + (stored_ids_ && !names ? sizeof(u64) : 0);
-    return {manifest_.vertices, manifest_.vertices * fixed + (names ? manifest_.ids.name_bytes : 0),
-            names ? 0 : fixed, [this] { return open_records(); }};
-  }
-
-  void fill(const EdgeBlock& block, const Endpoints& ends, ExportBatch& batch) const {
+  void fill(EdgeBlock& block, const Endpoints& ends, ExportBatch& batch) const {
     batch.keys = block.keys;
     batch.bytes.clear();
     if (plan_.ids) fill_ids(block, ends, batch);
-    batch.factors.resize(plan_.factors && store_.info().reweighted ? block.size() : 0);
-    for (size_t i = 0; i < batch.factors.size(); ++i) batch.factors[i] = factor(block, ends, i);
+    if (factors_) find_factors(block);
+    if (factors_ && plan_.factors) batch.factors = block.factors;
     if (!exports_weights(store_.info(), plan_.weights)) return;
-    batch.weights.resize(block.size());
-    for (size_t i = 0; i < block.size(); ++i) {
-      batch.weights[i] = scaled_ ? factor(block, ends, i) * block.weight(i) : block.weight(i);
+    if (scaled_) {
+      batch.weights = block.factors;
+      factors_->rules().scale(block.weights.empty() ? nullptr : block.weights.data(),
+                              batch.weights);
+    } else {
+      batch.weights = block.weights;
+      batch.weights.resize(block.size(), 1.0);
     }
   }
 
  private:
-  [[nodiscard]] size_t id_offset() const { return tables_.size() * sizeof(float); }
-
-  [[nodiscard]] VertexRecords::Reader open_records() const {
-    struct Cursors {
-      IdCursor ids;
-      std::vector<ValueCursor> values{};
-      std::string record{};
-    };
-    const auto cursors = std::make_shared<Cursors>(Cursors{IdCursor(store_)});
-    for (const std::string& table : tables_) cursors->values.emplace_back(store_, table);
-    return [this, cursors]() -> std::string_view {
-      std::string& record = cursors->record;
-      const auto put = [&](auto value) {
-        record.append(reinterpret_cast<const char*>(&value), sizeof value);
-      };
-      record.clear();
-      for (ValueCursor& values : cursors->values) put(static_cast<float>(values.next()));
-      if (!stored_ids_) return record;
-      cursors->ids.next();
-      if (store_.info().named) return record.append(cursors->ids.text());
-      put(cursors->ids.number());
-      return record;
-    };
+  /// Gives each edge its whole factor as its own.
+  void find_factors(EdgeBlock& block) const {
+    block.factors.resize(block.size(), 1.0);
+    if (carried_factors() != nullptr) return;
+    if (plan_.transposed) std::ranges::transform(block.keys, block.keys.begin(), reversed);
+    factors_->make_own(block);
+    for (size_t i = 0; i < block.size(); ++i) {
+      if (block.keys[i] == reversed(block.keys[i]))
+        block.factors[i] = 1;  // Loops are never sampled.
+    }
   }
 
   void fill_ids(const EdgeBlock& block, const Endpoints& ends, ExportBatch& batch) const {
     const size_t count = 2 * block.size();
     if (store_.info().named) {
       batch.names.resize(count);
-      for (size_t i = 0; i < count; ++i) batch.names[i] = ends.records[i].substr(id_offset());
+      for (size_t i = 0; i < count; ++i) batch.names[i] = ends.records[i];
       return;
     }
     batch.ids.resize(count);
     if (stored_ids_) {
-      for (size_t i = 0; i < count; ++i)
-        batch.ids[i] = load<u64>(ends.records[i].data() + id_offset());
+      for (size_t i = 0; i < count; ++i) batch.ids[i] = load<u64>(ends.records[i].data());
       return;
     }
     for (size_t i = 0; i < block.size(); ++i) {
@@ -106,31 +86,12 @@ class Exporter {
     }
   }
 
-  [[nodiscard]] double factor(const EdgeBlock& block, const Endpoints& ends, size_t i) const {
-    if (source_of(block.keys[i]) == target_of(block.keys[i])) return 1;  // Never sampled.
-    const double weight = manifest_.weights == WeightKind::strengths ? block.weights[i] : 1;
-    const size_t source = 2 * i + (plan_.transposed ? 1 : 0);
-    double product = 1;
-    for (size_t r = 0; r < manifest_.factors.size(); ++r) {
-      const FactorRule& rule = manifest_.factors[r];
-      const auto value = [&](size_t end, size_t offset) {
-        return rule.kind == FactorRule::Kind::constant
-                   ? 0
-                   : load<float>(ends.records[end].data() + offset);
-      };
-      product *= rule_factor(rule, value(source, rule_offsets_[r].first),
-                             value(source ^ 1, rule_offsets_[r].second), product * weight);
-    }
-    return product * block.factor(i);
-  }
-
   const Store& store_;
   const Manifest& manifest_;
   const ExportPlan& plan_;
   bool scaled_;
   bool stored_ids_;
-  std::vector<std::string> tables_;
-  std::vector<std::pair<size_t, size_t>> rule_offsets_;
+  std::optional<Factors> factors_;
 };
 
 }  // namespace
@@ -150,18 +111,20 @@ bool exports_weights(const StoreInfo& info, ExportWeights weights) {
 void stream_edges(Context& context, const Store& store, const ExportPlan& plan,
                   const std::function<void(ExportBatch&)>& render,
                   const std::function<void(ExportBatch&)>& write) {
+  const Exporter exporter(context, store, plan);
   std::vector<EdgeTable> tables;
   const bool twice = plan.both_directions && !store.info().directed;
-  if (twice || !plan.transposed) tables.push_back(edges_of(context, store));
-  if (twice || plan.transposed) tables.push_back(reverse_edges(context, store));
+  const bool forward = twice || !plan.transposed;
+  if (forward) tables.push_back(edges_of(context, store));
+  if (twice || plan.transposed)
+    tables.push_back(reverse_edges(context, store, exporter.carried_factors()));
   if (plan.loops) tables.emplace_back(store, kLoopTable);
   u64 total = 0;
   for (const EdgeTable& table : tables) total += table.size();
 
-  const Exporter exporter(store, plan);
   std::optional<EndpointJoin> join;
-  if (exporter.needs_records()) {
-    join.emplace(context, exporter.records(), [&](const auto& visit) {
+  if (exporter.needs_ids()) {
+    join.emplace(context, id_records(store), [&](const auto& visit) {
       Phase phase(context, "listing targets", total);
       MergedEdges edges(tables);
       for (EdgeBlock block; edges.next(block, kMaxBlockItems); phase.advance(block.size()))
@@ -175,7 +138,7 @@ void stream_edges(Context& context, const Store& store, const ExportPlan& plan,
     ExportBatch batch;
   };
   Phase phase(context, "writing", total);
-  MergedEdges edges(tables);
+  MergedEdges edges(tables, forward ? exporter.carried_factors() : nullptr);
   const auto read = [&](Item& item) {
     if (!edges.next(item.block, exporter.batch_edges())) return false;
     if (join) join->take(item.block, item.ends);

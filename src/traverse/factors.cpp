@@ -1,84 +1,72 @@
 #include "traverse/factors.hpp"
 
-#include <array>
+#include <algorithm>
 
-#include "store/tables/values.hpp"
-#include "traverse/scan.hpp"
+#include "traverse/pass/block_pass.hpp"
+#include "external/sorter.hpp"
 
 namespace slim {
 namespace {
 
-void multiply(Vec<double>& out, const Vec<double>& by) {
-  for (size_t i = 0; i < by.size(); ++i) out[i] *= by[i];
-}
-
-/// Multiplies `factors` by a rule's. Fetching the values apart from the arithmetic keeps many cache
-/// misses in flight, and leaves loops without branches.
-void apply_rule(const FactorRule& rule, const float* source, const float* target,
-                std::span<const u64> keys, const double* weights, double* factors) {
-  constexpr size_t kPiece = 256;
-  std::array<double, kPiece> a;
-  std::array<double, kPiece> b;
-  std::array<double, kPiece> by;
-  for (size_t first = 0; first < keys.size(); first += kPiece) {
-    const size_t count = std::min(kPiece, keys.size() - first);
-    for (size_t i = 0; i < count; ++i) {
-      prefetch_target(target, keys, first + i);
-      a[i] = source[source_of(keys[first + i])];
-      b[i] = target[target_of(keys[first + i])];
-      by[i] = factors[first + i] * (weights != nullptr ? weights[first + i] : 1);
-    }
-    for (size_t i = 0; i < count; ++i) by[i] = rule_factor(rule, a[i], b[i], by[i]);
-    for (size_t i = 0; i < count; ++i) factors[first + i] *= by[i];
-  }
+const double* data_or_null(const Vec<double>& values) {
+  return values.empty() ? nullptr : values.data();
 }
 
 }  // namespace
 
-std::vector<std::string> factor_tables(const Manifest& manifest) {
-  std::vector<std::string> names;
-  for (const FactorRule& rule : manifest.factors) {
-    if (rule.kind == FactorRule::Kind::constant) continue;
-    names.push_back(rule.source);
-    if (rule.target != rule.source) names.push_back(rule.target);
+Factors::Factors(Context& context, const Store& edges, const Store& ruled)
+    : ruled_(Traversal::of(context, ruled)),
+      stripes_(context, edges.info().vertices),
+      all_one_(!has_strengths(ruled.info())),
+      spaces_(context) {
+  const std::vector<Use> uses = rules().uses();
+  // What is left must do for a sort.
+  const u64 spare = available_memory(context) - std::min(available_memory(context), Sorter<u64>::kLeastBytes);
+  if (cost_to_load(uses) <= std::min(spare, budget_of(context).array_room() / 2)) {
+    pins_ = load_vertex_arrays(uses);
+    for (const Array::Pin& pin : pins_) bounds_.push_back(bound_at(pin.data(), 0, 0));
+    return;
   }
-  return names;
-}
-
-u64 Factors::bytes_needed(const Store& store) {
-  return factor_tables(manifest_of(store)).size() * store.info().vertices * sizeof(float);
-}
-
-Factors::Factors(Context& context, const Store& store)
-    : rules_(manifest_of(store).factors),
-      weights_are_strengths_(store.info().weights == WeightKind::strengths),
-      all_one_(!weights_are_strengths_ && !store.info().reweighted) {
-  constexpr std::string_view kPurpose = "holding the factors of earlier stages";
-  require_memory(context, bytes_needed(store), kPurpose);
-  for (const std::string& table : factor_tables(manifest_of(store))) {
-    auto& values = values_[table] = Buffer<float>(context, store.info().vertices, kPurpose);
-    ValueCursor cursor(store, table);
-    for (float& value : values) value = static_cast<float>(cursor.next());
-  }
+  column_ = Traversal::of(context, edges)->apply_rules(rules(), false);
+  pins_.push_back(column_.array->pin_within(spare / 4));
 }
 
 void Factors::factors(const EdgeBlock& block, Vec<double>& out) const {
-  out.assign(block.size(), 1.0);
-  const double* weights = weights_are_strengths_ ? block.weights.data() : nullptr;
-  for (const FactorRule& rule : rules_) {
-    if (rule.kind == FactorRule::Kind::constant) {
-      for (double& factor : out) factor *= rule.scale;
-      continue;
-    }
-    apply_rule(rule, values_.at(rule.source).data(), values_.at(rule.target).data(), block.keys,
-               weights, out.data());
+  out.resize(block.size());
+  if (takes_any_edges()) {
+    return rules().factors(block.keys, data_or_null(block.weights), data_or_null(block.factors),
+                           bounds_.data(), out.data());
   }
-  multiply(out, block.factors);
+  auto& [order, space] = spaces_.local();
+  order.arrange(stripes_, block.keys);
+  std::memcpy(out.data(), order.fetch(column_.use(Use::To::read), block.first, block.size(), space),
+              out.size() * sizeof(double));
+}
+
+void Factors::make_own(EdgeBlock& block) const {
+  Vec<double> whole;
+  factors(block, whole);
+  block.factors.swap(whole);
 }
 
 void Factors::strengths(const EdgeBlock& block, Vec<double>& out) const {
   factors(block, out);
-  if (weights_are_strengths_) multiply(out, block.weights);
+  rules().turn_into_strengths(data_or_null(block.weights), out);
+}
+
+void detail::run_pass_in_order(Traversal& edges, PassPlan plan) {
+  edges.resolve_degrees(plan);
+  std::optional<Factors> factors;
+  if (edges.rules_for(plan) != nullptr) factors.emplace(edges.context, edges.graph);
+  const std::string name = plan.pass.name;
+  BlockPass pass(edges.context, edges.graph, std::move(plan), nullptr, false);
+  const auto prepare = [&](EdgeBlock& block) {
+    Vec<double> strengths;
+    if (factors) factors->strengths(block, strengths);
+    block.factors.swap(strengths);
+  };
+  scan_edges_in_order(edges.context, edges.edges, name, prepare,
+                      [&](EdgeBlock& block) { pass.run(block, block.factors, nullptr); });
 }
 
 }  // namespace slim

@@ -1,48 +1,40 @@
-// The factors that schemes give edges, worked out from the store's rules and per-vertex values.
+// The factors and strengths of the store's blocks, for work that takes those in their own order.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
-#include "store/codec/edge_block.hpp"
-#include "store/tables/manifest.hpp"
-#include "system/memory.hpp"
+#include "traverse/pass/traversal.hpp"
 
 namespace slim {
 
-/// What `rule` multiplies an edge by whose ends have the values `a` and `b`, and whose strength
-/// under the earlier rules is `strength`.
-inline double rule_factor(const FactorRule& rule, double a, double b, double strength) {
-  if (rule.kind == FactorRule::Kind::constant) return rule.scale;
-  if (rule.kind == FactorRule::Kind::product) return rule.scale * (a * b);
-  const double scaled = rule.scale * std::abs(strength);
-  return scaled > 0 ? std::max(1.0, std::min(a, b) / scaled) : 1.0;
-}
-
-/// The names of the value tables that a store's rules use, each once.
-std::vector<std::string> factor_tables(const Manifest& manifest);
-
-/// A store's rules with their values in memory, 4 bytes a vertex for each table.
 class Factors {
  public:
-  Factors(Context& context, const Store& store);
-
-  static u64 bytes_needed(const Store& store);
+  /// The rules' values stay in memory if they take at most half of it. If not, one pass over the
+  /// tiles works out every edge's factor.
+  Factors(Context& context, const Store& store) : Factors(context, store, store) {}
+  /// The factors that the rules of `ruled` would give the edges of another store.
+  Factors(Context& context, const Store& edges, const Store& ruled);
 
   /// Whether every edge has strength 1.
   [[nodiscard]] bool all_one() const { return all_one_; }
+  /// Whether the two calls below take any edges, and not only a whole block as it was read.
+  [[nodiscard]] bool takes_any_edges() const { return !column_.array; }
 
   /// Each edge's strength: its weight if weights are strengths, else 1, times all its factors.
   void strengths(const EdgeBlock& block, Vec<double>& out) const;
-
-  /// Each edge's whole factor, by rule and its own.
+  /// Each edge's whole factor, by rule and its own. Both may be called from any thread.
   void factors(const EdgeBlock& block, Vec<double>& out) const;
+  /// Gives each edge its whole factor as its own.
+  void make_own(EdgeBlock& block) const;
+
+  [[nodiscard]] const Rules& rules() const { return ruled_->rules(); }
 
  private:
-  std::vector<FactorRule> rules_;
-  std::map<std::string, Buffer<float>> values_;
-  bool weights_are_strengths_;
+  std::shared_ptr<Traversal> ruled_;
+  Stripes stripes_;
   bool all_one_;
+  mutable detail::EdgeItems column_;
+  std::vector<Array::Pin> pins_;
+  std::vector<Bound> bounds_;
+  mutable PerWorker<std::pair<TileOrder, Vec<u8>>> spaces_;
 };
 
 }  // namespace slim

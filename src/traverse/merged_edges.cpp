@@ -43,18 +43,20 @@ class ReversedColumn {
 
 }  // namespace
 
-EdgeTable reverse_edges(Context& context, const Store& store) {
+EdgeTable reverse_edges(Context& context, const Store& store, const Factors* whole) {
   const EdgeTable edges = edges_of(context, store);
   const Table& table = edges.table();
-  const u64 memory = available_memory(context) / (table.weighted && table.has_factors ? 2 : 1);
+  const bool has_factors = table.has_factors || whole != nullptr;
+  const u64 memory = available_memory(context) / (table.weighted && has_factors ? 2 : 1);
   std::optional<Sorter<u64>> keys;
   std::optional<ReversedColumn> weights;
   std::optional<ReversedColumn> factors;
   if (table.weighted) weights.emplace(context, memory, edges.size());
-  if (table.has_factors) factors.emplace(context, memory, edges.size());
+  if (has_factors) factors.emplace(context, memory, edges.size());
   if (!weights && !factors) keys.emplace(context, memory, edges.size());
 
   scan_edges(context, edges, "reversing edges", [&](EdgeBlock& block) {
+    if (whole != nullptr) whole->make_own(block);
     if (weights) weights->add(block, [&](size_t i) { return block.weight(i); });
     if (factors) factors->add(block, [&](size_t i) { return block.factor(i); });
     if (!keys) return;
@@ -85,11 +87,15 @@ EdgeTable reverse_edges(Context& context, const Store& store) {
   return {result.finish(), name};
 }
 
-MergedEdges::MergedEdges(const std::vector<EdgeTable>& tables) {
+MergedEdges::MergedEdges(const std::vector<EdgeTable>& tables, const Factors* whole) {
   for (const EdgeTable& table : tables) {
-    Input& input = inputs_.emplace_back(Input{EdgeCursor(table)});
-    input.cursor.next(input.block);
+    inputs_.emplace_back(Input{EdgeCursor(table), std::exchange(whole, nullptr)}).next_block();
   }
+}
+
+void MergedEdges::Input::next_block() {
+  at = 0;
+  if (cursor.next(block) && whole != nullptr) whole->make_own(block);
 }
 
 bool MergedEdges::next(EdgeBlock& out, size_t most) {
@@ -108,10 +114,7 @@ bool MergedEdges::next(EdgeBlock& out, size_t most) {
         static_cast<size_t>(std::upper_bound(keys + least.at, keys + limit, rival) - keys);
     out.append(least.block, least.at, end);
     least.at = end;
-    if (end == least.block.size()) {
-      least.cursor.next(least.block);
-      least.at = 0;
-    }
+    if (end == least.block.size()) least.next_block();
   }
   return out.size() > 0;
 }

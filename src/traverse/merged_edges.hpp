@@ -1,17 +1,20 @@
 // Edge tables turned round, and several of them read as one.
 #pragma once
 
+#include "traverse/factors.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {
 
-/// A temporary table with every edge of the store reversed, weights and own factors included.
-EdgeTable reverse_edges(Context& context, const Store& store);
+/// A temporary table with every edge of the store reversed, weights and own factors included. With
+/// `whole`, each edge has its whole factor as its own.
+EdgeTable reverse_edges(Context& context, const Store& store, const Factors* whole = nullptr);
 
 /// Reads tables that share no edge as one sorted series.
 class MergedEdges {
  public:
-  explicit MergedEdges(const std::vector<EdgeTable>& tables);
+  /// With `whole`, each edge of the first table gets its whole factor as its own.
+  explicit MergedEdges(const std::vector<EdgeTable>& tables, const Factors* whole = nullptr);
 
   /// The next `most` edges; false at the end.
   bool next(EdgeBlock& out, size_t most);
@@ -19,9 +22,11 @@ class MergedEdges {
  private:
   struct Input {
     EdgeCursor cursor;
+    const Factors* whole;
     EdgeBlock block{};
     size_t at = 0;
 
+    void next_block();
     [[nodiscard]] u64 head() const { return at < block.size() ? block.keys[at] : ~u64{0}; }
   };
   std::vector<Input> inputs_;

@@ -16,9 +16,13 @@ void prefetch_target(const T* items, std::span<const u64> keys, size_t index) {
 }
 
 /// Visits every block of the mapped shards, side by side and in no fixed order. The visitor may
-/// change the block.
+/// change the block. A `stride` above 1 leaves out all but every so many blocks.
 void scan_edges(Context& context, const EdgeTable& edges, const std::string& phase,
-                const std::function<void(EdgeBlock&)>& visit);
+                const std::function<void(EdgeBlock&)>& visit, u64 stride = 1);
+
+/// As `scan_edges`, over some of the table's shards.
+void scan_shards(Context& context, const EdgeTable& edges, const std::vector<Shard>& shards,
+                 const std::string& phase, const std::function<void(EdgeBlock&)>& visit);
 
 /// As `scan_edges`, but over this rank's share of the blocks alone, which in a single process is
 /// all of them. The caller combines the ranks' results; see cluster/cluster.hpp.

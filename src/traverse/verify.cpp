@@ -26,12 +26,15 @@ u64 digest_of_ids(Context& context, const Store& store, const std::string& name)
 }
 
 u64 digest_of_values(Context& context, const Store& store, const std::string& name) {
-  ValueCursor values(store, name);
-  u64 digest = 0;
-  for (u64 vertex = 0; vertex < manifest_of(store).items_of(name); ++vertex) {
-    if (vertex % kMaxBlockItems == 0) check_cancelled(context);
-    digest += value_digest(vertex, values.next());
-  }
+  const bool sparse = manifest_of(store).table(name).kind == Table::Kind::sparse_values;
+  std::atomic<u64> digest{0};
+  scan_values(context, store, name, [&](u64 first, std::span<const double> values) {
+    u64 sum = 0;
+    for (size_t i = 0; i < values.size(); ++i) {
+      if (!sparse || values[i] != 0) sum += value_digest(first + i, values[i]);
+    }
+    digest += sum;
+  });
   return digest;
 }
 

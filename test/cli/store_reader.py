@@ -19,6 +19,7 @@ XXHASH.XXH3_64bits.restype = ctypes.c_uint64
 
 # The first token, the extra bytes and the least number of each class.
 TOKEN_CLASSES = [(255, 4, 0), (252, 3, 1859712), (224, 2, 24704), (128, 1, 128), (0, 0, 0)]
+RULE_KINDS = ["constant", "product", "inverse-chance", "inverse-parts"]
 
 
 def checksum(data):
@@ -34,6 +35,21 @@ def mix(x):
 
 def bits(real):
     return int.from_bytes(struct.pack("<d", real), "little")
+
+
+def unzigzag(z):
+    return -(z + 1) // 2 if z % 2 else z // 2
+
+
+def rounded(real, digits):
+    if real == 0:
+        return real
+    places = digits - 1 - int(f"{real:.17e}".split("e")[1])
+    if not -22 <= places <= 22:
+        return real
+    if places < 0:
+        return round(real / 10.0**-places) * 10.0**-places
+    return round(real * 10.0**places) / 10.0**places
 
 
 def sealed(body):
@@ -67,15 +83,37 @@ class Block(io.BytesIO):
         return numbers
 
     def signed(self, count):
-        return [-(z + 1) // 2 if z % 2 else z // 2 for z in self.numbers(count)]
+        return [unzigzag(z) for z in self.numbers(count)]
 
     def reals(self, count):
         form = self.read(1)[0]
         if form == 0:
             return [float(number) for number in self.signed(count)]
-        size, code = {1: (4, "<f"), 2: (8, "<d")}[form]
+        if form == 3:
+            return self.decimals(count)
+        if form == 4:
+            listed, floats = divmod(self.length(), 2)
+            values = self.planes(listed, floats)
+            return [values[place] for place in self.stream(count)]
+        return self.planes(count, {1: True, 2: False}[form])
+
+    def planes(self, count, floats):
+        size, code = (4, "<f") if floats else (8, "<d")
         planes = [self.stream(count) for _ in range(size)]
         return [struct.unpack(code, bytes(real))[0] for real in zip(*planes)]
+
+    def decimals(self, count):
+        header = self.read(1)[0]
+        codes = self.numbers(count)
+        if header & 2:
+            codes = [low + (high << 32) for low, high in zip(codes, self.numbers(count))]
+        reals = [(unzigzag(code) if header & 1 else code) / 10.0**(header >> 2) for code in codes]
+        if exceptions := self.length():
+            place = -1
+            for gap, real in zip(self.numbers(exceptions), self.planes(exceptions, False)):
+                place += gap + 1
+                reals[place] = real
+        return reals
 
     def edges(self, count, first_key, weighted):
         """Each is (source, target, weight or None, own factor)."""
@@ -115,7 +153,9 @@ def item_digest(position, item):
 
 
 def digest_of(items):
-    return sum(item_digest(*item) for item in enumerate(items)) % 2**64
+    """Sparse values are a dictionary of those that are not zero."""
+    pairs = items.items() if isinstance(items, dict) else enumerate(items)
+    return sum(item_digest(*item) for item in pairs) % 2**64
 
 
 def blocks_of(path, shard):
@@ -136,7 +176,7 @@ class Store:
         self.folder = pathlib.Path(folder)
         text = (self.folder / "manifest.json").read_bytes()
         self.manifest = json.loads(text)
-        assert (self.manifest["format"], self.manifest["version"]) == ("slim-store", 1)
+        assert self.manifest["format"] == "slim-store" and self.manifest["version"] in (1, 2)
         assert text == sealed(text[:-34])
         self.tables = {name: self.read_table(name) for name in self.manifest["tables"]}
         self.ids = self.ids_in("ids", self.manifest["ids"], self.manifest["vertices"])
@@ -155,6 +195,8 @@ class Store:
     def read_table(self, name):
         assert re.fullmatch("[a-z0-9-]+", name)
         table, items = self.manifest["tables"][name], []
+        if table["kind"] == "sparse-values":
+            return self.read_sparse(name, *table["shards"])
         for shard in table["shards"]:
             start = len(items)
             path = self.folder / f"{name}-{shard['number']:05}.blocks"
@@ -172,6 +214,20 @@ class Store:
             assert len(items) - start == shard["count"]
             assert digest_of(items[start:]) == int(shard["digest"], 16)
         return items
+
+    def read_sparse(self, name, shard):
+        values = {}
+        for block, first, last, count in blocks_of(self.folder / f"{name}-00000.blocks", shard):
+            values.update(zip(range(first, last + 1), block.reals(count), strict=True))
+            assert not block.read()
+        assert len(values) == shard["count"]
+        values = {vertex: value for vertex, value in values.items() if value != 0}
+        assert digest_of(values) == int(shard["digest"], 16)
+        return values
+
+    def value(self, name, vertex):
+        table = self.tables[name]
+        return table.get(vertex, 0.0) if isinstance(table, dict) else table[vertex]
 
     def expanded(self):
         members = {}
@@ -195,33 +251,53 @@ class Store:
                  digest_of(self.table("ids")), len(self.edges), digest_of(self.edges),
                  len(loops), digest_of(loops)]
         for rule in manifest["factors"]:
-            parts += [["constant", "product", "inverse-chance"].index(rule["kind"]),
+            parts += [RULE_KINDS.index(rule["kind"]),
                       bits(rule["scale"]),
                       *(digest_of(self.table(rule.get(end))) for end in ("source", "target"))]
+            if "gain" in rule:
+                parts.append(digest_of(self.table(rule["gain"])))
+            if "digits" in rule or "joined" in rule:
+                parts += [rule.get("digits", 0), rule.get("joined", False)]
         digest = 0
         for part in parts:
             digest = (mix(digest + part) + 1) % 2**64
         return digest
 
+    def rule_factor(self, rule, source, target, strength):
+        if rule["kind"] == "constant":
+            return rule["scale"]
+        a, b = self.value(rule["source"], source), self.value(rule["target"], target)
+        if rule["kind"] == "product":
+            return rule["scale"] * (a * b)
+        above, below = min(a, b), rule["scale"] * abs(strength)
+        if rule["kind"] == "inverse-parts":
+            gain = self.value(rule["gain"], source) if "gain" in rule else 1
+            above, below = a * b, below * (b + gain * a)
+        return max(1, above / below) if below > 0 else 1
+
     def factor(self, source, target, weight, own):
         strength = weight if self.manifest["weights"] == "strengths" else 1
-        factor = 1.0
+        factor, joined, first = 1.0, 1.0, True
         for rule in self.manifest["factors"] if source != target else []:
-            if rule["kind"] == "constant":
-                factor *= rule["scale"]
+            joined *= self.rule_factor(rule, source, target, factor * joined * strength)
+            if rule.get("joined"):
                 continue
-            a, b = self.tables[rule["source"]][source], self.tables[rule["target"]][target]
-            if rule["kind"] == "product":
-                factor *= rule["scale"] * (a * b)
-            elif (divisor := rule["scale"] * abs(factor * strength)) > 0:
-                factor *= max(1, min(a, b) / divisor)
+            if "digits" in rule:
+                joined = rounded(joined, rule["digits"])
+            factor *= joined
+            if "digits" in rule and joined != 1 and not first:
+                factor = rounded(factor, 12)
+            joined, first = 1.0, False
         return factor * own
 
     def rows(self):
         """The edges and self-loops in order, as (id, id, weight times factor)."""
+        tidy = any("digits" in rule for rule in self.manifest["factors"])
         for u, v, weight, own in sorted(self.edges + self.table("loops")):
-            factor = self.factor(u, v, weight, own)
-            yield self.ids[u], self.ids[v], factor * (1 if weight is None else weight)
+            value = factor = self.factor(u, v, weight, own)
+            if weight is not None:
+                value = rounded(factor * weight, 12) if tidy and factor != 1 else factor * weight
+            yield self.ids[u], self.ids[v], value
 
 
 if __name__ == "__main__":

@@ -26,6 +26,10 @@ class SpecifiedReader(Case):
         for name, make_id, make_weight in [
                 ("range", lambda v: 5 + v % 50, lambda: rng.randrange(-2**30, 2**30) >> 8),
                 ("numbers", lambda v: v**4 % 2**64, lambda: rng.randrange(1000) / 8),
+                ("numbers", lambda v: v**3, lambda: rng.choice([rng.random(), 0.5, -1e30])
+                 if rng.random() < 0.02 else rng.randrange(-10**4, 10**4) / 100),
+                ("numbers", lambda v: v**2, lambda: rng.randrange(10**12) / 1000),
+                ("numbers", lambda v: 3 * v, lambda: rng.choice([0.1, 1 / 3, -2e100])),
                 ("names", lambda v: f"é/{v}".encode(), lambda: rng.random() * 1e-200)]:
             with self.subTest(name):
                 arcs = {(make_id(rng.getrandbits(20)), make_id(rng.getrandbits(20))): make_weight()
@@ -34,7 +38,7 @@ class SpecifiedReader(Case):
                 self.write("g.wel", "".join(
                     f"{u.decode()} {v.decode()} {w}\n" if name == "names" else f"{u} {v} {w}\n"
                     for u, v, w in rows))
-                self.slim("import", "g.wel", "-o", name + ".slim", "--directed")
+                self.slim("import", "g.wel", "-o", name + ".slim", "--directed", "--force")
                 store = self.read(name + ".slim")
                 self.assertEqual(store.manifest["ids"]["kind"], name)
                 self.assertTrue(list(store.rows()) == sorted(rows))
@@ -56,7 +60,7 @@ class SpecifiedReader(Case):
                 self.slim("compress", "g.wel", "-o", "s.slim", "--force", *stages, direction,
                           "--weights-are", kind)
                 kinds = {rule["kind"] for rule in self.read("s.slim").manifest["factors"]}
-                self.assertEqual(kinds, {"constant", "product", "inverse-chance"})
+                self.assertEqual(kinds, {"constant", "product", "inverse-chance", "inverse-parts"})
 
     def test_summaries(self):
         self.slim("generate", "rmat:scale=9", "-o", "g.slim")

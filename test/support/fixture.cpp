@@ -40,6 +40,9 @@ Job::Job(const JobOptions& options) {
   context_.emplace(Settings{256 * kMiB, options.threads, options.seed, folder_,
                             [this](const std::string& text) { notices_.push_back(text); }});
   if (options.working_memory > 0) budget_of(*context_).limit(options.working_memory);
+  if (options.array_memory > 0 || (options.working_memory > 0 && options.tiny_layout)) {
+    budget_of(*context_).limit_arrays(options.array_memory > 0 ? options.array_memory : 2 * kKiB);
+  }
   if (options.tiny_layout) context_->runtime().layout = {64, 32};
 }
 

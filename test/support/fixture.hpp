@@ -16,6 +16,9 @@ struct JobOptions {
   u64 seed = 1;
   u64 working_memory = 0;   ///< What may be reserved; 0 leaves the whole of a 256 MiB budget.
   bool tiny_layout = true;  ///< Blocks of 64 edges and shards of 32 vertices.
+  /// What vertex arrays may take. By default a job with `working_memory` has next to nothing for
+  /// them, which forces many stripes on small graphs.
+  u64 array_memory = 0;
 };
 
 /// A context with a temporary folder of its own, which is also its scratch space.

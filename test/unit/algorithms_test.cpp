@@ -4,7 +4,6 @@
 #include <cmath>
 #include <set>
 
-#include "algorithms/rank_stripes.hpp"
 #include "algorithms/vertex_values.hpp"
 #include "slim/io.hpp"
 #include "slim/schemes.hpp"
@@ -101,9 +100,8 @@ TEST_CASE("PageRank follows strengths and factors") {
                   plain_pagerank(to_plain(sample.job, sparse), 200), 1e-6));
 }
 
-TEST_CASE("PageRank over stripes equals PageRank over blocks") {
-  // Five stripes, with runs in memory and in scratch space, a hub that spans runs, and sources that
-  // lie far apart.
+TEST_CASE("PageRank is the same over blocks, over tiles in memory and out of core") {
+  // Five stripes, a hub that spans blocks, and sources that lie far apart.
   PlainGraph plain = random_graph(1, 600000, 40000, GENERATE(false, true),
                                   GENERATE(WeightKind::none, WeightKind::strengths));
   std::erase_if(plain.edges, [](const PlainEdge& edge) { return edge.u > 9000 && edge.u < 30000; });
@@ -111,13 +109,14 @@ TEST_CASE("PageRank over stripes equals PageRank over blocks") {
   plain.tidy();
   Job job({.tiny_layout = false});
   const Store store = to_store(job, plain);
-  const auto ranks_within = [&](u64 bytes, bool striped) {
-    budget_of(job).limit(bytes);
-    REQUIRE(RankStripes::worthwhile(job, store) == striped);
-    return numbers_of(run_algorithm(job, "pagerank", store, {.iterations = 4}).column("rank"));
+  const auto scores = [&](unsigned iterations) {
+    return numbers_of(run_algorithm(job, "pagerank", store, {.iterations = iterations}).column("rank"));
   };
-  const Numbers over_blocks = ranks_within(10 * kMiB, false);
-  CHECK((ranks_within(15700 * kKiB, true) == over_blocks));
+  const Numbers over_blocks = scores(3);
+  const Numbers over_tiles = scores(4);
+  budget_of(job).limit(6 * kMiB);
+  CHECK((scores(3) == over_blocks));
+  CHECK((scores(4) == over_tiles));
 }
 
 TEST_CASE("components and degrees equal a plain count") {
@@ -309,17 +308,6 @@ TEST_CASE("results depend neither on threads nor on the budget") {
       });
       CHECK(different == 0);
     }
-  }
-}
-
-TEST_CASE("a budget that is too small is refused with one that would do") {
-  Job job;
-  const Store store = to_store(job, random_graph(1, 2000, 4000));
-  budget_of(job).limit(4 * kKiB);
-  for (const std::string& name : algorithm_names()) {
-    INFO(name);
-    CHECK(error_of([&] { run_algorithm(job, name, store); }).find("use --memory") !=
-          std::string::npos);
   }
 }
 

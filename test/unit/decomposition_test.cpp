@@ -1,4 +1,4 @@
-#include "traverse/decomposition.hpp"
+#include "traverse/search/decomposition.hpp"
 
 #include <cmath>
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "slim/schemes.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
@@ -54,10 +55,12 @@ struct SequentialStages {
     double expected = 0;
     filter([&](PlainEdge& edge, double random) {
       const auto [a, b] = sums(edge);
-      const double chance = std::min(1.0, threshold * strength(edge) / std::min(a, b));
+      const double chance =
+          std::min(1.0, threshold * strength(edge) / static_cast<float>(std::min(a, b)));
       expected += chance;
-      edge.factor /= chance;
-      return random < chance;
+      const double factor = std::stod(fmt::format("{:.3g}", 1 / chance));
+      edge.factor *= factor;
+      return random < 1 / factor;
     });
     return expected;
   }
@@ -195,13 +198,21 @@ TEST_CASE("a kernel's mistakes come out as errors") {
   CHECK(complaint(blind, [](Edge&) { throw Error(Error::Kind::input, "mine"); }) == "mine");
 }
 
-TEST_CASE("spectral refuses a budget below its vertex state, and uniform needs none") {
-  Job roomy;
-  const Store input = to_store(roomy, {1000000, false, WeightKind::none, {{0, 999999}}});
-  Job tight({.working_memory = kMiB});
-  CHECK(error_of([&] { (void)Scheme("spectral:p=1").apply(tight, input); }).find("--memory") !=
-        std::string::npos);
-  CHECK(Scheme("uniform:keep=1").apply(tight, input).info().edges == 1);
+TEST_CASE(
+    "a rule sees the strength from before its stage, whether or not the input has own factors") {
+  Job job;
+  const Store plain = to_store(job, random_graph(3, 200, 2000));
+  const Store with_own = run_edge_kernel(job, plain, {"own"}, [](Edge& edge) {
+    if (edge.source() == 0) edge.reweight(0.5);
+  });
+  Stage stage{"both"};
+  stage.factors = {{Factor::Kind::inverse_chance, 1, [](Vertex) { return 6.F; }}};
+  for (const Store& input : {plain, with_own}) {
+    const PlainGraph result =
+        to_plain(job, run_edge_kernel(job, input, stage, [](Edge& edge) { edge.reweight(2); }));
+    CHECK(
+        std::ranges::all_of(result.edges, [](const PlainEdge& edge) { return edge.factor == 12; }));
+  }
 }
 
 }  // namespace

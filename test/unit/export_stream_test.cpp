@@ -6,6 +6,7 @@
 #include "slim/schemes.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
+#include "base/decimals.hpp"
 
 namespace slim::test {
 namespace {
@@ -59,7 +60,8 @@ TEST_CASE("an export has the weights, order and directions that were asked for")
         plan.weights != ExportWeights::none && (scaled || kind != WeightKind::none);
     std::vector<PlainEdge> expected = plan.loops ? loops : std::vector<PlainEdge>{};
     for (const PlainEdge& edge : stored.edges) {
-      const double weight = edge.weight * (scaled ? edge.factor : 1);
+      double weight = edge.weight * (scaled ? edge.factor : 1);
+      if (weight != edge.weight && kind != WeightKind::none) weight = round_to_digits(weight, 12);
       if (!plan.transposed) expected.push_back({edge.u, edge.v, weight});
       if (plan.transposed || (plan.both_directions && !directed)) {
         expected.push_back({edge.v, edge.u, weight});

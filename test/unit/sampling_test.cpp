@@ -6,10 +6,10 @@
 #include <set>
 #include <tuple>
 
-#include "schemes/edge_selection.hpp"
+#include "schemes/scheme_table.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
-#include "traverse/spanning_forest.hpp"
+#include "system/memory.hpp"
 
 namespace slim::test {
 namespace {
@@ -92,40 +92,6 @@ std::map<EndPair, std::pair<double, double>> local_cost_ranges(
 
 }  // namespace
 
-TEST_CASE("the spanning forest of least priorities has the weight that Prim finds") {
-  const PlainGraph graph = random_graph(3, 500, GENERATE(600U, 9000U), false, WeightKind::lengths);
-  Job job;
-  double weight = 0;
-  size_t edges = 0;
-  const auto by_weight = [](const EdgeBlock& block, Vec<u64>& out) {
-    out.resize(block.size());
-    std::ranges::transform(block.weights, out.begin(), ordered_bits);
-  };
-  spanning_forest(job, to_store(job, graph), by_weight, [&](u64, u64 priority) {
-    weight += from_ordered_bits(priority);
-    ++edges;
-  });
-  CHECK(edges == forest_size(graph));
-  CHECK(weight == plain_forest_weight(graph));
-}
-
-TEST_CASE("a selection keeps the lowest priorities, and of equal ones the lowest keys") {
-  const PlainGraph graph = random_graph(5, 300, 3000, true, WeightKind::lengths);
-  const u64 count = GENERATE(0U, 1U, 1234U);
-  Job job;
-  EdgeSelection selection(job, to_store(job, graph), count);
-  selection.choose([](const EdgeBlock& block, Vec<u64>& out) {
-    out.resize(block.size());
-    for (size_t i = 0; i < block.size(); ++i) out[i] = priority_of(block.weights[i], 0);
-  });
-  PlainGraph expected = graph;
-  std::ranges::stable_sort(expected.edges, {}, &PlainEdge::weight);
-  expected.edges.resize(count);
-  expected.tidy();
-  Stage stage{"lightest"};
-  CHECK(to_plain(job, selection.write(stage)) == expected);
-}
-
 TEST_CASE("connected schemes give a subgraph of the exact size with the same components") {
   const std::string scheme = GENERATE("balanced:", "balanced:weights=no,", "uniform:connected=yes,",
                                       "spectral:connected=yes,", "local-degree:connected=yes,",
@@ -188,7 +154,7 @@ TEST_CASE("balanced restores the weighted degrees and beats spectral on random w
   CAPTURE(directed, weights);
   const PlainGraph graph = random_graph(13, 1000, 15000, directed, weights);
   const PlainGraph kept = sampled(graph, "balanced:keep=0.4");
-  CHECK(share_distance(out_strengths(kept), out_strengths(graph)) < 0.02);
+  CHECK(share_distance(out_strengths(kept), out_strengths(graph)) < 0.03);
   CHECK(out_strengths(kept)[graph.edges[0].u] ==
         Approx(out_strengths(graph)[graph.edges[0].u]).epsilon(0.1));
   const auto ranks = walk_shares(graph);
@@ -196,22 +162,24 @@ TEST_CASE("balanced restores the weighted degrees and beats spectral on random w
         0.4 * share_distance(walk_shares(sampled(graph, "spectral:keep=0.4")), ranks));
 }
 
-TEST_CASE("exact schemes refuse a small budget up front, and run in the least one they accept") {
-  const std::string spec = GENERATE("balanced:edges=90000", "balanced:edges=90000,weights=no",
-                                    "spectral:edges=90000,connected=yes", "local-degree:keep=0.5",
-                                    "local-similarity:edges=90000,connected=yes");
+TEST_CASE("exact schemes run in a fraction of the memory that their vertices take") {
+  const std::string spec = GENERATE("balanced:keep=0.9", "balanced:keep=0.9,weights=no",
+                                    "spectral:keep=0.9,connected=yes", "local-degree:keep=0.5");
   const bool directed = GENERATE(false, true);
   CAPTURE(spec, directed);
+  static const PlainGraph kGraphs[] = {
+      random_graph(23, 20000, 110000, false, WeightKind::strengths),
+      random_graph(23, 20000, 110000, true)};
+  PlainGraph graph = kGraphs[directed ? 1 : 0];
+  graph.vertices *= 200;
+  for (PlainEdge& edge : graph.edges) edge = {200 * edge.u, 200 * edge.v, edge.weight};
   Job job({.threads = 2, .tiny_layout = false});
-  const auto weights = directed ? WeightKind::none : WeightKind::strengths;
-  const Store graph = to_store(job, random_graph(23, 80000, 110000, directed, weights));
-  std::string message;
-  for (u64 bytes = kMiB; bytes < 32 * kMiB; bytes += 64 * kKiB) {
-    budget_of(job).limit(bytes);
-    message = error_of([&] { std::ignore = Scheme(spec).apply(job, graph); });
-    if (!message.starts_with(spec_name(spec) + " ")) break;
-  }
-  CHECK(message == "");  // NOLINT(readability-container-size-empty): it shows the message.
+  const Store input = to_store(job, graph);
+  budget_of(job).limit(10 * kMiB);
+  const Store kept = Scheme(spec).apply(job, input);
+  CHECK(kept.info().edges ==
+        edges_to_keep(input.info(),
+                      {spec, find_entry(scheme_table(), spec_name(spec), "scheme").parameters}));
 }
 
 TEST_CASE("balanced after another stage restores that stage's strengths") {
@@ -221,7 +189,7 @@ TEST_CASE("balanced after another stage restores that stage's strengths") {
   const Store second = Scheme("balanced:keep=0.5").apply(job, first);
   CHECK(second.info().history.size() == 2);
   CHECK(share_distance(out_strengths(to_plain(job, second)), out_strengths(to_plain(job, first))) <
-        0.02);
+        0.03);
 }
 
 TEST_CASE("balanced without weights keeps degrees, or directed walks, in proportion") {

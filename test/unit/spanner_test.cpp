@@ -7,7 +7,7 @@
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 #include "support/mentions.hpp"
-#include "traverse/decomposition.hpp"
+#include "traverse/search/decomposition.hpp"
 
 namespace slim::test {
 namespace {

@@ -4,6 +4,7 @@
 #include <random>
 #include <set>
 
+#include "slim/random.hpp"
 #include "store/codec/edge_codec.hpp"
 #include "store/codec/series.hpp"
 #include "store/tables/edge_writer.hpp"
@@ -72,8 +73,11 @@ TEST_CASE("reals come back bit for bit, in the narrowest form") {
       {1, {1, 0.5, -0x1p100, 0x1p-149}},
       {1, {-0.0}},
       {1, {2147483648.0}},
-      {2, {1, 0.1}},
-      {2, {4294967297.0}},
+      {3, {1, 0.1}},
+      {3, {4294967297.0}},
+      {3, {12.34, -0.07, 99.99, 1.0 / 3, -0.0, 56.78, 1e300, 3.21, 0.5, 7.25}},
+      {4, {0.1, 1.0 / 3, 0.1, 0.1, 0.1, 1.0 / 3, 0.1, 0.1}},
+      {2, {1.0 / 3, 2.0 / 7}},
       {2, {Limits::max(), Limits::lowest(), Limits::denorm_min(), -0.0}}};
   for (const auto& [form, values] : forms) {
     Vec<u8> bytes;
@@ -83,6 +87,18 @@ TEST_CASE("reals come back bit for bit, in the narrowest form") {
     SeriesReader(bytes).reals(values.size(), back);
     CHECK(same_bits(back, values));
   }
+}
+
+TEST_CASE("weights of two decimals below 100 take under 16 bits") {
+  Vec<double> values(kMaxBlockItems);
+  for (size_t i = 0; i < values.size(); ++i)
+    values[i] = static_cast<double>(Random::mix(i) % 10000) / 100;
+  Vec<u8> bytes;
+  SeriesWriter(bytes).reals(values);
+  CHECK(bytes.size() * 8 < 14 * values.size());
+  Vec<double> back;
+  SeriesReader(bytes).reals(values.size(), back);
+  CHECK(same_bits(back, values));
 }
 
 TEST_CASE("an edge block comes back with its rows, weights and factors") {

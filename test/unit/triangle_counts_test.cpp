@@ -5,7 +5,7 @@
 #include "base/simd.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
-#include "traverse/scan.hpp"
+#include "slim/passes.hpp"
 
 namespace slim::test {
 namespace {
@@ -51,13 +51,9 @@ void check_counts(const PlainGraph& graph, unsigned threads, bool least_memory) 
     CHECK(std::ranges::equal(counts.per_vertex, detail == Detail::per_vertex ? per_vertex : arcs));
     CHECK(std::ranges::equal(counts.degrees, degrees));
   }
-  Job job(within(EdgeTriangles::bytes_needed(store.info())));
-  const EdgeTriangles triangles(job, store);
+  Job job(within(edge_triangle_bytes(store.info())));
   std::vector<u32> found(graph.edges.size());
-  scan_edges(job, edges_of(job, store), "reading", [&](EdgeBlock& block) {
-    Vec<u32> space;
-    std::copy_n(triangles.of(block, space), block.size(), &found[block.first]);
-  });
+  EdgePasses(job, store).triangles().data().array->read(0, found.size(), found.data());
   CHECK(found == per_edge);
 }
 

@@ -80,6 +80,12 @@ std::vector<u32> plain_collapse(const PlainGraph& graph, Random random, double c
   return fates;
 }
 
+std::vector<Vertex> mapped_vertices(Context& context, const Store& original, const Store& derived) {
+  std::vector<Vertex> numbers(original.info().vertices);
+  map_vertices(context, original, derived).read(0, numbers);
+  return numbers;
+}
+
 }  // namespace
 
 TEST_CASE("low-degree equals plain peeling, and the others keep their ids and factors") {
@@ -96,7 +102,7 @@ TEST_CASE("low-degree equals plain peeling, and the others keep their ids and fa
           .apply(job, store);
   CHECK(result.info().vertices < graph.vertices);
   CHECK(to_plain(job, result) == graph_after(graph, fates));
-  CHECK(std::ranges::equal(map_vertices(job, store, result), numbers_after(fates)));
+  CHECK(std::ranges::equal(mapped_vertices(job, store, result), numbers_after(fates)));
   result.verify(job);
 }
 
@@ -105,7 +111,7 @@ TEST_CASE("low-degree with max=1 keeps the distances among the rest") {
   Job job;
   const Store store = to_store(job, graph);
   const Store result = Scheme("low-degree:repeat=yes").apply(job, store);
-  const auto numbers = map_vertices(job, store, result);
+  const auto numbers = mapped_vertices(job, store, result);
   const PlainGraph after = to_plain(job, result);
   REQUIRE(after.vertices > 10);
   for (u32 source = 0; source < graph.vertices; ++source) {
@@ -201,7 +207,7 @@ TEST_CASE("collapse equals the greedy choice in a random order, and keeps the co
   CHECK((after.vertices < graph.vertices) == (chance > 0));
   CHECK(after == graph_after(graph, fates));
   const auto numbers = numbers_after(fates);
-  CHECK(std::ranges::equal(map_vertices(job, store, result), numbers));
+  CHECK(std::ranges::equal(mapped_vertices(job, store, result), numbers));
   CHECK(std::ranges::equal(plain_components(graph), numbers,
                            [&, parts = plain_components(after)](u32 least, u32 number) {
                              return parts[number] == numbers[least];
@@ -224,7 +230,7 @@ TEST_CASE("factors and the mapping last through later stages") {
     for (u32& number : expected) number = number == kNoVertex ? number : numbers[number];
   }
   store = Scheme("uniform:keep=0.5").apply(job, store);
-  CHECK(std::ranges::equal(map_vertices(job, original, store), expected));
+  CHECK(std::ranges::equal(mapped_vertices(job, original, store), expected));
   store.verify(job);
 }
 

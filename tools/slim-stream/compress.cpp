@@ -48,6 +48,7 @@ int run_compress(Session& session, CompressArguments& arguments) {
   Store graph =
       load_graph(context, {arguments.inputs.begin(), arguments.inputs.end()}, arguments.import);
   const StoreInfo before = graph.info();
+  prepare_chain(context, before, schemes);
   for (const Scheme& scheme : schemes) {
     graph = resumable(context, scheme.spec(), [&] { return scheme.apply(context, graph); });
   }

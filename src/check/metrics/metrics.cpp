@@ -7,8 +7,6 @@
 #include "algorithms/workspace.hpp"
 #include "base/fail.hpp"
 #include "check/metrics/pair_counts.hpp"
-#include "cluster/cluster.hpp"
-#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {
@@ -81,23 +79,25 @@ double reordered_neighbours(Context& context, const Store& graph, const VertexVa
     double before;
     double after;
   };
-  const EdgeTable edges = edges_of(context, graph);
-  const Buffer<Both> values(context, original.size(), "comparing the order of neighbours");
-  for_each_value(original, compressed, [&](Vertex vertex, double before, double after) {
-    values[vertex] = {before, after};
+  const VertexArray<Both> values(context, original.size());
+  parallel_ranges(context, values.size(), kValuesPerRead, [&](u64 begin, u64 end) {
+    Vec<Both> piece(end - begin);
+    for_each_value(original, begin, end,
+                   [&](Vertex vertex, double value) { piece[vertex - begin].before = value; });
+    for_each_value(compressed, begin, end,
+                   [&](Vertex vertex, double value) { piece[vertex - begin].after = value; });
+    values.write(begin, piece);
   });
-  std::atomic<u64> halves = 0;
-  scan_share(context, edges, "comparing neighbours", [&](EdgeBlock& block) {
-    u64 sum = 0;
-    for (size_t i = 0, size = block.size(); i < size; ++i) {
-      prefetch_target(values.data(), block.keys, i);
-      const Both a = values[source_of(block.keys[i])];
-      const Both b = values[target_of(block.keys[i])];
-      sum += static_cast<u64>(std::abs(order_of(a.before, b.before) - order_of(a.after, b.after)));
-    }
-    halves += sum;
-  });
-  return share_of(sum_across(context, halves.load()), edges.size()) / 2;
+  const Totals halves(context, 1);
+  EdgePasses(context, graph)
+      .for_each(
+          {"comparing neighbours"},
+          [](const Edge&, const Both& a, const Both& b, u64* sum) {
+            *sum += static_cast<u64>(
+                std::abs(order_of(a.before, b.before) - order_of(a.after, b.after)));
+          },
+          values.at_source(), values.at_target(), halves.adding());
+  return share_of(halves.values()[0], graph.info().edges) / 2;
 }
 
 double top_overlap(const VertexValues& original, const VertexValues& compressed, u64 count) {

@@ -4,7 +4,8 @@
 #include "check/metrics/pair_counts.hpp"
 
 #include "algorithms/vertex_values.hpp"
-#include "external/sorter.hpp"
+#include "external/sorted_keys.hpp"
+#include "external/spool.hpp"
 #include "system/progress.hpp"
 
 namespace slim {
@@ -17,6 +18,11 @@ class CountingSet {
  public:
   CountingSet(Context& context, u64 limit)
       : bits_(context, limit, kPurpose), tree_(context, ceil_div(limit, 64) + 1, kPurpose) {}
+
+  void clear() {
+    std::ranges::fill(bits_.words(), 0);
+    std::ranges::fill(tree_, 0);
+  }
 
   /// Adds a new number and returns how many lesser ones there are.
   u64 insert(u64 number) {
@@ -48,27 +54,48 @@ struct TieCounter {
   }
 };
 
-class PairBatcher {
+/// Counts the pairs in a series of different numbers of which the greater comes first. It takes as
+/// wide a range of the numbers at a time as takes a fifth of the memory in a `CountingSet`.
+class InversionCounter {
  public:
-  explicit PairBatcher(Sorter<Pair>& sorter) : sorter_(sorter) {}
-
-  void add(u64 key, u64 value) {
-    batch_.push_back(Pair::of(key, value));
-    if (batch_.size() == kValuesPerRead) flush();
+  InversionCounter(Context& context, u64 limit)
+      : context_(context),
+        limit_(limit),
+        width_(std::clamp<u64>(budget_of(context).array_room(), 1, std::max<u64>(limit, 1))),
+        seen_(context, width_) {
+    if (width_ < limit) series_.emplace(context, 256 * kKiB);
   }
-  void finish() {
-    flush();
-    sorter_.finish();
+
+  void add(u64 number) {
+    count(number);
+    if (series_) series_->put(static_cast<u32>(number));
+  }
+
+  u64 finish() {
+    while (series_ && (first_ += width_) < limit_) {
+      check_cancelled(context_);
+      seen_.clear();
+      not_below_ = 0;
+      for (series_->rewind(); !series_->at_end();) count(series_->get<u32>());
+    }
+    return inversions_;
   }
 
  private:
-  void flush() {
-    sorter_.add(batch_);
-    batch_.clear();
+  void count(u64 number) {
+    if (number < first_) return;
+    if (number - first_ < width_) inversions_ += not_below_ - seen_.insert(number - first_);
+    ++not_below_;
   }
 
-  Sorter<Pair>& sorter_;
-  Vec<Pair> batch_;
+  Context& context_;
+  u64 limit_;
+  u64 width_;
+  u64 first_ = 0;
+  u64 not_below_ = 0;  ///< The numbers so far that are in the range or above it.
+  u64 inversions_ = 0;
+  CountingSet seen_;
+  std::optional<Spool> series_;
 };
 
 }  // namespace
@@ -76,25 +103,25 @@ class PairBatcher {
 PairCounts count_pairs(Context& context, const VertexValues& original,
                        const VertexValues& compressed, const std::function<bool(Vertex)>& counted) {
   const u64 vertices = original.size();
-  require_memory(context, vertices / 4 + 2 * Sorter<Pair>::kLeastBytes, kPurpose);
   Phase phase(context, std::string(kPurpose), 3 * vertices, "values");
   const auto step = [&](u64 count) {
     if ((count + 1) % kValuesPerRead == 0) phase.advance(kValuesPerRead);
   };
-  CountingSet seen(context, vertices);
+  InversionCounter inversions(context, vertices);
 
   Sorter<Pair> by_compressed(context, available_memory(context) / 2, vertices);
-  PairBatcher first(by_compressed);
+  SorterFeed<Pair> first(by_compressed);
   for_each_value(original, compressed, [&](Vertex vertex, double before, double after) {
     // Adding 0 turns -0 into 0.
     if (!counted || counted(vertex))
-      first.add(ordered_bits(after + 0.0), ordered_bits(before + 0.0));
+      first.add(Pair::of(ordered_bits(after + 0.0), ordered_bits(before + 0.0)));
     step(vertex);
   });
-  first.finish();
+  first.flush();
+  by_compressed.finish();
 
   Sorter<Pair> by_original(context, available_memory(context), vertices);
-  PairBatcher second(by_original);
+  SorterFeed<Pair> second(by_original);
   TieCounter<u64> compressed_ties;
   TieCounter<Pair> joint_ties;
   u64 count = 0;
@@ -102,9 +129,10 @@ PairCounts count_pairs(Context& context, const VertexValues& original,
     const Pair record = cursor.take();
     compressed_ties.add(record.key);
     joint_ties.add(record);
-    second.add(record.value, count);
+    second.add(Pair::of(record.value, count));
   }
-  second.finish();
+  second.flush();
+  by_original.finish();
 
   TieCounter<u64> original_ties;
   PairCounts counts;
@@ -113,8 +141,9 @@ PairCounts count_pairs(Context& context, const VertexValues& original,
     const Pair record = cursor.take();
     original_ties.add(record.key);
     counts.pairs += count;
-    counts.opposite += count - seen.insert(record.value);
+    inversions.add(record.value);
   }
+  counts.opposite = inversions.finish();
   counts.tied_in_original = original_ties.pairs;
   counts.tied_in_compressed = compressed_ties.pairs;
   counts.tied_in_both = joint_ties.pairs;

@@ -14,8 +14,8 @@ struct PairCounts {
   u64 tied_in_both = 0;  ///< These are among both of the above.
 };
 
-/// Counts over the vertices for which `counted` (optional) is true. Two external sorts, and a bit
-/// for each vertex.
+/// Counts over the vertices for which `counted` (optional) is true. It is asked in ascending
+/// order. Two external sorts.
 PairCounts count_pairs(Context& context, const VertexValues& original,
                        const VertexValues& compressed,
                        const std::function<bool(Vertex)>& counted = {});

@@ -1,60 +1,30 @@
-// Runs edge kernels: the shards flow through one pipeline that reads, decodes, runs the kernel,
-// encodes and writes.
+// Runs edge kernels. If their arrays fit, the shards flow through one pipeline that reads, decodes,
+// runs the kernel, encodes and writes. If not, a pass over the tiles reaches the verdicts first.
+#include "kernels/edge/edge_engine.hpp"
+
 #include "kernels/edge/stage_writer.hpp"
-#include "kernels/triangle/triangle_counts.hpp"
-#include "slim/edge_kernel.hpp"
-#include "system/parallel.hpp"
-#include "traverse/degrees.hpp"
-#include "traverse/factors.hpp"
+#include "traverse/pass/block_results.hpp"
 
 namespace slim {
 
-Store detail::run_edge_loop(Context& context, const Store& input, const Stage& stage,
-                            const std::function<bool(const EdgeColumns&)>& loop) {
-  std::optional<EdgeTriangles> triangles;  // First, since counting takes all the memory.
-  if (stage.triangles) triangles.emplace(context, input);
-  std::optional<Factors> factors;
-  if (stage.strengths) factors.emplace(context, input);
-  const auto degrees = stage.degrees ? degrees_of(context, input) : nullptr;
-
-  EdgeColumns common{&input.info(), stage_random(context, input)};
-  common.strengths_known = stage.strengths;
-  if (degrees) {
-    common.out_degrees = degrees->out.data();
-    common.in_degrees = degrees->in().data();
-  }
-
-  struct Space {
-    Vec<u8> removed;
-    Vec<u32> triangles;
-    Vec<double> strengths;
-    Vec<double> factors;
-  };
-  PerWorker<Space> spaces(context);
-  return rewrite_edges(context, input, stage, [&](EdgeBlock& block) {
-    Space& space = spaces.local();
-    space.removed.resize(block.size());
-    space.factors.resize(kMaxBlockItems, 1.0);
-    EdgeColumns columns = common;
-    columns.size = block.size();
-    columns.keys = block.keys.data();
-    columns.removed = space.removed.data();
-    columns.factors = space.factors.data();
-    if (triangles) columns.triangles = triangles->of(block, space.triangles);
-    if (!block.weights.empty()) columns.weights = block.weights.data();
-    if (factors && !factors->all_one()) {
-      factors->strengths(block, space.strengths);
-      columns.strengths = space.strengths.data();
-    }
-    if (loop(columns)) {
-      for (size_t i = 0; i < block.size(); ++i) {
-        if (space.removed[i] != 0) space.factors[i] = 1;
-      }
-      multiply_factors(block, space.factors.data(), stage);
-      space.factors.clear();
-    }
-    block.remove(space.removed.data());
+StagePlan::StagePlan(Traversal& edges, const Stage& stage, std::vector<Use> uses,
+                     detail::EdgeLoop loop)
+    : plan{{stage.name, true, stage.strengths, stage.degrees}, std::move(uses), std::move(loop)} {
+  if (!stage.triangles) return;
+  triangles_ = EdgePasses(edges.context, edges.graph).triangles();
+  extend(plan, {triangles_->reading().use}, [](EdgeColumns& columns, const Bound* counts) {
+    columns.triangles = counts->item<u32>(0);
   });
+}
+
+Store detail::run_edge_stage(Traversal& edges, const Stage& stage, std::vector<Use> uses,
+                             EdgeLoop loop) {
+  const StagePlan kernel(edges, stage, std::move(uses), std::move(loop));
+  const BlockResults verdicts(edges, kernel.plan, sizeof(u8));
+  return rewrite_edges(edges.context, edges.graph, stage,
+                       [&](const EdgeBlock& block, u8* removed, double* factors) {
+                         return verdicts.get(block, removed, factors);
+                       });
 }
 
 }  // namespace slim

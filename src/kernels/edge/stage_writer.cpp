@@ -1,12 +1,14 @@
 #include "kernels/edge/stage_writer.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "external/array_cursors.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "store/tables/values.hpp"
-#include "traverse/factors.hpp"
+#include "traverse/pass/block_results.hpp"
 
 namespace slim {
 namespace {
@@ -17,45 +19,83 @@ double finite(double value, const Stage& stage) {
   return value;
 }
 
-FactorRule rule_of(const Factor& factor, const Stage& stage) {
-  if (factor.kind != Factor::Kind::constant && !factor.source) {
-    fail_usage("stage {} has a Factor without its source values", quote(stage.name));
+/// The factor's values at one end, however they were given; nothing if they were not.
+std::optional<VertexArray<float>> values_at(Context& context, u64 vertices, const Stage& stage,
+                                            const std::function<float(Vertex)>& function,
+                                            std::optional<VertexArray<float>> array) {
+  if (!array && function) {
+    ArrayEditor<float> values(array.emplace(context, vertices));
+    for (Vertex vertex = 0; vertex < vertices; ++vertex) values[vertex] = function(vertex);
+    values.flush();
   }
-  return {static_cast<FactorRule::Kind>(factor.kind), finite(factor.scale, stage)};
+  if (!array) return array;
+  if (array->size() != vertices) {
+    fail_usage("stage {} has a Factor with {} values for {} vertices", quote(stage.name),
+               array->size(), vertices);
+  }
+  for_each_nonzero_vertex(
+      context, [&](Vertex, float value) { finite(value, stage); }, array->reading());
+  return array;
 }
 
-const std::function<float(Vertex)>& target_values(const Factor& factor, bool directed) {
-  return directed && factor.target ? factor.target : factor.source;
-}
-
-/// Works the stage's rules into the edges' own factors.
-void apply_rules(EdgeBlock& block, const Vec<double>& strengths, const Stage& stage,
-                 bool directed) {
-  Vec<double> product(block.size(), 1.0);
+std::vector<Rules::Rule> rules_of(Context& context, const StoreInfo& input, const Stage& stage) {
+  if (stage.factor_digits < 0 || stage.factor_digits > 15)
+    fail_usage("stage {} asks for {} digits; factors take 0 to 15", quote(stage.name),
+               stage.factor_digits);
+  std::vector<Rules::Rule> rules;
   for (const Factor& factor : stage.factors) {
-    const FactorRule rule = rule_of(factor, stage);
-    const auto& target = target_values(factor, directed);
-    for (size_t i = 0; i < block.size(); ++i) {
-      const u64 key = block.keys[i];
-      product[i] *= factor.kind == Factor::Kind::constant
-                        ? rule.scale
-                        : rule_factor(rule, factor.source(source_of(key)), target(target_of(key)),
-                                      strengths[i] * product[i]);
+    FactorRule rule{static_cast<FactorRule::Kind>(factor.kind), finite(factor.scale, stage)};
+    rule.joined = stage.factor_digits != 0 && &factor != &stage.factors.back();
+    if (!rule.joined) rule.digits = stage.factor_digits;
+    auto& ends = rules.emplace_back(Rules::Rule{rule, {}}).ends;
+    if (factor.kind == Factor::Kind::constant) continue;
+    const auto source =
+        values_at(context, input.vertices, stage, factor.source, factor.source_values);
+    if (!source) fail_usage("stage {} has a Factor without its source values", quote(stage.name));
+    ends = {*source, *source};
+    if (input.directed) {
+      ends[1] = values_at(context, input.vertices, stage, factor.target, factor.target_values)
+                    .value_or(*source);
+    }
+    if (factor.kind == Factor::Kind::inverse_parts && factor.gain_values) {
+      ends.push_back(*values_at(context, input.vertices, stage, {}, factor.gain_values));
     }
   }
-  multiply_factors(block, product.data(), stage);
+  return rules;
+}
+
+/// The plan whose results are the factors that `rules` give the edges, at their present strengths.
+PassPlan plan_of(const Rules& rules) {
+  return {{.name = "working out factors", .strengths = true},
+          rules.uses(),
+          [&rules](const EdgeColumns& columns) {
+            rules.factors({columns.keys, columns.size}, columns.strengths, nullptr, columns.arrays,
+                          static_cast<double*>(columns.results));
+            return false;
+          }};
+}
+
+void write_rules(StoreWriter& output, std::vector<Rules::Rule> rules) {
+  Manifest& manifest = output.manifest();
+  for (auto& [rule, ends] : rules) {
+    const auto write = [&](const char* end, const VertexArray<float>& values) {
+      std::string table = fmt::format("factor-{}-{}", manifest.factors.size(), end);
+      write_values(output, table, values);
+      return table;
+    };
+    if (!ends.empty()) {
+      rule.source = write("source", ends[0]);
+      rule.target = ends[1].data() != ends[0].data() ? write("target", ends[1]) : rule.source;
+    }
+    if (ends.size() > 2) rule.gain = write("gain", ends[2]);
+    manifest.factors.push_back(rule);
+  }
 }
 
 }  // namespace
 
 void detail::fail_not_requested(const char* member) {
-  fail_usage("the kernel asks for {0}, but its stage has Stage::{0} turned off", member);
-}
-
-void multiply_factors(EdgeBlock& block, const double* by, const Stage& stage) {
-  block.factors.resize(block.size(), 1.0);
-  for (size_t i = 0; i < block.size(); ++i)
-    block.factors[i] = finite(block.factors[i] * by[i], stage);
+  fail_usage("the kernel asks for {0}, but has Stage::{0} or Pass::{0} turned off", member);
 }
 
 void record_stage(StoreWriter& output, const Store& input, const Stage& stage) {
@@ -66,47 +106,62 @@ void record_stage(StoreWriter& output, const Store& input, const Stage& stage) {
   manifest.history.push_back({stage.name, stage.parameters, output.context().settings().seed,
                               info.vertices, info.edges, info.digest, stage.guarantees,
                               stage.facts});
-  for (const Factor& factor : stage.factors) {
-    FactorRule rule = rule_of(factor, stage);
-    const auto write = [&](const char* end, const std::function<float(Vertex)>& value) {
-      std::string table = fmt::format("factor-{}-{}", manifest.factors.size(), end);
-      write_values(output, table, [&](Vertex vertex) { return finite(value(vertex), stage); });
-      return table;
-    };
-    if (factor.kind != Factor::Kind::constant) {
-      rule.source = write("source", factor.source);
-      rule.target = info.directed && factor.target ? write("target", factor.target) : rule.source;
-    }
-    manifest.factors.push_back(rule);
-  }
+  write_rules(output, rules_of(output.context(), info, stage));
 }
 
-Store rewrite_edges(Context& context, const Store& input, const Stage& stage,
-                    const std::function<void(EdgeBlock&)>& change) {
-  const EdgeTable edges = edges_of(context, input);
+Store rewrite_edges(Context& context, const Store& input, const Stage& stage, const Judge& judge) {
+  const auto edges = Traversal::of(context, input);
   // A stored rule cannot see the edges' own factors, which later stages may change. An input that
-  // has them pays for a number per edge anyway, so the rules are worked into those.
-  const bool as_own_factors =
-      edges.table().has_factors &&
-      std::any_of(stage.factors.begin(), stage.factors.end(),
-                  [](const Factor& f) { return f.kind == Factor::Kind::inverse_chance; });
-  std::optional<Factors> factors;
+  // has them pays for a number per edge anyway, so rules that depend on strengths are worked into
+  // those. Either way a rule sees the strength that an edge had before this stage.
+  const auto sees_strengths = [](const Factor& factor) {
+    return factor.kind != Factor::Kind::constant && factor.kind != Factor::Kind::product;
+  };
   Stage recorded = stage;
-  if (as_own_factors) {
-    factors.emplace(context, input);
+  std::optional<Rules> rules;
+  std::optional<BlockResults> by_rules;
+  if (edges->edges.table().has_factors && std::ranges::any_of(stage.factors, sees_strengths)) {
+    rules.emplace(rules_of(context, input.info(), stage));
+    by_rules.emplace(*edges, plan_of(*rules), sizeof(double));
     recorded.factors.clear();
   }
+
   StoreWriter output(context, input, Sharing::ranks);
   record_stage(output, input, recorded);
   EdgeWriter writer(output);
-  writer.rewrite(edges, stage.name, [&](EdgeBlock& block) {
-    change(block);
-    if (!factors) return;
-    Vec<double> strengths;
-    factors->strengths(block, strengths);
-    apply_rules(block, strengths, stage, input.info().directed);
+  PerWorker<std::pair<Vec<u8>, Vec<double>>> spaces(context);
+  writer.rewrite(edges->edges, stage.name, [&](EdgeBlock& block) {
+    auto& [removed, factors] = spaces.local();
+    removed.resize(block.size());
+    factors.resize(kMaxBlockItems, 1.0);
+    if (judge(block, removed.data(), factors.data()) || by_rules) {
+      Vec<double> ruled(block.size(), 1.0);
+      if (by_rules) by_rules->get(block, ruled.data());
+      block.factors.resize(block.size(), 1.0);
+      for (size_t i = 0; i < block.size(); ++i) {
+        if (removed[i] == 0)
+          block.factors[i] = finite(block.factors[i] * factors[i] * ruled[i], stage);
+      }
+      factors.clear();
+    }
+    block.remove(removed.data());
   });
   writer.finish();
+  return output.finish();
+}
+
+Store with_factor(Context& context, const Store& input, const Store& made, Stage stage,
+                  const Factor& factor) {
+  StoreWriter output(context, made, Sharing::ranks);
+  output.copy_table(made, kEdgeTable);
+  // The stage's rules are the last, unless they were worked into the edges' own factors.
+  if (stage.factor_digits != 0 &&
+      output.manifest().factors.size() > manifest_of(input).factors.size()) {
+    output.manifest().factors.back().digits = 0;
+    output.manifest().factors.back().joined = true;
+  }
+  stage.factors = {factor};
+  write_rules(output, rules_of(context, made.info(), stage));
   return output.finish();
 }
 

@@ -1,6 +1,8 @@
 // What every kind of kernel does to make its output.
 #pragma once
 
+#include <functional>
+
 #include "slim/stage.hpp"
 #include "store/codec/edge_block.hpp"
 #include "store/tables/store_writer.hpp"
@@ -10,13 +12,18 @@ namespace slim {
 /// Enters the stage in the history of `output`, and stores its factor rules.
 void record_stage(StoreWriter& output, const Store& input, const Stage& stage);
 
-/// Passes each block through `change`, side by side, which may remove edges and set their factors.
-/// The result has the input's vertices, and the stage in its history. `change` must have no other
-/// effect: it sees only this rank's shards, and not those that `--resume` finds finished.
-Store rewrite_edges(Context& context, const Store& input, const Stage& stage,
-                    const std::function<void(EdgeBlock&)>& change);
+/// Says of each edge of a whole block whether it is `removed`, and may change its factor, which is
+/// 1 on entry. Returns whether it changed any. Called from many threads.
+using Judge = std::function<bool(const EdgeBlock&, u8* removed, double* factors)>;
 
-/// Multiplies the block's own factors by `by`, and refuses one that is not finite.
-void multiply_factors(EdgeBlock& block, const double* by, const Stage& stage);
+/// The graph that `judge` leaves, with the input's vertices and the stage in its history. `judge`
+/// must have no other effect: it sees only this rank's shards, and not those that `--resume` finds
+/// finished.
+Store rewrite_edges(Context& context, const Store& input, const Stage& stage, const Judge& judge);
+
+/// `made`, the result of `stage` on `input`, with one more factor of the kind `product` among the
+/// stage's. Collective.
+Store with_factor(Context& context, const Store& input, const Store& made, Stage stage,
+                  const Factor& factor);
 
 }  // namespace slim

@@ -3,18 +3,6 @@
 #include "store/tables/edge_writer.hpp"
 
 namespace slim {
-namespace {
-
-/// Gives the block's edges that are among `keys` the flag `value`.
-void flag_listed(const SortedKeys& keys, const EdgeBlock& block, Vec<u8>& flags, u8 value) {
-  size_t at = 0;
-  SortedKeys::Reader(keys).visit(block.keys.front(), block.keys.back(), [&](u64 key) {
-    while (block.keys[at] < key) ++at;
-    if (block.keys[at] == key) flags[at] = value;
-  });
-}
-
-}  // namespace
 
 EdgeVerdicts::EdgeVerdicts(Context& context, const Store& graph)
     : context_(context), graph_(graph), stripped_(context, graph.info().vertices, "marking edges") {
@@ -44,8 +32,8 @@ std::optional<Store> EdgeVerdicts::apply() {
       const u64 key = block.keys[i];
       gone[i] = stripped_.test(source_of(key)) || stripped_.test(target_of(key)) ? 1 : 0;
     }
-    flag_listed(removed, block, gone, 1);
-    flag_listed(pinned, block, gone, 0);
+    removed.flag(block.keys, gone.data(), 1);
+    pinned.flag(block.keys, gone.data(), 0);
     block.remove(gone.data());
   });
   writer.finish();

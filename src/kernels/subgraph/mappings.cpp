@@ -8,8 +8,8 @@
 #include "external/sorted_keys.hpp"
 #include "kernels/subgraph/mapping_file.hpp"
 #include "store/tables/ids.hpp"
-#include "traverse/decomposition.hpp"
 #include "traverse/scan.hpp"
+#include "traverse/search/decomposition.hpp"
 
 namespace slim {
 namespace {
@@ -67,8 +67,7 @@ void require_no_negative_length(Context& context, const Store& graph) {
 
 }  // namespace
 
-u64 Mapper::peak_bytes(const Mapping& mapping) const {
-  const u64 vertices = graph_.info().vertices;
+u64 Mapper::peak_bytes(u64 vertices, const Mapping& mapping) {
   if (const auto* distance = std::get_if<LowDiameter>(&mapping)) {
     return decomposition_bytes(vertices, distance->longest.has_value());
   }

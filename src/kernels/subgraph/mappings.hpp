@@ -26,8 +26,8 @@ class Mapper {
       : context_(context), graph_(graph), list_members_(list_members) {}
 
   /// The most memory that a mapping takes at any time, and what its `Grouping` holds.
-  [[nodiscard]] u64 peak_bytes(const Mapping& mapping) const;
-  [[nodiscard]] u64 grouping_bytes() const { return 12 * graph_.info().vertices; }
+  static u64 peak_bytes(u64 vertices, const Mapping& mapping);
+  static u64 grouping_bytes(u64 vertices) { return 12 * vertices; }
 
   /// Refuses a mapping that is wrong for this graph, and reads its file if that is new.
   void prepare(const Mapping& mapping);

@@ -6,12 +6,13 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "kernels/edge/stage_writer.hpp"
+#include "kernels/needs.hpp"
 #include "kernels/subgraph/edge_verdicts.hpp"
 #include "kernels/subgraph/mappings.hpp"
 #include "kernels/subgraph/summary_writer.hpp"
 #include "system/progress.hpp"
-#include "traverse/decomposition.hpp"
 #include "traverse/scan.hpp"
+#include "traverse/search/decomposition.hpp"
 
 namespace slim {
 namespace {
@@ -135,6 +136,17 @@ class KernelWorker final : public detail::SubgraphWorker {
   bool streaming_ = false;
 };
 
+/// The memory that a round takes beside the adjacency lists.
+u64 bytes_beside_lists(u64 vertices, const Mapping& mapping, bool starts_merging,
+                       unsigned workers) {
+  const u64 kernels = Mapper::grouping_bytes(vertices) + EdgeVerdicts::bytes_needed(vertices) +
+                      workers * (vertices / 8 + 8);
+  const u64 round = std::max(Mapper::peak_bytes(vertices, mapping), kernels);
+  if (!starts_merging) return round;
+  return std::max(round, summary_writer_bytes(vertices)) +
+         Supervertices::kBytesPerVertex * vertices;
+}
+
 class SubgraphEngine {
  public:
   SubgraphEngine(Context& context, const Store& input, const SubgraphPlan& plan,
@@ -197,14 +209,8 @@ class SubgraphEngine {
 
  private:
   void build_lists(const Mapping& mapping) {
-    const u64 kernel_bytes = mapper_.grouping_bytes() + EdgeVerdicts::bytes_needed(vertices_) +
-                             worker_count(context_) * (vertices_ / 8 + 8);
-    u64 spare = std::max(mapper_.peak_bytes(mapping), kernel_bytes);
     const bool start_merging = plan_.summary_error && !merged_;
-    if (start_merging) {
-      spare = std::max(spare, summary_writer_bytes(vertices_)) +
-              Supervertices::kBytesPerVertex * vertices_;
-    }
+    const u64 spare = bytes_beside_lists(vertices_, mapping, start_merging, worker_count(context_));
     require_memory(context_, (vertices_ + 1) * sizeof(u32) + spare, kRunningSubgraphs);
     // Sorters that have no more than their least memory would make many small runs.
     lists_.emplace(context_, graph_, Adjacency::Direction::both, Adjacency::Values::weights,
@@ -277,10 +283,25 @@ void check_plan(const Store& input, const Stage& stage, const SubgraphPlan& plan
 
 }  // namespace
 
+u64 subgraph_kernel_bytes(const StoreInfo& graph, const SubgraphPlan& plan, unsigned workers) {
+  const u64 vertices = graph.vertices;
+  const u64 labels = std::holds_alternative<MappingFile>(plan.mapping) ? vertices * sizeof(u64) : 0;
+  return workers * plan.thread_memory + labels +
+         std::max(Adjacency::bytes_needed(graph),
+                  (vertices + 1) * sizeof(u32) + bytes_beside_lists(vertices, plan.mapping,
+                                                                    plan.summary_error.has_value(),
+                                                                    workers));
+}
+
 Store detail::run_subgraph_rounds(Context& context, const Store& input, const Stage& stage,
                                   const SubgraphPlan& plan,
                                   const std::function<void(Subgraph&)>& kernel) {
   check_plan(input, stage, plan);
+  budget_of(context).require(
+      [&](unsigned workers) { return subgraph_kernel_bytes(input.info(), plan, workers); },
+      kRunningSubgraphs);
+  const Reservation for_kernels(context, worker_count(context) * plan.thread_memory,
+                                kRunningSubgraphs);
   SubgraphEngine engine(context, input, plan, kernel);
   Mapping mapping = plan.mapping;
   Stage recorded = stage;

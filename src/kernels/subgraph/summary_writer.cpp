@@ -1,12 +1,13 @@
 #include "kernels/subgraph/summary_writer.hpp"
 
 #include "base/fail.hpp"
+#include "external/array_cursors.hpp"
 #include "external/spool.hpp"
+#include "slim/passes.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "store/tables/summary.hpp"
 #include "store/tables/values.hpp"
 #include "system/progress.hpp"
-#include "traverse/degrees.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {
@@ -55,9 +56,9 @@ class SummaryEncoder {
   void allow_error(double share) {
     allowances_ = Buffer<u32>(context_, names_.size(), kEncoding);
     if (share == 0) return;
-    const auto degrees = degrees_of(context_, graph_);
+    ArrayReader<u32> degrees(EdgePasses(context_, graph_).out_degrees());
     for (size_t vertex = 0; vertex < names_.size(); ++vertex) {
-      allowances_[vertex] = static_cast<u32>(share * degrees->out[vertex]);
+      allowances_[vertex] = static_cast<u32>(share * degrees[vertex]);
     }
   }
 

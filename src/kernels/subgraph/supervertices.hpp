@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "slim/store.hpp"
-#include "traverse/disjoint_sets.hpp"
+#include "traverse/forest/disjoint_sets.hpp"
 
 namespace slim {
 
@@ -25,8 +25,7 @@ class Supervertices {
 
   /// Returns by how many the supervertices became fewer.
   u64 commit() {
-    const auto roots = sets_.flatten();
-    std::copy(roots.begin(), roots.end(), names_.begin());
+    for (Vertex vertex = 0; vertex < names_.size(); ++vertex) names_[vertex] = sets_.find(vertex);
     std::fill(sizes_.begin(), sizes_.end(), 0);
     const u64 before = std::exchange(count_, 0);
     for (const Vertex name : names_) count_ += sizes_[name]++ == 0 ? 1U : 0U;

@@ -11,7 +11,7 @@ namespace {
 
 /// Lets `combine` change the column part by part, as `Word`s. The parts are the same on all ranks.
 template <typename Item, typename Word>
-void combine_across(Context& context, Column& column, void (*combine)(Context&, std::span<Word>)) {
+void combine_across(Context& context, Array& column, void (*combine)(Context&, std::span<Word>)) {
   if (rank_count(context) == 1) return;
   constexpr u64 kPart = 256 * kKiB / sizeof(Item);
   Vec<Item> space;
@@ -21,8 +21,14 @@ void combine_across(Context& context, Column& column, void (*combine)(Context&, 
     words.assign(ceil_div(count * sizeof(Item), sizeof(Word)), 0);
     std::memcpy(words.data(), column.fetch(first, count, space), count * sizeof(Item));
     combine(context, words);
-    column.put(first, count, words.data());
+    column.write(first, count, words.data());
   }
+}
+
+/// In memory if that takes a small part of what is available.
+Array result_array(Context& context, u64 size, size_t width) {
+  const bool small = (size + Array::kPadding) * width <= available_memory(context) / 8;
+  return {context, size, width, small ? Array::Place::memory : Array::Place::scratch};
 }
 
 u64 edge_of(u64 record) { return record; }
@@ -37,7 +43,7 @@ Pair record_of(u64 key, T value) {
 
 /// Sorts `make(key, value)` for each edge whose value is `wanted`, in one or both directions.
 template <typename T, typename Record, typename Wanted, typename Make>
-void sort_by_vertices(const OrientedGraph& graph, const Column& values, bool both_ways,
+void sort_by_vertices(const OrientedGraph& graph, const Array& values, bool both_ways,
                       Sorter<Record>& sorter, Wanted wanted, Make make) {
   graph.scan("gathering the edges' results", [&](EdgeBlock& block) {
     Vec<T> space;
@@ -60,12 +66,12 @@ void sort_by_vertices(const OrientedGraph& graph, const Column& values, bool bot
 
 /// The store's edges get `value_of(record)` where they have a record, and `usual` elsewhere.
 template <typename Record, typename T, typename Wanted, typename Make, typename ValueOf>
-Column join_with_store(const OrientedGraph& graph, const Column& values, T usual, Wanted wanted,
-                       Make make, ValueOf value_of) {
+Array join_with_store(const OrientedGraph& graph, const Array& values, T usual, Wanted wanted,
+                      Make make, ValueOf value_of) {
   Context& context = graph.context();
   const bool directed = graph.store().info().directed;
   const EdgeTable edges = edges_of(context, graph.store());
-  Column result = Column::where_it_fits(context, edges.size(), sizeof(T));
+  Array result = result_array(context, edges.size(), sizeof(T));
   Sorter<Record> sorter(context, available_memory(context), graph.edges() * (directed ? 2 : 1));
   sort_by_vertices<T>(graph, values, directed, sorter, wanted, make);
   SortedCursor<Record> records(sorter);
@@ -77,15 +83,15 @@ Column join_with_store(const OrientedGraph& graph, const Column& values, T usual
       while (block.keys[i] < edge_of(record)) ++i;
       if (block.keys[i] == edge_of(record)) found[i] = value_of(record);
     }
-    result.put(block.first, block.size(), found.data());
+    result.write(block.first, block.size(), found.data());
   });
   return result;
 }
 
 }  // namespace
 
-Column tally_triangles(const OrientedGraph& graph) {
-  Column tallies = graph.new_column(sizeof(u32));
+Array tally_triangles(const OrientedGraph& graph) {
+  Array tallies = graph.new_column(sizeof(u32));
   sweep(graph, {.phase = "counting each edge's triangles", .tallies = &tallies}, [](Tile& tile) {
     u32* const low = tile.low.triangles;
     u32* const high = tile.high.triangles;
@@ -104,29 +110,29 @@ Column tally_triangles(const OrientedGraph& graph) {
   return tallies;
 }
 
-void or_column_across(Context& context, Column& bytes) {
+void or_column_across(Context& context, Array& bytes) {
   combine_across<u8, u64>(context, bytes, or_across);
 }
 
-Column flags_in_store_order(const OrientedGraph& graph, const Column& marks, u8 mark) {
+Array flags_in_store_order(const OrientedGraph& graph, const Array& marks, u8 mark) {
   return join_with_store<u64>(
       graph, marks, u8{0}, [mark](u8 value) { return value == mark; },
       [](u64 key, u8) { return key; }, [](u64) { return u8{1}; });
 }
 
 template <typename T>
-Column in_store_order(const OrientedGraph& graph, const Column& values, T usual) {
+Array in_store_order(const OrientedGraph& graph, const Array& values, T usual) {
   return join_with_store<Pair>(
       graph, values, usual, [usual](T value) { return value != usual; }, record_of<T>,
       [](const Pair& record) { return load<T>(&record.value); });
 }
 
-template Column in_store_order(const OrientedGraph&, const Column&, u32);
-template Column in_store_order(const OrientedGraph&, const Column&, double);
+template Array in_store_order(const OrientedGraph&, const Array&, u32);
+template Array in_store_order(const OrientedGraph&, const Array&, double);
 
-Column in_adjacency_order(const OrientedGraph& graph, const Column& values) {
+Array in_adjacency_order(const OrientedGraph& graph, const Array& values) {
   Context& context = graph.context();
-  Column result = Column::where_it_fits(context, 2 * graph.edges(), sizeof(u32));
+  Array result = result_array(context, 2 * graph.edges(), sizeof(u32));
   Sorter<Pair> sorter(context, available_memory(context), result.size());
   sort_by_vertices<u32>(
       graph, values, true, sorter, [](u32) { return true; }, record_of<u32>);
@@ -135,7 +141,7 @@ Column in_adjacency_order(const OrientedGraph& graph, const Column& values) {
   for (u64 first = 0; first < result.size(); first += part.size()) {
     part.resize(std::min<u64>(kMaxBlockItems, result.size() - first));
     for (u32& value : part) value = static_cast<u32>(records.take().value);
-    result.put(first, part.size(), part.data());
+    result.write(first, part.size(), part.data());
   }
   return result;
 }

@@ -7,19 +7,19 @@
 namespace slim {
 
 /// The triangles that each edge lies in, as `u32`. Collective.
-Column tally_triangles(const OrientedGraph& graph);
+Array tally_triangles(const OrientedGraph& graph);
 
 /// ORs a column of bytes over all ranks. Collective.
-void or_column_across(Context& context, Column& bytes);
+void or_column_across(Context& context, Array& bytes);
 
 /// Each of the next three sorts once, and gives both arcs of a pair the same value.
 /// A byte for each edge of the store: 1 if its mark is `mark`, else 0.
-Column flags_in_store_order(const OrientedGraph& graph, const Column& marks, u8 mark);
+Array flags_in_store_order(const OrientedGraph& graph, const Array& marks, u8 mark);
 /// The value of each edge of the store. `T` is `u32` or `double`; edges that have the `usual` value
 /// cost least.
 template <typename T>
-Column in_store_order(const OrientedGraph& graph, const Column& values, T usual);
+Array in_store_order(const OrientedGraph& graph, const Array& values, T usual);
 /// A `u32` for each arc of the `Adjacency` that has both directions.
-Column in_adjacency_order(const OrientedGraph& graph, const Column& values);
+Array in_adjacency_order(const OrientedGraph& graph, const Array& values);
 
 }  // namespace slim

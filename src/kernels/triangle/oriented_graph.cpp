@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "external/array_cursors.hpp"
 #include "kernels/triangle/sweep.hpp"
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
@@ -46,7 +47,7 @@ class ByDegree {
 /// Takes the rows' lengths in order, stores them and cuts the rows into pieces.
 class PieceCutter {
  public:
-  PieceCutter(Column& lengths, u64 most) : column_(lengths), most_(most) {}
+  PieceCutter(Array& lengths, u64 most) : column_(lengths), most_(most) {}
 
   void count_edge(u32 row) {
     while (row_ < row) end_row();
@@ -68,12 +69,12 @@ class PieceCutter {
   }
 
   void cut() {
-    column_.put(pieces_.back().first_row, lengths_.size(), lengths_.data());
+    column_.write(pieces_.back().first_row, lengths_.size(), lengths_.data());
     pieces_.push_back({row_, pieces_.back().first_edge + std::exchange(edges_, 0)});
     lengths_.clear();
   }
 
-  Column& column_;
+  Array& column_;
   u64 most_;
   std::vector<OrientedGraph::Piece> pieces_{{0, 0}};
   Vec<u32> lengths_;
@@ -101,15 +102,17 @@ OrientedGraph::OrientedGraph(Context& context, const Store& store, const Needs& 
   const u64 least = bytes_needed(info, needs);
   require_memory(context, least, kPurpose);
   // With 4 bytes an edge to spare, so that sweeps still get wide bands.
-  in_memory_ = least + info.vertices * sizeof(u32) +
-                   (info.edges + 2 * Column::kPadding) * (column_bytes_per_edge(info, needs) + 4) <=
-               available_memory(context);
+  const bool fits =
+      least + info.vertices * sizeof(u32) +
+          (info.edges + 2 * Array::kPadding) * (column_bytes_per_edge(info, needs) + 4) <=
+      available_memory(context);
+  place_ = fits ? Array::Place::memory : Array::Place::scratch;
 
   const Buffer<u32> positions = order_vertices();
   u64 ends = 0;
   for (const auto [degree, size] : classes_) ends += u64{degree} * size;
-  lengths_ = Column(context, info.vertices, sizeof(u32), in_memory_);
-  targets_ = Column(context, ends / 2, sizeof(u32), in_memory_);
+  lengths_ = Array(context, info.vertices, sizeof(u32), place_);
+  targets_ = Array(context, ends / 2, sizeof(u32), place_);
   if (has_weights(info, needs.weights)) weights_ = new_column(sizeof(double));
   write_rows(positions, needs.weights);
   if (!needs.vertices) return;
@@ -119,17 +122,17 @@ OrientedGraph::OrientedGraph(Context& context, const Store& store, const Needs& 
 }
 
 Buffer<u32> OrientedGraph::order_vertices() {
-  const auto degrees = undirected_degrees(context_, store_);
+  ArrayReader<u32> degrees(undirected_degrees(context_, store_));
+  Buffer<u32> positions(context_, store_.info().vertices, kPurpose);
   ByDegree next_position;
-  for (const u32 degree : degrees->out) ++next_position[degree];
+  for (u64 vertex = 0; vertex < positions.size(); ++vertex)
+    ++next_position[positions[vertex] = degrees[vertex]];
   u32 below = 0;
   next_position.for_each([&](u32 degree, u32& count) {
     if (count > 0) classes_.push_back({degree, count});
     below += std::exchange(count, below);
   });
-  Buffer<u32> positions(context_, degrees->out.size(), kPurpose);
-  std::transform(degrees->out.begin(), degrees->out.end(), positions.begin(),
-                 [&](u32 degree) { return next_position[degree]++; });
+  for (u32& degree : positions) degree = next_position[degree]++;
   return positions;
 }
 
@@ -156,8 +159,8 @@ void OrientedGraph::write_rows(const Buffer<u32>& positions, Weights weights) {
     targets.resize(block.size());
     std::transform(block.keys.begin(), block.keys.end(), targets.begin(), target_of);
     for (const u64 key : block.keys) cutter.count_edge(source_of(key));
-    targets_.put(written, block.size(), targets.data());
-    if (weights_.exists()) weights_.put(written, block.size(), block.weights.data());
+    targets_.write(written, block.size(), targets.data());
+    if (weights_.exists()) weights_.write(written, block.size(), block.weights.data());
     written += block.size();
     phase.advance(block.size());
   };

@@ -1,7 +1,7 @@
 // The form of a graph that all triangle work runs on.
 #pragma once
 
-#include "external/column.hpp"
+#include "external/array.hpp"
 #include "slim/store.hpp"
 #include "store/codec/edge_block.hpp"
 
@@ -41,19 +41,17 @@ class OrientedGraph {
   [[nodiscard]] u64 edges() const { return targets_.size(); }
   /// One more than there are pieces.
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
-  [[nodiscard]] const Column& lengths() const { return lengths_; }
-  [[nodiscard]] const Column& targets() const { return targets_; }
+  [[nodiscard]] const Array& lengths() const { return lengths_; }
+  [[nodiscard]] const Array& targets() const { return targets_; }
   /// Does not exist if the graph has none.
-  [[nodiscard]] const Column& weights() const { return weights_; }
+  [[nodiscard]] const Array& weights() const { return weights_; }
   /// The vertex of each position.
   [[nodiscard]] const Buffer<Vertex>& vertices() const { return vertices_; }
   /// The degree of each vertex, by its number.
   [[nodiscard]] Buffer<u32> degrees() const;
 
   /// A value for each edge, kept where the rows are.
-  [[nodiscard]] Column new_column(size_t width) const {
-    return {context_, edges(), width, in_memory_};
-  }
+  [[nodiscard]] Array new_column(size_t width) const { return {context_, edges(), width, place_}; }
 
   /// Visits the pieces side by side, as blocks whose keys are made of vertex numbers, the end of
   /// lower position first.
@@ -70,12 +68,12 @@ class OrientedGraph {
 
   Context& context_;
   Store store_;
-  bool in_memory_ = false;
+  Array::Place place_ = Array::Place::scratch;
   std::vector<DegreeClass> classes_;  ///< In the order of the positions.
   std::vector<Piece> pieces_;
-  Column lengths_;
-  Column targets_;
-  Column weights_;
+  Array lengths_;
+  Array targets_;
+  Array weights_;
   Buffer<Vertex> vertices_;
 };
 

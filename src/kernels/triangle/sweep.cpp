@@ -13,7 +13,7 @@
 namespace slim {
 namespace {
 
-static_assert(Column::kPadding >= RowIndex::kOverrun);
+static_assert(Array::kPadding >= RowIndex::kOverrun);
 
 /// For rounding up and padding the arrays of a band or a piece.
 constexpr u64 kSlackBytes = 1024;
@@ -37,11 +37,11 @@ class Arena {
   }
   /// The column's items, padded as in memory, or null if there is no such column.
   template <typename T>
-  T* fetch(const Column* column, u64 first, u64 count) {
+  T* fetch(const Array* column, u64 first, u64 count) {
     if (column == nullptr || !column->exists()) return nullptr;
     const size_t width = column->space_per_item();
-    u8* space = take<u8>((count + Column::kPadding) * width);
-    std::fill_n(space + count * width, Column::kPadding * width, 0);
+    u8* space = take<u8>((count + Array::kPadding) * width);
+    std::fill_n(space + count * width, Array::kPadding * width, 0);
     return static_cast<T*>(column->fetch(first, count, space));
   }
 
@@ -101,7 +101,7 @@ class Sweeper {
         plan_(plan),
         visit_(visit),
         phase_(context_, plan.phase, graph.edges()) {
-    for (const Column* column : std::initializer_list<const Column*>{
+    for (const Array* column : std::initializer_list<const Array*>{
              &graph.targets(), &graph.weights(), triangles(), plan.marks, plan.factors}) {
       if (column != nullptr) edge_bytes_ += column->space_per_item();
     }
@@ -141,7 +141,7 @@ class Sweeper {
     Vec<u32> starts{};
   };
 
-  [[nodiscard]] const Column* triangles() const {
+  [[nodiscard]] const Array* triangles() const {
     return plan_.tallies != nullptr ? plan_.tallies : plan_.triangles;
   }
   [[nodiscard]] u32 rows_in(size_t begin, size_t end) const {
@@ -199,8 +199,8 @@ class Sweeper {
   }
 
   void put_back(size_t begin, size_t end, const RowColumns& columns) const {
-    const auto put = [&](Column* column, const void* items) {
-      if (column != nullptr) column->put(pieces_[begin].first_edge, edges_in(begin, end), items);
+    const auto put = [&](Array* column, const void* items) {
+      if (column != nullptr) column->write(pieces_[begin].first_edge, edges_in(begin, end), items);
     };
     put(plan_.tallies, columns.triangles);
     put(plan_.marks, columns.marks);

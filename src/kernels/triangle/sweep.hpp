@@ -101,10 +101,10 @@ struct SweepPlan {
   std::string phase;
   /// The columns that tiles have besides the graph's own. The last three are written back, and
   /// `tallies` is `triangles` while it is being counted.
-  const Column* triangles = nullptr;
-  Column* tallies = nullptr;
-  Column* marks = nullptr;
-  Column* factors = nullptr;
+  const Array* triangles = nullptr;
+  Array* tallies = nullptr;
+  Array* marks = nullptr;
+  Array* factors = nullptr;
   /// There is no step (u, v) if the bit of u or of v is set.
   const Bitmap* skipped = nullptr;
 };

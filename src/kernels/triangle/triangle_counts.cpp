@@ -3,7 +3,8 @@
 #include "cluster/cluster.hpp"
 #include "kernels/triangle/edge_results.hpp"
 #include "kernels/triangle/sweep.hpp"
-#include "traverse/vertex_sums.hpp"
+#include "slim/passes.hpp"
+#include "system/parallel.hpp"
 
 namespace slim {
 namespace {
@@ -72,24 +73,30 @@ u64 add_corners(Tile& tile, Vec<u64>& along, Worth worth, Add add) {
 
 TriangleCounts count_per_vertex(const OrientedGraph& graph, u64 unweighted_worth) {
   Context& context = graph.context();
-  VertexSums<u64> sums(context, graph.rows(), "counting each vertex's triangles",
-                       available_memory(context) / 2);
+  // Each worker has its own sums if that leaves the sweep half the memory.
+  const unsigned workers = worker_count(context);
+  const bool own =
+      workers <= 8 && workers * graph.rows() * sizeof(u64) <= available_memory(context) / 2;
+  std::vector<Buffer<u64>> sums;
+  while (sums.size() < (own ? workers : 1))
+    sums.emplace_back(context, graph.rows(), "counting each vertex's triangles");
   std::atomic<u64> total{0};
   PerWorker<Vec<u64>> spaces(context);
   sweep(graph, {"counting triangles"}, [&](Tile& tile) {
-    sums.adding([&](auto add_to_vertex) {
-      const auto add = [&, vertices = graph.vertices().data()](u32 position, u64 amount) {
-        add_to_vertex(vertices[position], amount);
-      };
-      const auto arcs = [](const RowColumns& columns, u32 place) {
-        return static_cast<u64>(static_cast<i64>(columns.weights[place]));
-      };
-      const auto same = [unweighted_worth](const RowColumns&, u32) { return unweighted_worth; };
-      total += graph.weights().exists() ? add_corners(tile, spaces.local(), arcs, add)
-                                        : add_corners(tile, spaces.local(), same, add);
-    });
+    const auto add = [own, mine = sums[own ? this_worker() : 0].data(),
+                      vertices = graph.vertices().data()](u32 position, u64 amount) {
+      Sum<u64>(mine[vertices[position]], !own) += amount;
+    };
+    const auto arcs = [](const RowColumns& columns, u32 place) {
+      return static_cast<u64>(static_cast<i64>(columns.weights[place]));
+    };
+    const auto same = [unweighted_worth](const RowColumns&, u32) { return unweighted_worth; };
+    total += graph.weights().exists() ? add_corners(tile, spaces.local(), arcs, add)
+                                      : add_corners(tile, spaces.local(), same, add);
   });
-  return {total, sums.finish(), graph.degrees()};
+  for (; sums.size() > 1; sums.pop_back())
+    std::ranges::transform(sums[0], sums.back(), sums[0].begin(), std::plus());
+  return {total, std::move(sums[0]), graph.degrees()};
 }
 
 }  // namespace
@@ -108,13 +115,16 @@ TriangleCounts count_triangles(Context& context, const Store& store, Detail deta
   return counts;
 }
 
-u64 EdgeTriangles::bytes_needed(const StoreInfo& info) {
+u64 edge_triangle_bytes(const StoreInfo& info) {
   return OrientedGraph::bytes_needed(info, kEdgeCountNeeds);
 }
 
-EdgeTriangles::EdgeTriangles(Context& context, const Store& store) {
-  const OrientedGraph graph(context, store, kEdgeCountNeeds);
-  counts_ = in_store_order(graph, tally_triangles(graph), u32{0});
+EdgeArray<u32> EdgePasses::triangles() const {
+  const OrientedGraph oriented(context(), graph(), kEdgeCountNeeds);
+  Array counts = in_store_order(oriented, tally_triangles(oriented), u32{0});
+  EdgeArray<u32> result(context(), graph());
+  *result.data().array = std::move(counts);
+  return result;
 }
 
 }  // namespace slim

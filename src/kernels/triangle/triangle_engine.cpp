@@ -5,6 +5,7 @@
 #include "base/fail.hpp"
 #include "cluster/cluster.hpp"
 #include "kernels/edge/stage_writer.hpp"
+#include "kernels/needs.hpp"
 #include "kernels/triangle/edge_results.hpp"
 #include "kernels/triangle/sweep.hpp"
 #include "system/parallel.hpp"
@@ -12,15 +13,15 @@
 namespace slim {
 namespace {
 
-Column column_of_ones(const OrientedGraph& graph) {
-  Column column = graph.new_column(sizeof(double));
+Array column_of_ones(const OrientedGraph& graph) {
+  Array column = graph.new_column(sizeof(double));
   const std::vector<double> ones(kMaxBlockItems, 1.0);
   parallel_ranges(graph.context(), column.size(), ones.size(),
-                  [&](u64 begin, u64 end) { column.put(begin, end - begin, ones.data()); });
+                  [&](u64 begin, u64 end) { column.write(begin, end - begin, ones.data()); });
   return column;
 }
 
-u64 count_bytes(Context& context, const Column& column, u8 value) {
+u64 count_bytes(Context& context, const Array& column, u8 value) {
   std::atomic<u64> count{0};
   parallel_ranges(context, column.size(), 256 * kKiB, [&](u64 begin, u64 end) {
     Vec<u8> space;
@@ -30,7 +31,19 @@ u64 count_bytes(Context& context, const Column& column, u8 value) {
   return count;
 }
 
+OrientedGraph::Needs needs_of(const Stage& stage, const TriangleOptions& options) {
+  return {.weights = options.weights ? OrientedGraph::Weights::least : OrientedGraph::Weights::none,
+          .vertex_bytes = stage.degrees ? sizeof(u32) : 0,
+          .edge_bytes = sizeof(u8) + (stage.triangles ? sizeof(u32) : 0) +
+                        (options.reweights ? sizeof(double) : 0)};
+}
+
 }  // namespace
+
+u64 triangle_kernel_bytes(const StoreInfo& graph, const Stage& stage,
+                          const TriangleOptions& options) {
+  return OrientedGraph::bytes_needed(graph, needs_of(stage, options));
+}
 
 TriangleRun::TriangleRun(Context& context, const Store& input, const Stage& stage,
                          const TriangleOptions& options)
@@ -39,13 +52,7 @@ TriangleRun::TriangleRun(Context& context, const Store& input, const Stage& stag
     refuse_in_cluster(context, "a triangle kernel that does not visit all triangles");
   }
   if (options.reweights) refuse_in_cluster(context, "a triangle kernel that reweights");
-  graph_.emplace(
-      context, input,
-      OrientedGraph::Needs{
-          .weights = options.weights ? OrientedGraph::Weights::least : OrientedGraph::Weights::none,
-          .vertex_bytes = stage.degrees ? sizeof(u32) : 0,
-          .edge_bytes = sizeof(u8) + (stage.triangles ? sizeof(u32) : 0) +
-                        (options.reweights ? sizeof(double) : 0)});
+  graph_.emplace(context, input, needs_of(stage, options));
   if (stage.triangles) triangles_ = tally_triangles(*graph_);
   if (stage.degrees) degrees_ = graph_->degrees();
 }
@@ -82,22 +89,16 @@ u64 TriangleRun::removed() const {
 Store TriangleRun::finish(const Stage& stage) {
   degrees_ = {};
   triangles_ = {};
-  const Column removed = flags_in_store_order(*graph_, marks_, detail::kRemoved);
+  const Array removed = flags_in_store_order(*graph_, marks_, detail::kRemoved);
   marks_ = {};
   if (factors_.exists()) factors_ = in_store_order(*graph_, factors_, 1.0);
   graph_.reset();
-  return rewrite_edges(context_, input_, stage, [&](EdgeBlock& block) {
-    Vec<u8> flag_space;
-    const u8* flags = removed.fetch(block.first, block.size(), flag_space);
-    if (factors_.exists()) {
-      Vec<double> space;
-      const double* given = factors_.fetch(block.first, block.size(), space);
-      Vec<double> factors(block.size());
-      for (size_t i = 0; i < block.size(); ++i) factors[i] = flags[i] != 0 ? 1 : given[i];
-      multiply_factors(block, factors.data(), stage);
-    }
-    block.remove(flags);
-  });
+  return rewrite_edges(context_, input_, stage,
+                       [&](const EdgeBlock& block, u8* flags, double* factors) {
+                         removed.read(block.first, block.size(), flags);
+                         if (factors_.exists()) factors_.read(block.first, block.size(), factors);
+                         return factors_.exists();
+                       });
 }
 
 Store detail::run_triangle_loop(Context& context, const Store& input, const Stage& stage,

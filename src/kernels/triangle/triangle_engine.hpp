@@ -29,9 +29,9 @@ class TriangleRun {
   TriangleOptions options_;
   std::optional<OrientedGraph> graph_;
   Buffer<u32> degrees_;
-  Column triangles_;
-  Column marks_;
-  Column factors_;
+  Array triangles_;
+  Array marks_;
+  Array factors_;
 };
 
 }  // namespace slim

@@ -5,11 +5,13 @@
 
 #include "cluster/cluster.hpp"
 #include "external/sorter.hpp"
+#include "kernels/needs.hpp"
 #include "kernels/triangle/edge_results.hpp"
 #include "kernels/vertex/vertex_writer.hpp"
 #include "slim/vertex_kernel.hpp"
 #include "system/progress.hpp"
 #include "traverse/adjacency.hpp"
+#include "traverse/pass/uses.hpp"
 #include "traverse/undirected_degrees.hpp"
 
 namespace slim {
@@ -30,6 +32,56 @@ struct ListBatch {
   Vec<u32> triangles;
 };
 
+/// Degrees, factors, verdicts and two bits; and two lists of vertices for later rounds.
+u64 state_bytes(u64 vertices, const VertexOptions& options) {
+  return vertices * (options.repeat ? 18 : 10);
+}
+
+/// What a kernel has said of each vertex.
+struct Verdicts {
+  Verdicts(Context& context, u64 vertices)
+      : verdicts(context, vertices), factors(context, vertices) {}
+
+  VertexArray<Verdict> verdicts;
+  VertexArray<float> factors;
+};
+
+/// A single round of a kernel that sees no neighbours, which runs in any budget.
+Verdicts judge_by_degrees(Context& context, const Store& input, const VertexLoop& loop) {
+  const VertexArray<u32> degrees = undirected_degrees(context, input);
+  Verdicts result(context, degrees.size());
+  const auto judge = [&](size_t, Vertex first, size_t count, void* const* values) {
+    Vec<Vertex> vertices(count);
+    std::iota(vertices.begin(), vertices.end(), first);
+    const auto by_vertex = [&]<typename T>(size_t i, T) {
+      return bound_at(values[i], first, sizeof(T)).item<T>(0);
+    };
+    loop({&input.info(), stage_random(context, input), by_vertex(0, u32{}), by_vertex(1, Verdict{}),
+          by_vertex(2, float{}), vertices});
+  };
+  detail::run_vertex_pieces(
+      context,
+      {degrees.reading().use, result.verdicts.updating().use, result.factors.updating().use}, false,
+      judge, [] {});
+  return result;
+}
+
+Store write_verdicts(Context& context, const Store& input, Stage stage, const Verdicts& said) {
+  const VertexArray<Vertex> fates(context, input.info().vertices);
+  const u64 reweighted = for_each_vertex(
+      context,
+      [](Vertex vertex, Verdict verdict, float& factor, Vertex& fate) {
+        fate = verdict == Verdict::removed ? kNoVertex : vertex;
+        if (fate == kNoVertex) factor = 1;
+        return u64{factor != 1};
+      },
+      said.verdicts.reading(), said.factors.updating(), fates.updating());
+  if (reweighted > 0)
+    stage.factors.push_back({.kind = Factor::Kind::product, .source_values = said.factors});
+  return rewrite_vertices(context, input, stage, VertexMapping(context, fates));
+}
+
+/// The rounds of a kernel that needs the adjacency lists.
 class VertexRun {
  public:
   VertexRun(Context& context, const Store& input, const Stage& stage, const VertexOptions& options,
@@ -41,31 +93,22 @@ class VertexRun {
         loop_(loop),
         count_(input.info().vertices),
         batches_(context) {
-    const bool lists = options.neighbours || options.repeat;
     const auto values = options.neighbours ? Adjacency::Values::weights : Adjacency::Values::none;
-    // Degrees, factors, verdicts and two bits; and two lists of vertices for later rounds.
-    const u64 state = count_ * (options.repeat ? 18 : 10);
-    require_memory(
-        context,
-        state + (lists ? Adjacency::bytes_needed(input, values) : 0) + Sorter<u64>::kLeastBytes,
-        kPurpose);
+    require_memory(context, vertex_kernel_bytes(input.info(), options), kPurpose);
     if (stage.triangles && options.neighbours) {
       const OrientedGraph graph(context, input, {.edge_bytes = sizeof(u32)});
       triangles_ = in_adjacency_order(graph, tally_triangles(graph));
     }
-    if (lists) {
-      // Room for the longest list that there can be.
-      const u64 spare = state + (options.neighbours ? count_ * bytes_per_neighbour() : 0);
-      adjacency_.emplace(context, input, Adjacency::Direction::both, values, spare);
-    }
-    const auto counted = lists ? nullptr : undirected_degrees(context, input);
+    // Room for the longest list that there can be.
+    const u64 spare =
+        state_bytes(count_, options) + (options.neighbours ? count_ * bytes_per_neighbour() : 0);
+    adjacency_.emplace(context, input, Adjacency::Direction::both, values, spare);
     degrees_ = Buffer<u32>(context, count_, kPurpose);
-    for (Vertex vertex = 0; vertex < count_; ++vertex) {
-      degrees_[vertex] = lists ? adjacency_->degree(vertex) : counted->out[vertex];
-    }
+    for (Vertex vertex = 0; vertex < count_; ++vertex)
+      degrees_[vertex] = adjacency_->degree(vertex);
   }
 
-  Store run() {
+  Verdicts run() {
     factors_ = Buffer<float>(context_, count_, kPurpose);
     std::fill(factors_.begin(), factors_.end(), 1.0F);
     verdicts_ = Buffer<Verdict>(context_, count_, kPurpose);
@@ -76,7 +119,11 @@ class VertexRun {
     for_longest_ = {};
     adjacency_.reset();
     triangles_ = {};
-    return write();
+    degrees_ = {};
+    Verdicts result(context_, count_);
+    result.verdicts.write(0, verdicts_.span());
+    result.factors.write(0, factors_.span());
+    return result;
   }
 
  private:
@@ -196,30 +243,13 @@ class VertexRun {
     }
   }
 
-  Store write() {
-    Buffer<Vertex> fates = std::move(degrees_);
-    bool reweighted = false;
-    for (Vertex vertex = 0; vertex < count_; ++vertex) {
-      const bool removed = verdicts_[vertex] == Verdict::removed;
-      fates[vertex] = removed ? kNoVertex : vertex;
-      if (removed) factors_[vertex] = 1;
-      reweighted |= factors_[vertex] != 1;
-    }
-    verdicts_ = {};
-    Stage stage = stage_;
-    if (reweighted) {
-      stage.factors.push_back({Factor::Kind::product, 1, [&](Vertex v) { return factors_[v]; }});
-    }
-    return rewrite_vertices(context_, input_, stage, VertexMapping(context_, std::move(fates)));
-  }
-
   Context& context_;
   const Store& input_;
   const Stage& stage_;
   VertexOptions options_;
   const VertexLoop& loop_;
   u64 count_;
-  Column triangles_;
+  Array triangles_;
   std::optional<Adjacency> adjacency_;
   Buffer<u32> degrees_;
   Buffer<float> factors_;
@@ -232,10 +262,18 @@ class VertexRun {
 
 }  // namespace
 
+u64 vertex_kernel_bytes(const StoreInfo& info, const VertexOptions& options) {
+  if (!options.neighbours && !options.repeat) return 0;
+  return state_bytes(info.vertices, options) + Adjacency::bytes_needed(info);
+}
+
 Store detail::run_vertex_loop(Context& context, const Store& input, const Stage& stage,
                               const VertexOptions& options, const VertexLoop& loop) {
   refuse_in_cluster(context, "a vertex kernel");
-  return VertexRun(context, input, stage, options, loop).run();
+  const Verdicts said = options.neighbours || options.repeat
+                            ? VertexRun(context, input, stage, options, loop).run()
+                            : judge_by_degrees(context, input, loop);
+  return write_verdicts(context, input, stage, said);
 }
 
 }  // namespace slim

@@ -1,44 +1,50 @@
 #include "kernels/vertex/vertex_writer.hpp"
 
+#include "external/array_cursors.hpp"
 #include "kernels/edge/stage_writer.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "system/progress.hpp"
 #include "traverse/edge_sorter.hpp"
 #include "traverse/factors.hpp"
+#include "traverse/pass/block_results.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {
 namespace {
 
-/// Renumbers the block's edges, and drops those that have lost an end or have become loops.
-void renumber(EdgeBlock& block, const VertexMapping& mapping) {
+/// Gives the keys that a whole block's edges have between the new vertices.
+using NewKeys = std::function<void(const EdgeBlock&, Vec<u64>&)>;
+
+/// Gives the block these keys, and drops the edges that have lost an end or have become loops.
+void renumber(EdgeBlock& block, Vec<u64>& keys) {
   Vec<u8> gone(block.size());
   for (size_t i = 0; i < block.size(); ++i) {
-    const u64 key = block.keys[i];
-    const Vertex source = mapping[source_of(key)];
-    const Vertex target = mapping[target_of(key)];
-    const bool new_loop = source == target && key != reversed(key);
+    const Vertex source = source_of(keys[i]);
+    const Vertex target = target_of(keys[i]);
+    const bool new_loop = source == target && block.keys[i] != reversed(block.keys[i]);
     gone[i] = source == kNoVertex || target == kNoVertex || new_loop ? 1 : 0;
-    block.keys[i] = edge_key(source, target);
   }
+  block.keys.swap(keys);
   block.remove(gone.data());
 }
 
 /// Sorts the renumbered edges and merges the parallel ones. With `factors`, each keeps the greatest
 /// strength among them, through a factor of its own.
 void write_merged(EdgeWriter& writer, Context& context, const StoreInfo& info,
-                  const EdgeTable& edges, const VertexMapping& mapping, const Factors* factors) {
+                  const EdgeTable& edges, const NewKeys& new_keys, const Factors* factors) {
   const u64 memory = available_memory(context) / (factors != nullptr ? 2 : 1);
   EdgeSorter sorter(context, memory, info.directed, info.weights != WeightKind::none);
   std::optional<EdgeSorter> strengths;
   if (factors != nullptr) strengths.emplace(context, memory, info.directed, true);
   scan_edges(context, edges, "merging vertices", [&](EdgeBlock& block) {
+    Vec<u64> keys;
+    new_keys(block, keys);
     if (strengths) {
       Vec<double> values;
       factors->strengths(block, values);
       block.factors.swap(values);
     }
-    renumber(block, mapping);
+    renumber(block, keys);
     Vec<u64> ends(2 * block.size());
     for (size_t i = 0; i < block.size(); ++i) {
       ends[2 * i] = source_of(block.keys[i]);
@@ -67,15 +73,19 @@ void write_merged(EdgeWriter& writer, Context& context, const StoreInfo& info,
 }
 
 void move_edges(StoreWriter& output, const Store& input, const EdgeTable& edges,
-                const std::string& table, const VertexMapping& mapping) {
+                const std::string& table, bool merges, const NewKeys& new_keys) {
   EdgeWriter writer(output, table);
-  if (mapping.merges()) {
+  if (merges) {
     std::optional<Factors> factors;
     if (table == kEdgeTable && input.info().reweighted) factors.emplace(output.context(), input);
-    write_merged(writer, output.context(), input.info(), edges, mapping,
+    write_merged(writer, output.context(), input.info(), edges, new_keys,
                  factors ? &*factors : nullptr);
   } else {
-    writer.rewrite(edges, "removing vertices", [&](EdgeBlock& block) { renumber(block, mapping); });
+    writer.rewrite(edges, "removing vertices", [&](EdgeBlock& block) {
+      Vec<u64> keys;
+      new_keys(block, keys);
+      renumber(block, keys);
+    });
   }
   writer.finish();
 }
@@ -92,28 +102,37 @@ Store apply_mapping(Context& context, const Store& input, const Stage* stage,
   mapping.write_ids(input, output);
   if (!mapping.merges()) {
     manifest.factors = before.factors;
-    for (const auto& table : factor_tables(before)) mapping.copy_values(input, table, output);
+    for (const auto& table : before.factor_tables()) mapping.copy_values(input, table, output);
   }
   if (stage != nullptr) record_stage(output, input, *stage);
-  move_edges(output, input, edges_of(context, input), kEdgeTable, mapping);
+  {
+    const auto edges = Traversal::of(context, input);
+    const Renumbering numbers(*edges, mapping.numbers(),
+                              available_memory(context) / (mapping.merges() ? 2 : 1));
+    move_edges(output, input, edges->edges, kEdgeTable, mapping.merges(),
+               [&](const EdgeBlock& block, Vec<u64>& keys) { numbers.get(block, keys); });
+  }
   if (input.info().self_loops > 0) {
-    move_edges(output, input, EdgeTable(input, kLoopTable), kLoopTable, mapping);
+    move_edges(output, input, EdgeTable(input, kLoopTable), kLoopTable, mapping.merges(),
+               [&](const EdgeBlock& block, Vec<u64>& keys) {
+                 ArrayReader<Vertex> numbers(mapping.numbers());
+                 for (const u64 key : block.keys)
+                   keys.push_back(edge_key(numbers[source_of(key)], numbers[source_of(key)]));
+               });
   }
   return output.finish();
 }
 
 }  // namespace
 
-u64 merge_vertices_bytes(const Store& input) {
-  const u64 vertices = input.info().vertices;
-  return vertices * sizeof(Vertex) + ceil_div(vertices, 64) * sizeof(u64) +
-         Factors::bytes_needed(input) + 2 * Sorter<Pair>::kLeastBytes;
-}
-
 Store rewrite_vertices(Context& context, const Store& input, const Stage& stage,
                        const VertexMapping& mapping) {
   if (stage.factors.empty()) return apply_mapping(context, input, &stage, mapping);
-  const Store reweighted = rewrite_edges(context, input, stage, [](EdgeBlock&) {});
+  const Store reweighted =
+      rewrite_edges(context, input, stage, [](const EdgeBlock& block, u8* removed, double*) {
+        std::fill_n(removed, block.size(), 0);
+        return false;
+      });
   return apply_mapping(context, reweighted, nullptr, mapping);
 }
 

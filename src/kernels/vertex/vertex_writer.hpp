@@ -6,9 +6,6 @@
 
 namespace slim {
 
-/// The least memory that merging takes, the mapping's included.
-u64 merge_vertices_bytes(const Store& input);
-
 /// A removed vertex takes its edges and self-loops with it; that costs one pass. A merged vertex
 /// hands them on, which costs a sort: edges within one new vertex vanish, and parallel ones become
 /// the shortest or the strongest of them. The stage's factors are by the input's vertex numbers.

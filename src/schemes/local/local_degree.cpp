@@ -1,19 +1,20 @@
-// Local degree: each vertex ranks its edges by its neighbours' degrees, highest first, so the
+// Local degree: each vertex orders its edges by its neighbours' degrees, highest first, so the
 // backbone of hubs stays and distances with it. See local_order.hpp for the method and its cost.
 #include "schemes/local/local_order.hpp"
 
 namespace slim {
 namespace {
 
-/// By the greater degree, then the lesser: for either end, that is by the other's.
-void order_by_degrees(const EdgeBlock& block, std::span<const u32> degrees, std::span<u64> out) {
-  for (size_t i = 0; i < block.size(); ++i) {
-    out[i] = pair_key(~degrees[source_of(block.keys[i])], ~degrees[target_of(block.keys[i])]);
-  }
-}
-
-Store run_local_degree(Context& context, const Store& input, const Arguments& arguments) {
-  return keep_best_ranked(context, input, arguments, order_by_degrees);
+Store keep_edges_to_hubs(Context& context, const Store& input, const Arguments& arguments) {
+  const EdgePasses edges(context, input);
+  const VertexArray<u32> degrees = total_degrees(edges);
+  // By the greater degree, then the lesser: for either end, that is by the other's.
+  const auto order = [](const Edge&, u32 a, u32 b) {
+    return order_by(~std::max(a, b), ~std::min(a, b));
+  };
+  return keep_best_placed(edges, arguments, degrees,
+                          edges.positions({"ordering edges"}, Counting::all_arcs, order,
+                                          degrees.at_source(), degrees.at_target()));
 }
 
 }  // namespace
@@ -24,7 +25,9 @@ SchemeEntry local_degree_scheme() {
           "exact size; no vertex is isolated while the size allows",
           local_parameters(),
           [](const Arguments& arguments) { arguments.require_one_of({"keep"}); },
-          run_local_degree};
+          keep_edges_to_hubs,
+          nullptr,
+          [](const StoreInfo&, const Arguments&, unsigned) { return local_needs(); }};
 }
 
 }  // namespace slim

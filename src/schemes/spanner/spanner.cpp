@@ -13,10 +13,12 @@
 
 #include "base/fail.hpp"
 #include "base/portable_math.hpp"
+#include "kernels/needs.hpp"
 #include "schemes/scheme_table.hpp"
 #include "schemes/spanner/spanner_classes.hpp"
 #include "slim/subgraph_kernel.hpp"
 #include "system/progress.hpp"
+#include "traverse/scratch_estimate.hpp"
 
 namespace slim {
 namespace {
@@ -166,7 +168,14 @@ SchemeEntry spanner_scheme() {
           [](const Arguments& arguments) {
             arguments.require_one_of({"k", "keep"});
           },
-          run};
+          run,
+          nullptr,
+          [](const StoreInfo& graph, const Arguments&, unsigned threads) {
+            const SubgraphPlan plan{graph.weights == WeightKind::lengths ? LowDiameter{1, 1}
+                                                                         : LowDiameter{1}};
+            return Needs{0, kSizeOf<Vertex, Vertex, SortedEdge>,
+                         subgraph_kernel_bytes(graph, plan, threads)};
+          }};
 }
 
 }  // namespace slim

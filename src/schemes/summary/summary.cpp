@@ -4,10 +4,11 @@
 // those that each vertex's share of errors allows.
 //
 // Two reads of the adjacency lists in each round; 32 bytes a vertex and 4 MiB a thread.
+#include "kernels/needs.hpp"
 #include "schemes/scheme_table.hpp"
 #include "schemes/summary/summary_merger.hpp"
-#include "system/memory.hpp"
 #include "system/parallel.hpp"
+#include "traverse/scratch_estimate.hpp"
 
 namespace slim {
 namespace {
@@ -19,19 +20,22 @@ double least_saving(u64 round, u64 rounds) {
   return 0.44 * rest * rest;
 }
 
+SubgraphPlan plan_of(const Arguments& arguments) {
+  SubgraphPlan plan{JaccardClusters{}};
+  if (arguments.has("mapping")) plan.mapping = MappingFile{arguments.text("mapping")};
+  plan.summary_error = arguments.real("epsilon");
+  plan.thread_memory = GroupMerger::kBytes;
+  return plan;
+}
+
 Store run(Context& context, const Store& input, const Arguments& arguments) {
   const u64 rounds = arguments.count("iterations");
   Stage stage = stage_of(arguments);
-  SubgraphPlan plan{JaccardClusters{}};
-  if (arguments.has("mapping")) {
-    plan.mapping = MappingFile{arguments.text("mapping")};
-    stage.parameters["mapping"] = "file";  // A store holds no paths.
-  }
-  plan.summary_error = arguments.real("epsilon");
+  if (arguments.has("mapping")) stage.parameters["mapping"] = "file";  // A store holds no paths.
+  SubgraphPlan plan = plan_of(arguments);
   plan.converged = [rounds](const SubgraphRound& round, Mapping&, Stage&) {
     return round.number + 1 == rounds;
   };
-  const Reservation space(context, worker_count(context) * GroupMerger::kBytes, "merging vertices");
   PerWorker<GroupMerger> mergers(context);
   return run_subgraph_kernel(context, input, stage, plan, [&](Subgraph& group) {
     mergers.local().run(group, least_saving(group.round(), rounds));
@@ -48,7 +52,12 @@ SchemeEntry summary_scheme() {
            Parameter::count("iterations", 1, 1000, "rounds of grouping and merging", "20"),
            Parameter::text("mapping", "a file of 'id cluster' lines to group by, not min-hash")},
           nullptr,
-          run};
+          run,
+          nullptr,
+          [](const StoreInfo& graph, const Arguments& arguments, unsigned threads) {
+            return Needs{0, kSizeOf<Vertex, Vertex, SortedEdge>,
+                         subgraph_kernel_bytes(graph, plan_of(arguments), threads)};
+          }};
 }
 
 }  // namespace slim

@@ -11,10 +11,12 @@
 #include <tuple>
 
 #include "base/fail.hpp"
+#include "kernels/needs.hpp"
 #include "kernels/triangle/triangle_engine.hpp"
 #include "schemes/scheme_table.hpp"
 #include "schemes/triangle/chance_search.hpp"
 #include "system/progress.hpp"
+#include "traverse/scratch_estimate.hpp"
 
 namespace slim {
 namespace {
@@ -98,22 +100,32 @@ double solve_for_keep(const Arguments& arguments, u64 edges,
   return search_chance(wanted, most, std::max(0.5, all / 2000), removed_at);
 }
 
-template <Pick kPick>
-Store reduce_triangles(Context& context, const Store& input, const Arguments& arguments) {
+TriangleOptions options_of(const Arguments& arguments) {
   const std::string& mode = arguments.text("mode");
+  const std::string& pick = arguments.text("pick");
   const Visit visit = mode == "all"      ? Visit::all
                       : mode == "intact" ? Visit::intact
                                          : Visit::untouched;
-  const bool remove_two = arguments.count("remove") == 2;
+  return {.visit = visit,
+          .weights = pick == "heaviest" || pick == "detour",
+          .pins = visit == Visit::untouched};
+}
+
+Stage kernel_stage(const Arguments& arguments) {
   Stage stage = stage_of(arguments);
   stage.degrees = false;
-  stage.triangles = kPick == Pick::fewest_triangles;
-  stage.guarantees = guarantees_of(visit, kPick, remove_two, input.info().directed);
+  stage.triangles = arguments.text("pick") == "fewest-triangles";
+  return stage;
+}
 
-  TriangleRun run(context, input, stage,
-                  {.visit = visit,
-                   .weights = kPick == Pick::heaviest || kPick == Pick::detour,
-                   .pins = visit == Visit::untouched});
+template <Pick kPick>
+Store reduce_triangles(Context& context, const Store& input, const Arguments& arguments) {
+  const TriangleOptions options = options_of(arguments);
+  const Visit visit = options.visit;
+  const bool remove_two = arguments.count("remove") == 2;
+  Stage stage = kernel_stage(arguments);
+  stage.guarantees = guarantees_of(visit, kPick, remove_two, input.info().directed);
+  TriangleRun run(context, input, stage, options);
   const auto apply = [&](double chance) {
     const Reduction<kPick> kernel{chance, remove_two, visit == Visit::untouched};
     run.apply(detail::triangle_loop(kernel));
@@ -167,7 +179,11 @@ SchemeEntry triangle_scheme() {
        Parameter::count("remove", 1, 2, "how many edges a reduced triangle loses", "1")},
       validate,
       reduce,
-      [](const Arguments& arguments) { return arguments.text("mode") == "all"; }};
+      [](const Arguments& arguments) { return arguments.text("mode") == "all"; },
+      [](const StoreInfo& graph, const Arguments& arguments, unsigned) {
+        return Needs{0, kSizeOf<Vertex, u8, SortedEdge>,
+                     triangle_kernel_bytes(graph, kernel_stage(arguments), options_of(arguments))};
+      }};
 }
 
 }  // namespace slim

@@ -10,6 +10,7 @@ inline constexpr u32 kMaxBlockItems = 1U << 15;
 /// A run of edges in ascending order of key. An undirected edge has its lower end as the source.
 struct EdgeBlock {
   u64 first = 0;        ///< How many edges of the table come before this block.
+  u64 number = 0;       ///< How many blocks of its shard do.
   Vec<u64> keys;        ///< See `edge_key`.
   Vec<double> weights;  ///< The input's weights; empty if the graph has none.
   /// Factors stored edge by edge; empty when all are 1. `Factors` adds those given by rule.

@@ -12,8 +12,6 @@
 namespace slim {
 namespace {
 
-enum RealForm : u8 { kIntegers = 0, kFloats = 1, kDoubles = 2 };
-
 constexpr size_t kLeastToCompress = 32;
 
 size_t compress(Vec<u8>& out, const void* bytes, size_t size, int level) {
@@ -23,17 +21,6 @@ size_t compress(Vec<u8>& out, const void* bytes, size_t size, int level) {
   const size_t packed = ZSTD_compressCCtx(state.get(), out.data(), out.size(), bytes, size, level);
   if (ZSTD_isError(packed) != 0) fail("zstd failed: {}", ZSTD_getErrorName(packed));
   return packed;
-}
-
-bool is_small_integer(double value) {
-  return std::abs(value) < 0x1p31 &&
-         std::bit_cast<u64>(static_cast<double>(static_cast<std::int32_t>(value))) ==
-             std::bit_cast<u64>(value);
-}
-
-bool is_float(double value) {
-  return std::abs(value) <= std::numeric_limits<float>::max() &&
-         static_cast<double>(static_cast<float>(value)) == value;
 }
 
 }  // namespace
@@ -61,28 +48,6 @@ void SeriesWriter::numbers(std::span<const u32> values) {
   const size_t extras = to_tokens(values, token_bytes.data(), extra_bytes.data());
   stream(token_bytes.data(), values.size());
   stream(extra_bytes.data(), extras);
-}
-
-void SeriesWriter::reals(std::span<const double> values) {
-  if (std::all_of(values.begin(), values.end(), is_small_integer)) {
-    byte(kIntegers);
-    Vec<u32> codes(values.size());
-    std::transform(values.begin(), values.end(), codes.begin(), [](double value) {
-      return zigzag(static_cast<u32>(static_cast<std::int32_t>(value)));
-    });
-    return numbers(codes);
-  }
-  const bool floats = std::all_of(values.begin(), values.end(), is_float);
-  byte(floats ? kFloats : kDoubles);
-  Vec<u8> plane(values.size());
-  for (unsigned shift = 0; shift < (floats ? 32 : 64); shift += 8) {
-    std::transform(values.begin(), values.end(), plane.begin(), [&](double value) {
-      return static_cast<u8>(
-          (floats ? std::bit_cast<u32>(static_cast<float>(value)) : std::bit_cast<u64>(value)) >>
-          shift);
-    });
-    stream(plane.data(), plane.size());
-  }
 }
 
 std::span<const u8> SeriesReader::take(size_t size) {
@@ -131,32 +96,6 @@ void SeriesReader::numbers(size_t count, Vec<u32>& out) {
   const size_t extra_bytes = stream(extras.data(), 4 * count);
   if (from_tokens(tokens.data(), extras.data(), out) != extra_bytes) {
     throw BadBlock("tokens and extras disagree");
-  }
-}
-
-void SeriesReader::reals(size_t count, Vec<double>& out) {
-  const u8 form = byte();
-  out.resize(count);
-  if (form == kIntegers) {
-    thread_local Vec<u32> codes;
-    numbers(count, codes);
-    std::transform(codes.begin(), codes.end(), out.begin(),
-                   [](u32 code) { return static_cast<std::int32_t>(unzigzag(code)); });
-    return;
-  }
-  if (form != kFloats && form != kDoubles) throw BadBlock("reals are in an unknown form");
-  thread_local Vec<u8> plane;
-  plane.resize(count);
-  std::fill(out.begin(), out.end(), 0.0);
-  for (unsigned shift = 0; shift < (form == kFloats ? 32 : 64); shift += 8) {
-    exact_stream(plane.data(), count);
-    for (size_t i = 0; i < count; ++i) {
-      store_at(&out[i], load<u64>(&out[i]) | u64{plane[i]} << shift);
-    }
-  }
-  for (double& value : out) {
-    if (form == kFloats) value = load<float>(&value);
-    if (!std::isfinite(value)) throw BadBlock("a value is not finite");
   }
 }
 

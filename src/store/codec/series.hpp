@@ -23,10 +23,14 @@ class SeriesWriter {
   /// Bytes, under zstd if that makes them smaller.
   void stream(const void* bytes, size_t size);
   void numbers(std::span<const u32> values);
-  /// Exact, in the narrowest of three forms that holds them all.
+  /// Exact, in the form that suits them; see reals.cpp.
   void reals(std::span<const double> values);
 
  private:
+  void planes(std::span<const double> values, bool floats);
+  bool try_decimals(std::span<const double> values);
+  bool try_list(std::span<const double> values);
+
   Vec<u8>& out_;
 };
 
@@ -46,6 +50,9 @@ class SeriesReader {
  private:
   std::span<const u8> take(size_t size);
   void exact_stream(void* out, size_t size);
+  void planes(size_t count, bool floats, double* out);
+  void decimals(size_t count, Vec<double>& out);
+  void listed(size_t count, Vec<double>& out);
 
   std::span<const u8> rest_;
 };

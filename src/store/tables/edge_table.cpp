@@ -20,6 +20,7 @@ BlockFile::Decode EdgeTable::decoder(const EdgeTask& task, EdgeBlock& out) const
   return [this, &task, &out](size_t block, std::span<const u8> bytes) {
     decode_edges(bytes, task.file->index()[block], shape_, out);
     out.first = task.edges_before + task.file->items_before(block);
+    out.number = block;
   };
 }
 

@@ -32,6 +32,17 @@ const Table& Manifest::table(const std::string& name) const {
   return found == tables.end() ? empty : found->second;
 }
 
+std::vector<std::string> Manifest::factor_tables() const {
+  std::vector<std::string> names;
+  for (const FactorRule& rule : factors) {
+    if (rule.kind == FactorRule::Kind::constant) continue;
+    names.push_back(rule.source);
+    if (rule.target != rule.source) names.push_back(rule.target);
+    if (!rule.gain.empty()) names.push_back(rule.gain);
+  }
+  return names;
+}
+
 StoreInfo Manifest::info() const {
   StoreInfo info;
   info.vertices = vertices;
@@ -56,6 +67,8 @@ StoreInfo Manifest::info() const {
   for (const FactorRule& rule : factors) {
     fold(rule.kind, std::bit_cast<u64>(rule.scale), table(rule.source).digest(),
          table(rule.target).digest());
+    if (!rule.gain.empty()) fold(table(rule.gain).digest());
+    if (rule.digits != 0 || rule.joined) fold(rule.digits, rule.joined);
   }
   info.digest = format_hex(digest);
   return info;

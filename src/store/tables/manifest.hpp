@@ -21,7 +21,8 @@ struct Shard {
 
 /// A named series of edges, ids or per-vertex values. An empty one has no shards.
 struct Table {
-  enum class Kind { edges, ids, values };
+  /// In `sparse_values`, blocks of zeros may be left out.
+  enum class Kind { edges, ids, values, sparse_values };
   Kind kind = Kind::edges;
   u64 width = 0;  ///< Of an edge table's shards, in source vertices.
   bool weighted = false;
@@ -60,11 +61,17 @@ struct FactorRule {
     constant,        ///< scale
     product,         ///< scale * a * b
     inverse_chance,  ///< max(1, min(a, b) / (scale * |w|)), w being the strength before this rule
+    inverse_parts,   ///< 1 / min(1, scale * |w| * (1 / a + gain[u] / b))
   };
   Kind kind = Kind::constant;
   double scale = 1;
   std::string source{};  ///< The names of value tables; the same one twice if undirected.
   std::string target{};
+  std::string gain{};  ///< Empty means 1.
+  /// Unless 0, the rule's factor is rounded to so many decimal digits.
+  int digits = 0;
+  /// It is first multiplied by the next rule's, and the two count as one.
+  bool joined = false;
 };
 
 /// The edges that a summary stands for. Such a store has the summary's tables and no edge table.
@@ -93,6 +100,8 @@ struct Manifest {
 
   /// An empty table if there is none of this name.
   [[nodiscard]] const Table& table(const std::string& name) const;
+  /// The names of the tables of values that the rules use, each once.
+  [[nodiscard]] std::vector<std::string> factor_tables() const;
   /// How many items a table of ids or values has.
   [[nodiscard]] u64 items_of(const std::string& name) const {
     return name == kMergedIdTable || name == kMergedIntoTable ? merged.count : vertices;

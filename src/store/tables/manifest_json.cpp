@@ -17,8 +17,8 @@ using Json = nlohmann::ordered_json;
 // Indexed by the enumerators' values.
 constexpr std::array kWeightNames{"none", "lengths", "strengths"};
 constexpr std::array kIdNames{"range", "numbers", "names"};
-constexpr std::array kTableNames{"edges", "ids", "values"};
-constexpr std::array kFactorNames{"constant", "product", "inverse-chance"};
+constexpr std::array kTableNames{"edges", "ids", "values", "sparse-values"};
+constexpr std::array kFactorNames{"constant", "product", "inverse-chance", "inverse-parts"};
 constexpr std::array kGuaranteeNames{
     "components",      "hop-stretch",         "stretch",    "degree-share",
     "mst-weight",      "neighbourhood-error", "edge-count", "no-isolated-vertices",
@@ -159,6 +159,9 @@ StageRecord read_stage(const Json& json) {
 void check_consistent(const Manifest& manifest) {
   const auto holds = [&](const std::string& name, Table::Kind kind) {
     const Table& table = manifest.table(name);
+    if (table.kind == Table::Kind::sparse_values) {
+      return name.starts_with("factor-") && table.count() > 0 && table.count() <= manifest.vertices;
+    }
     return table.count() == manifest.items_of(name) && (table.shards.empty() || table.kind == kind);
   };
   for (const auto& [name, table] : manifest.tables) {
@@ -188,12 +191,11 @@ void check_consistent(const Manifest& manifest) {
   expect(!manifest.summary || (!manifest.directed && manifest.weights == WeightKind::none &&
                                manifest.table(kEdgeTable).shards.empty()),
          "a summary does not match the graph");
-  for (const FactorRule& rule : manifest.factors) {
-    if (rule.kind == FactorRule::Kind::constant) continue;
-    for (const std::string& name : {rule.source, rule.target}) {
-      expect(name.starts_with("factor-") && holds(name, Table::Kind::values),
-             "a factor's values are missing");
-    }
+  expect(manifest.factors.empty() || !manifest.factors.back().joined,
+         "the last rule is joined to none");
+  for (const std::string& name : manifest.factor_tables()) {
+    expect(name.starts_with("factor-") && holds(name, Table::Kind::values),
+           "a factor's values are missing");
   }
 }
 
@@ -217,9 +219,12 @@ Manifest read_manifest(const Json& json) {
     FactorRule& rule = manifest.factors.emplace_back();
     read_name(item.at("kind"), kFactorNames, rule.kind);
     item.at("scale").get_to(rule.scale);
+    if (item.contains("digits")) rule.digits = static_cast<int>(read_count(item.at("digits"), 15));
+    rule.joined = item.value("joined", false);
     if (rule.kind == FactorRule::Kind::constant) continue;
     item.at("source").get_to(rule.source);
     item.at("target").get_to(rule.target);
+    if (rule.kind == FactorRule::Kind::inverse_parts) rule.gain = item.value("gain", "");
   }
   for (const Json& item : json.at("history")) manifest.history.push_back(read_stage(item));
   check_consistent(manifest);
@@ -262,6 +267,9 @@ std::string format_manifest(const Manifest& manifest) {
       item["source"] = rule.source;
       item["target"] = rule.target;
     }
+    if (!rule.gain.empty()) item["gain"] = rule.gain;
+    if (rule.digits != 0) item["digits"] = rule.digits;
+    if (rule.joined) item["joined"] = true;
     json["factors"].push_back(item);
   }
   for (const StageRecord& stage : manifest.history) json["history"].push_back(write_stage(stage));

@@ -6,14 +6,14 @@
 
 namespace slim {
 
-struct Degrees;
+class Traversal;
 
 struct StoreData {
   fs::path folder;
   Manifest manifest;
   StoreInfo info;
   std::shared_ptr<TemporaryFolder> temporary;  ///< Null once the store has a place of its own.
-  std::weak_ptr<const Degrees> degrees;        ///< Shared for as long as someone holds them.
+  std::weak_ptr<Traversal> traversal;          ///< Shared for as long as someone holds it.
   std::optional<Store> expanded;  ///< The edges of a summary, once they have been asked for.
 };
 

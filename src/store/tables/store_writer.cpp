@@ -13,10 +13,7 @@ StoreWriter::StoreWriter(Context& context, const Store& parent, Sharing sharing)
   for (const auto& table : {kIdTable, kLoopTable, kMergedIdTable, kMergedIntoTable}) {
     copy_table(parent, table);
   }
-  for (const FactorRule& rule : manifest_.factors) {
-    copy_table(parent, rule.source);
-    if (rule.target != rule.source) copy_table(parent, rule.target);
-  }
+  for (const std::string& table : manifest_.factor_tables()) copy_table(parent, table);
 }
 
 void StoreWriter::copy_table(const Store& from, const std::string& table) {

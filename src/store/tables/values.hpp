@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "slim/arrays.hpp"
 #include "slim/random.hpp"
 #include "store/tables/store_writer.hpp"
 
@@ -12,7 +13,18 @@ namespace slim {
 void write_values(StoreWriter& store, const std::string& table,
                   const std::function<double(Vertex)>& value);
 
-/// Reads a table's values in the order of the vertices.
+/// Writes a table of sparse values.
+void write_values(StoreWriter& store, const std::string& table, const VertexArray<float>& values);
+
+/// Passes each block of a table of either kind, and the vertex that it starts at, to `visit`, side
+/// by side.
+void scan_values(Context& context, const Store& store, const std::string& table,
+                 const std::function<void(u64, std::span<const double>)>& visit);
+
+/// A table of either kind whose values are floats.
+VertexArray<float> read_values(Context& context, const Store& store, const std::string& table);
+
+/// Reads a table that is not sparse in the order of the vertices.
 class ValueCursor {
  public:
   ValueCursor(const Store& store, const std::string& table);

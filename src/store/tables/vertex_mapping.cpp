@@ -2,12 +2,11 @@
 
 #include <cmath>
 
+#include "external/gather.hpp"
 #include "system/progress.hpp"
 
 namespace slim {
 namespace {
-
-constexpr std::string_view kPurpose = "renumbering the vertices";
 
 std::strong_ordering compare_ids(IdCursor& a, IdCursor& b, bool named) {
   return named ? a.text() <=> b.text() : a.number() <=> b.number();
@@ -20,8 +19,16 @@ void add_id(IdWriter& writer, IdCursor& id, bool named) {
 /// The vertices that are merged once a mapping is applied, by it or before it, in order of id.
 class MergedAfter {
  public:
-  MergedAfter(const Store& input, const VertexMapping& mapping)
-      : mapping_(mapping), named_(input.info().named), earlier_(input), ids_(input) {
+  /// `hosts` has the new number of the vertex that each of the input's merged vertices is part of.
+  MergedAfter(const Store& input, const VertexArray<Vertex>& hosts,
+              const VertexArray<Vertex>& fates, const VertexMapping& mapping)
+      : merges_(mapping.merges()),
+        hosts_(hosts),
+        fates_(fates),
+        numbers_(mapping.numbers()),
+        named_(input.info().named),
+        earlier_(input),
+        ids_(input) {
     advance_earlier();
     advance_new();
   }
@@ -32,7 +39,7 @@ class MergedAfter {
   /// Moves on, and returns the new number of the vertex that the last was merged into.
   Vertex take() {
     const bool earlier = earlier_is_next();
-    const Vertex into = mapping_[earlier ? earlier_.into() : vertex_];
+    const Vertex into = earlier ? hosts_[place_] : numbers_[vertex_];
     earlier ? advance_earlier() : advance_new();
     return into;
   }
@@ -44,20 +51,24 @@ class MergedAfter {
   void advance_earlier() {
     do {
       has_earlier_ = earlier_.next();
-    } while (has_earlier_ && mapping_[earlier_.into()] == kNoVertex);
+    } while (has_earlier_ && hosts_[++place_] == kNoVertex);
   }
   void advance_new() {
     do {
-      has_new_ = mapping_.merges() && ids_.next();
+      has_new_ = merges_ && ids_.next();
       ++vertex_;
-    } while (has_new_ && (mapping_.stays(vertex_) || mapping_[vertex_] == kNoVertex));
+    } while (has_new_ && (fates_[vertex_] == vertex_ || numbers_[vertex_] == kNoVertex));
   }
 
-  const VertexMapping& mapping_;
+  bool merges_;
+  ArrayReader<Vertex> hosts_;
+  ArrayReader<Vertex> fates_;
+  ArrayReader<Vertex> numbers_;
   bool named_;
   MergedCursor earlier_;
   IdCursor ids_;
   Vertex vertex_ = kNoVertex;  ///< Of `ids_`; one before 0 at first.
+  Vertex place_ = kNoVertex;   ///< The same of `earlier_`.
   bool has_earlier_ = false;
   bool has_new_ = false;
 };
@@ -79,15 +90,17 @@ bool MergedCursor::next() {
   return true;
 }
 
-Buffer<Vertex> map_vertices(Context& context, const Store& original, const Store& derived) {
-  Buffer<Vertex> result(context, original.info().vertices, "matching the vertices of two graphs");
+VertexArray<Vertex> map_vertices(Context& context, const Store& original, const Store& derived,
+                                 bool follow_merges) {
+  VertexArray<Vertex> mapped(context, original.info().vertices);
+  ArrayEditor<Vertex> result(mapped);
   const bool named = original.info().named;
   IdCursor ids(original);
   IdCursor kept(derived);
   MergedCursor merged(derived);
   Vertex number = 0;
   bool has_kept = kept.next();
-  bool has_merged = merged.next();
+  bool has_merged = follow_merges && merged.next();
   for (Vertex vertex = 0; ids.next(); ++vertex) {
     if (vertex % (1 << 16) == 0) check_cancelled(context);
     for (; has_kept && std::is_lt(compare_ids(kept, ids, named)); ++number) has_kept = kept.next();
@@ -101,50 +114,61 @@ Buffer<Vertex> map_vertices(Context& context, const Store& original, const Store
       result[vertex] = is_merged ? merged.into() : kNoVertex;
     }
   }
-  return result;
+  result.flush();
+  return mapped;
 }
 
-VertexMapping::VertexMapping(Context& context, Buffer<Vertex> fates)
-    : numbers_(std::move(fates)), stays_(context, numbers_.size(), kPurpose) {
-  Vertex next = 0;
-  for (Vertex vertex = 0; vertex < numbers_.size(); ++vertex) {
-    Vertex& number = numbers_[vertex];
-    if (number == vertex) {
-      stays_.set(vertex);
-      number = next++;
-    } else if (number != kNoVertex) {
-      number = numbers_[number];
-      merges_ = true;
-    }
+VertexMapping::VertexMapping(Context& context, VertexArray<Vertex> fates)
+    : context_(context), fates_(std::move(fates)), numbers_(context, fates_.size()) {
+  ArrayReader<Vertex> fate_of(fates_);
+  ArrayEditor<Vertex> numbers(numbers_);
+  for (Vertex vertex = 0, next = 0; vertex < fates_.size(); ++vertex) {
+    const Vertex fate = fate_of[vertex];
+    numbers[vertex] = fate == vertex ? next++ : kNoVertex;
+    merges_ |= fate != vertex && fate != kNoVertex;
   }
+  numbers.flush();
+  if (merges_) numbers_ = gather(context, fates_, numbers_, kNoVertex);
 }
 
 void VertexMapping::write_ids(const Store& input, StoreWriter& output) const {
   const bool named = input.info().named;
   IdWriter kept(output, named);
   IdCursor ids(input);
+  ArrayReader<Vertex> fate_of(fates_);
   for (Vertex vertex = 0; ids.next(); ++vertex) {
-    if (stays(vertex)) add_id(kept, ids, named);
+    if (fate_of[vertex] == vertex) add_id(kept, ids, named);
   }
   kept.finish();
 
-  MergedAfter merged(input, *this);
+  VertexArray<Vertex> hosts(context_, manifest_of(input).merged.count);
+  if (hosts.size() > 0) {
+    ArrayEditor<Vertex> editor(hosts);
+    u64 place = 0;
+    for (MergedCursor earlier(input); earlier.next();) editor[place++] = earlier.into();
+    editor.flush();
+    hosts = gather(context_, hosts, numbers_);
+  }
+  MergedAfter merged(input, hosts, fates_, *this);
   if (merged.done()) return;
   IdWriter gone(output, named, kMergedIdTable);
   for (; !merged.done(); merged.take()) add_id(gone, merged.id(), named);
   gone.finish();
-  MergedAfter hosts(input, *this);
-  write_values(output, kMergedIntoTable, [&](Vertex) { return hosts.take(); });
+  MergedAfter again(input, hosts, fates_, *this);
+  write_values(output, kMergedIntoTable, [&](Vertex) { return again.take(); });
 }
 
 void VertexMapping::copy_values(const Store& input, const std::string& table,
                                 StoreWriter& output) const {
-  ValueCursor values(input, table);
-  Vertex vertex = 0;
-  write_values(output, table, [&](Vertex) {
-    while (!stays(vertex++)) values.next();
-    return values.next();
-  });
+  ArrayReader<float> values(read_values(context_, input, table));
+  ArrayReader<Vertex> fate_of(fates_);
+  const VertexArray<float> kept(context_, output.manifest().vertices);
+  ArrayEditor<float> editor(kept);
+  for (Vertex vertex = 0, next = 0; vertex < fates_.size(); ++vertex) {
+    if (fate_of[vertex] == vertex) editor[next++] = values[vertex];
+  }
+  editor.flush();
+  write_values(output, table, kept);
 }
 
 }  // namespace slim

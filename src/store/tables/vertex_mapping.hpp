@@ -4,7 +4,6 @@
 
 #include "store/tables/ids.hpp"
 #include "store/tables/values.hpp"
-#include "system/memory.hpp"
 
 namespace slim {
 
@@ -27,19 +26,19 @@ class MergedCursor {
 };
 
 /// For each vertex of `original`, the vertex of `derived` that has its id or that it was merged
-/// into, or `kNoVertex`. 4 bytes a vertex. The ids of both are names, or of both numbers.
-Buffer<Vertex> map_vertices(Context& context, const Store& original, const Store& derived);
+/// into, or `kNoVertex`. The ids of both are names, or of both numbers.
+VertexArray<Vertex> map_vertices(Context& context, const Store& original, const Store& derived,
+                                 bool follow_merges = true);
 
 /// What one stage does to the vertices.
 class VertexMapping {
  public:
-  /// `fates[v]` is v if it stays, `kNoVertex` if it is removed, and else the lower vertex, one that
+  /// `fates[v]` is v if it stays, `kNoVertex` if it is removed, and else the vertex, one that
   /// stays, into which it is merged.
-  VertexMapping(Context& context, Buffer<Vertex> fates);
+  VertexMapping(Context& context, VertexArray<Vertex> fates);
 
-  /// The new number of the vertex, or of the one that it is merged into, or `kNoVertex`.
-  [[nodiscard]] Vertex operator[](Vertex vertex) const { return numbers_[vertex]; }
-  [[nodiscard]] bool stays(Vertex vertex) const { return stays_.test(vertex); }
+  /// For each vertex its new number, or that of the one that it is merged into, or `kNoVertex`.
+  [[nodiscard]] const VertexArray<Vertex>& numbers() const { return numbers_; }
   [[nodiscard]] bool merges() const { return merges_; }
 
   /// Writes the ids of the vertices that stay, and the list of merged ones, earlier stages' too.
@@ -48,8 +47,9 @@ class VertexMapping {
   void copy_values(const Store& input, const std::string& table, StoreWriter& output) const;
 
  private:
-  Buffer<Vertex> numbers_;
-  Bitmap stays_;
+  Context& context_;
+  VertexArray<Vertex> fates_;
+  VertexArray<Vertex> numbers_;
   bool merges_ = false;
 };
 

@@ -1,0 +1,158 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "slim/edge.hpp"
+
+namespace slim {
+
+/// What a pass is called in progress reports, and what its kernel asks of an `Edge`.
+struct Pass {
+  std::string name;
+  bool weights = false;
+  bool strengths = false;
+  bool degrees = false;
+};
+
+/// How many edges `EdgePasses::keep_best` keeps.
+struct Quota {
+  std::uint64_t edges = 0;
+  /// The spanning forest of the best scores counts among them and stays whatever its scores, which
+  /// keeps the components. If it alone is too large, that is an error that names the least size.
+  bool connected = false;
+  /// Learns the score of the last edge that stays, and may change the stage before it is recorded.
+  std::function<void(double score, Stage&)> on_cut{};
+};
+
+/// Where an edge stands among the edges of its two ends, counted from 1.
+struct Positions {
+  std::uint32_t at_source;
+  std::uint32_t at_target;
+};
+
+/// Which edges a vertex of a directed graph counts together.
+enum class Counting { all_arcs, by_direction };
+
+class Traversal;
+
+namespace detail {
+
+/// A kernel's loop with all that it uses.
+struct PassPlan {
+  PassPlan(Pass needs, std::vector<Use> arrays, EdgeLoop kernel)
+      : pass(std::move(needs)), uses(std::move(arrays)), loop(std::move(kernel)) {}
+
+  Pass pass;
+  std::vector<Use> uses;
+  EdgeLoop loop;
+};
+
+void run_pass(Traversal& edges, PassPlan plan);
+void run_pass_in_order(Traversal& edges, PassPlan plan);
+Store run_edge_stage(Traversal& edges, const Stage& stage, std::vector<Use> uses, EdgeLoop loop);
+Store keep_best_edges(Traversal& edges, const Stage& stage, const Quota& quota,
+                      std::vector<Use> uses, EdgeLoop loop);
+std::uint64_t connect_edges(Traversal& edges, EdgeItems& marks, PassPlan plan);
+EdgeArray<Positions> find_positions(Traversal& edges, PassPlan plan, Counting counting);
+
+}  // namespace detail
+
+/// Passes over the edges of one graph, in any budget; self-loops are not among them.
+///
+/// Each takes a kernel and then any number of `arrays`, such as `sums.sum_at_target()`; see
+/// arrays.hpp. The kernel is called with the `Edge` and a parameter for each of those, from many
+/// threads at once. If the arrays do not fit in memory, the edges are cut into tiles and the arrays
+/// are streamed past them. The results are the same for any budget, threads and MPI ranks; under
+/// MPI all ranks make the same calls.
+class EdgePasses {
+ public:
+  enum class Expect {
+    few,
+    many,  ///< Tiles are cut even for arrays that fit, if that makes later passes faster.
+  };
+
+  /// Objects that exist at the same time for one store share its tiles and degrees.
+  EdgePasses(Context& context, const Store& graph, Expect passes = Expect::few);
+
+  [[nodiscard]] Context& context() const;
+  [[nodiscard]] const Store& graph() const;
+
+  /// Counted on the first call. In an undirected graph both are the same array. Do not change them.
+  [[nodiscard]] VertexArray<std::uint32_t> out_degrees() const;
+  [[nodiscard]] VertexArray<std::uint32_t> in_degrees() const;
+
+  /// The triangles that each edge lies in; both arcs of a pair have the same count. Unlike all else
+  /// here, counting them keeps the vertices in memory.
+  [[nodiscard]] EdgeArray<std::uint32_t> triangles() const;
+
+  /// About half a million of the edges, drawn alike in every run, on the same vertices; or all of
+  /// them if the graph is small or has weights or factors. Its degrees are its own. Taking the
+  /// sample costs no pass if the graph's degrees are first asked for afterwards.
+  [[nodiscard]] EdgePasses sample() const;
+
+  /// Calls `kernel(const Edge&, ...)` for each edge.
+  template <typename Kernel, typename... Arrays>
+  void for_each(const Pass& pass, const Kernel& kernel, Arrays... arrays) const {
+    detail::run_pass(*edges_,
+                     {pass, {arrays.use...}, detail::reading_loop<void, Arrays...>(kernel)});
+  }
+
+  /// Calls `visit(const Edge&)` for one edge at a time, by source and then by target. Every
+  /// rank visits all. Degrees, if the pass asks for them, must fit in memory.
+  template <typename Visit>
+  void for_each_in_order(const Pass& pass, const Visit& visit) const {
+    detail::run_pass_in_order(*edges_, {pass, {}, detail::reading_loop<void>(visit)});
+  }
+
+  /// Calls `kernel(Edge&, ...)` for each edge, and returns the graph that is left.
+  template <typename Kernel, typename... Arrays>
+  [[nodiscard]] Store rewrite(const Stage& stage, const Kernel& kernel, Arrays... arrays) const {
+    return detail::run_edge_stage(*edges_, stage, {arrays.use...},
+                                  detail::judging_loop<Arrays...>(kernel));
+  }
+
+  /// Returns the graph of exactly the `quota.edges` edges with the highest `score(const Edge&,
+  /// ...)`, a `double`. Ties are broken at random and NaN comes last. `score` is called several
+  /// times for each edge, so it may only read. The stage gains the guarantees that follow.
+  template <typename Score, typename... Arrays>
+  [[nodiscard]] Store keep_best(const Stage& stage, const Quota& quota, const Score& score,
+                                Arrays... arrays) const {
+    static_assert(((Arrays::to == detail::Use::To::read) && ...));
+    return detail::keep_best_edges(*edges_, stage, quota, {arrays.use...},
+                                   detail::reading_loop<double, Arrays...>(score));
+  }
+
+  /// Sets the marks of further edges to 1, those of the highest `score` first, until the edges
+  /// whose marks are not 0 have the graph's components. Returns how many it set. `score` is as
+  /// above.
+  template <typename Score, typename... Arrays>
+  [[nodiscard]] std::uint64_t connect(const Pass& pass, const EdgeArray<std::uint8_t>& marks,
+                                      const Score& score, Arrays... arrays) const {
+    static_assert(((Arrays::to == detail::Use::To::read) && ...));
+    return detail::connect_edges(
+        *edges_, marks.data(),
+        {pass, {arrays.use...}, detail::reading_loop<double, Arrays...>(score)});
+  }
+
+  /// Each vertex lines its edges up by `order(const Edge&, ...)`, a `std::uint64_t`: the lowest
+  /// first, and of equal ones that with the lower ends. Takes two sorts of the edges.
+  template <typename Order, typename... Arrays>
+  [[nodiscard]] EdgeArray<Positions> positions(const Pass& pass, Counting counting,
+                                               const Order& order, Arrays... arrays) const {
+    return detail::find_positions(
+        *edges_, {pass, {arrays.use...}, detail::reading_loop<std::uint64_t, Arrays...>(order)},
+        counting);
+  }
+
+  /// For the library's own use.
+  [[nodiscard]] Traversal& data() const { return *edges_; }
+
+ private:
+  std::shared_ptr<Traversal> edges_;
+};
+
+}  // namespace slim

@@ -1,0 +1,30 @@
+#include "kernels/edge/size_errors.hpp"
+
+#include <cmath>
+
+#include "base/fail.hpp"
+#include "base/text.hpp"
+
+namespace slim {
+namespace {
+
+/// The share of four digits that keeps at least `edges` of `all`.
+double least_share(u64 edges, u64 all) {
+  const double share = static_cast<double>(edges) / static_cast<double>(all);
+  double unit = 1e4;
+  while (share * unit < 1000) unit *= 10;
+  return std::ceil(share * unit) / unit;
+}
+
+}  // namespace
+
+void fail_below_forest(u64 wanted, u64 forest, u64 all) {
+  throw TooFewEdges(
+      fmt::format(
+          "{} edges cannot keep this graph's components, which takes {} of its {}; use keep={} or "
+          "more, or give up the components, as in --scheme balanced:connected=no",
+          format_count(wanted), format_count(forest), format_count(all), least_share(forest, all)),
+      forest);
+}
+
+}  // namespace slim

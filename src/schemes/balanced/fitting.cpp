@@ -1,0 +1,93 @@
+// Sinkhorn's scaling, stopped early and rounded coarsely, since each step of the scales costs
+// bytes.
+#include "schemes/balanced/fitting.hpp"
+
+#include <algorithm>
+
+namespace slim::balanced {
+namespace {
+
+/// A vertex's factor, and the strength or flow that it has under the factors so far.
+struct Fit {
+  float scale;
+  float sum;
+};
+
+VertexArray<Fit> start_fit(Context& context, const VertexArray<float>& totals) {
+  VertexArray<Fit> fits(context, totals.size());
+  for_each_nonzero_vertex(
+      context, [](Vertex, float total, Fit& fit) { fit.scale = total > 0 ? 1 : 0; },
+      totals.reading(), fits.updating());
+  return fits;
+}
+
+/// Multiplies each scale by what its vertex lacks, or by the root of that.
+void rescale(Context& context, const VertexArray<Fit>& fits, const VertexArray<float>& totals,
+             bool halfway) {
+  const auto step = [halfway](Vertex, float total, Fit& fit) {
+    const float sum = std::exchange(fit.sum, 0.F);
+    if (!(sum > 0 && std::isfinite(sum))) return;
+    fit.scale =
+        std::clamp(fit.scale * (halfway ? std::sqrt(total / sum) : total / sum), 0x1p-20F, 0x1p20F);
+  };
+  for_each_nonzero_vertex(context, step, totals.reading(), fits.updating());
+}
+
+VertexArray<float> rounded(Context& context, const VertexArray<Fit>& fits) {
+  VertexArray<float> scales(context, fits.size());
+  const auto round = [steps = unsigned(8), dead = float(1)](Vertex, const Fit& fit, float& scale) {
+    scale = fit.scale < dead && fit.scale * dead > 1 ? 1 : in_steps(fit.scale, steps);
+  };
+  for_each_nonzero_vertex(context, round, fits.reading(), scales.updating());
+  return scales;
+}
+
+}  // namespace
+
+Factor fit_scales(Context& context, const Store& kept, const Flows& flows) {
+  const int rounds = int(3);
+  const EdgePasses edges(context, kept, EdgePasses::Expect::many);
+  const Pass pass{.name = "fitting factors", .strengths = true};
+  const auto strength = [](const Edge& edge, const Fit& source, const Fit& target) {
+    return static_cast<float>(std::min(std::abs(edge.strength()), 0x1p80)) * source.scale *
+           target.scale;
+  };
+  const VertexArray<Fit> sources = start_fit(context, flows.totals.out);
+  if (!flows.gains) {
+    const auto add = [=](const Edge& edge, Fit& source, Fit& target) {
+      const float amount = strength(edge, source, target);
+      source.sum += amount;
+      target.sum += amount;
+    };
+    for (int round = 0; round < rounds; ++round) {
+      edges.for_each(pass, add, sources.update_at_source(), sources.update_at_target());
+      rescale(context, sources, flows.totals.out, true);  // Both ends move at once.
+    }
+    return {.kind = Factor::Kind::product, .source_values = rounded(context, sources)};
+  }
+
+  // The strengths out and the flows in take turns.
+  const VertexArray<Fit> targets = start_fit(context, flows.totals.in);
+  for (int round = 0;; ++round) {
+    edges.for_each(
+        pass,
+        [=](const Edge& edge, Fit& source, const Fit& target) {
+          source.sum += strength(edge, source, target);
+        },
+        sources.update_at_source(), targets.at_target());
+    rescale(context, sources, flows.totals.out, false);
+    if (round == rounds) break;
+    edges.for_each(
+        pass,
+        [=](const Edge& edge, const Fit& source, float gain, Fit& target) {
+          target.sum += gain * strength(edge, source, target);
+        },
+        sources.at_source(), flows.gains->at_source(), targets.update_at_target());
+    rescale(context, targets, flows.totals.in, false);
+  }
+  return {.kind = Factor::Kind::product,
+          .source_values = rounded(context, sources),
+          .target_values = rounded(context, targets)};
+}
+
+}  // namespace slim::balanced

@@ -1,0 +1,32 @@
+// How large a part of each of its ends an edge is.
+//
+// In an undirected graph that is its strength over the end's sum of strengths. In a directed one it
+// is the same at the source. Each source is taken to send 1 + in-strength / mean in-strength along
+// its arcs, and at the target an arc's part is that of the flow into it. So an arc out of a
+// much-linked vertex counts for more. No step computes PageRank.
+#pragma once
+
+#include <optional>
+
+#include "base/types.hpp"
+#include "traverse/strength_sums.hpp"
+
+namespace slim::balanced {
+
+/// The nearest of `steps` values in each octave, which must be 1, 2, 4 or 8; and 0 for 0. They are
+/// evenly spread on a logarithmic scale, so a table of them takes a few bits a vertex.
+float in_steps(double value, unsigned steps);
+
+/// What passes through each vertex.
+struct Flows {
+  /// One pass, or two if directed.
+  explicit Flows(const EdgePasses& edges);
+
+  /// Each source's strength, and each target's strength or flow.
+  BothEnds<float> totals;
+  /// If directed, the flow that a source sends for each unit of strength.
+  std::optional<VertexArray<float>> gains;
+  u64 active_vertices = 0;  ///< Those with any strength.
+};
+
+}  // namespace slim::balanced

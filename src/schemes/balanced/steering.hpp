@@ -1,0 +1,48 @@
+// Sampling edges so that every vertex keeps the strength, or the flow, that it had.
+//
+// An edge stays with a chance q, and then counts 1 / q times. The edges are decided one after
+// another, and each vertex keeps its `error`, by how much it is off if the edges still to come turn
+// out as expected, and its `spread`, the variance that those can still add. An edge's chance is
+// pulled the way that lessens error^2 / spread at both its ends: gently while many edges are left
+// to mend an error, and hard for a vertex's last.
+#pragma once
+
+#include <memory>
+
+#include "schemes/balanced/shares.hpp"
+
+namespace slim::balanced {
+
+/// What has become of an edge.
+enum Choice : u8 {
+  kDropped,
+  kForced,  ///< It stays for the sake of the components; `EdgePasses::connect` sets this.
+  kDrawn,
+};
+
+class Steering {
+ public:
+  /// With `factors`, an edge's chance grows with its parts of its two ends. Without, the chances
+  /// are such that the sample is in proportion as it is.
+  static std::unique_ptr<Steering> of(const EdgePasses& edges, const Flows& flows, u64 size,
+                                      bool factors);
+  virtual ~Steering() = default;
+
+  /// Forces a spanning forest, in which the edges are about as likely as their chances make them,
+  /// or the shortest one if the graph has lengths. Returns its size.
+  virtual u64 force_forest() = 0;
+  /// Draws about `size` edges, the forced ones among them, and returns how many it drew.
+  virtual u64 draw(double size) = 0;
+  /// Forces edges until the components are the graph's, and returns how many.
+  virtual u64 force_bridges() = 0;
+  /// Writes exactly `quota.edges`, by adding or dropping those whose ends are furthest off.
+  virtual Store settle(const Stage& stage, const Quota& quota) = 0;
+
+  /// The last draw's 1 / q, and what scales its chances.
+  [[nodiscard]] virtual Factor factor() const = 0;
+  [[nodiscard]] virtual double threshold() const = 0;
+  /// The mean square of the last draw's errors, relative to each vertex's total.
+  [[nodiscard]] virtual double mean_square_error() const = 0;
+};
+
+}  // namespace slim::balanced

@@ -1,0 +1,198 @@
+#include "traverse/pass/traversal.hpp"
+
+#include <algorithm>
+
+#include "cluster/cluster.hpp"
+#include "store/tables/store_data.hpp"
+#include "system/progress.hpp"
+#include "traverse/pass/block_pass.hpp"
+#include "traverse/pass/tiled_pass.hpp"
+
+namespace slim {
+
+void extend(PassPlan& plan, const std::vector<Use>& uses,
+            std::function<void(EdgeColumns&, const Bound*)> attach) {
+  plan.loop = [loop = std::move(plan.loop), attach = std::move(attach),
+               first = plan.uses.size()](const EdgeColumns& batch) {
+    EdgeColumns columns = batch;
+    attach(columns, batch.arrays + first);
+    return loop(columns);
+  };
+  plan.uses.insert(plan.uses.end(), uses.begin(), uses.end());
+}
+
+std::shared_ptr<Traversal> Traversal::of(Context& context, const Store& store) {
+  auto held = store.data().traversal.lock();
+  if (!held || &held->context != &context) {
+    store.data().traversal = held = std::make_shared<Traversal>(context, store);
+  }
+  return held;
+}
+
+Traversal::Traversal(Context& job, const Store& store)
+    : context(job), graph(store), edges(edges_of(job, store)) {}
+
+const Rules& Traversal::rules() {
+  if (!rules_) rules_.emplace(context, graph);
+  return *rules_;
+}
+
+const Rules* Traversal::rules_for(const PassPlan& plan) {
+  return plan.pass.strengths && has_strengths(graph.info()) ? &rules() : nullptr;
+}
+
+void Traversal::resolve_degrees(PassPlan& plan) {
+  if (!std::exchange(plan.pass.degrees, false)) return;
+  extend(plan, {degrees().out.at_source().use, degrees().in.at_target().use},
+         [](EdgeColumns& columns, const Bound* bounds) { columns.degrees = bounds; });
+}
+
+u64 Traversal::spare_memory(const PassPlan& plan) {
+  const u64 available = available_memory(context);
+  const u64 cost = BlockPass::cost(plan, rules_for(plan));
+  return cost <= available / 4 * 3 ? available - cost : available / 3;
+}
+
+bool Traversal::tiles_pay(const PassPlan& plan) const {
+  const auto in_tile_order = [](const Use& use) { return use.tiled != nullptr && *use.tiled; };
+  if (tiles_ && std::ranges::any_of(plan.uses, in_tile_order)) return true;
+  // Edges that pack into less than a byte each lie close together already. With very many stripes
+  // the tiles are too small to gain from the cache, though they still spread a wave over threads.
+  constexpr u64 kMostStripes = 64;
+  const StoreInfo& info = graph.info();
+  const u64 stripes = Stripes(context, info.vertices).count;
+  return many_passes && std::ranges::count(plan.uses, Use::At::target, &Use::at) > 0 &&
+         info.bytes >= info.edges && stripes > 2 * rank_count(context) &&
+         (stripes <= kMostStripes || is_ordered(plan.uses));
+}
+
+void Traversal::run(PassPlan plan, const PassOptions& options) {
+  resolve_degrees(plan);
+  check_uses(plan.uses, graph.info());
+  const auto changes = [](const Use& use) { return use.to == Use::To::update; };
+  const bool shared = !options.on_each_rank && std::ranges::none_of(plan.uses, changes);
+  bool blocks = (options.blocks_if_possible || !tiles_pay(plan)) &&
+                BlockPass::cost(plan, rules_for(plan)) <= budget_of(context).array_room();
+  // The two ways deal the edges out differently, and the ranks' budgets may differ.
+  if (shared) blocks = min_across(context, u64{blocks}) == 1;
+  const std::vector<Use> uses = plan.uses;
+  if (shared) start_shared_sums(context, uses);
+  blocks ? run_blocks(std::move(plan), options, shared)
+         : run_tiles(std::move(plan), options, shared);
+  if (shared) finish_shared_sums(context, uses);
+}
+
+void Traversal::run_blocks(PassPlan plan, const PassOptions& options, bool shared) {
+  const std::string name = plan.pass.name;
+  const bool ordered = is_ordered(plan.uses);
+  const Rules* const rules = rules_for(plan);
+  BlockPass pass(context, graph, std::move(plan), rules, !ordered);
+  if (ordered) {
+    // The strengths travel in place of the factors, which no kernel sees.
+    const auto prepare = [&](EdgeBlock& block) {
+      Vec<double> strengths;
+      pass.find_strengths(block, strengths);
+      block.factors.swap(strengths);
+    };
+    scan_edges_in_order(context, edges, name, prepare,
+                        [&](EdgeBlock& block) { pass.run(block, block.factors, nullptr); });
+  } else {
+    PerWorker<Vec<double>> strengths(context);
+    const auto visit = [&](EdgeBlock& block) {
+      pass.find_strengths(block, strengths.local());
+      pass.run(block, strengths.local(), block.factors.empty() ? nullptr : block.factors.data());
+    };
+    shared ? scan_share(context, edges, name, visit)
+           : scan_edges(context, edges, name, visit, options.stride);
+  }
+  pass.finish();
+}
+
+void Traversal::run_tiles(PassPlan plan, const PassOptions& options, bool shared) {
+  const auto attach = [&](detail::EdgeItems& items, const double* EdgeColumns::*column) {
+    extend(plan, {items.use(Use::To::read)}, [column](EdgeColumns& columns, const Bound* bounds) {
+      columns.*column = bounds->item<double>(0);
+    });
+  };
+  if (rules_for(plan) != nullptr) attach(tiled_strengths(), &EdgeColumns::strengths);
+  if (plan.pass.weights && edges.table().weighted) {
+    attach(tiled_copy(weights_, &EdgeColumns::weights), &EdgeColumns::weights);
+  }
+  if (options.own_factors && edges.table().has_factors) {
+    attach(tiled_copy(own_factors_, &EdgeColumns::own_factors), &EdgeColumns::own_factors);
+  }
+  for (const Use& use : plan.uses) {
+    if (use.at == Use::At::edge) put_in_tile_order(use);
+  }
+  if (!tiles_) tiles_.emplace(context, edges, graph.info().vertices);
+  const auto tasks = tiles_->cut(shared ? my_shards(context, edges.table()) : edges.table().shards);
+  run_tiled_pass(context, graph, *tiles_, tasks, plan, options.stride);
+}
+
+void Traversal::put_in_tile_order(const Use& items) {
+  if (std::exchange(*items.tiled, true) || items.array->is_untouched()) return;
+  const Stripes stripes(context, graph.info().vertices);
+  PerWorker<std::pair<TileOrder, Vec<u8>>> spaces(context);
+  scan_edges(context, edges, "arranging values by tile", [&](EdgeBlock& block) {
+    auto& [order, values] = spaces.local();
+    values.resize(block.size() * items.array->width());
+    items.array->read(block.first, block.size(), values.data());
+    order.arrange(stripes, block.keys);
+    order.put(items, block.first, block.size(), values.data());
+  });
+}
+
+detail::EdgeItems Traversal::run_for_results(PassPlan plan, size_t width, PassOptions options,
+                                             bool tiled) {
+  detail::EdgeItems results{detail::make_array(context, edges.size(), width), tiled};
+  extend(plan, {results.use(Use::To::update)},
+         [](EdgeColumns& columns, const Bound* bounds) { columns.results = bounds->item<u8>(0); });
+  run(std::move(plan), options);
+  return results;
+}
+
+detail::EdgeItems& Traversal::tiled_copy(std::optional<detail::EdgeItems>& kept,
+                                         const double* EdgeColumns::*column) {
+  if (kept) return *kept;
+  const auto copy = [column](const EdgeColumns& columns) {
+    auto* const out = static_cast<double*>(columns.results);
+    columns.*column != nullptr ? std::copy_n(columns.*column, columns.size, out)
+                               : std::fill_n(out, columns.size, 1.0);
+    return false;
+  };
+  return kept.emplace(run_for_results({{"arranging weights by tile", true}, {}, copy},
+                                      sizeof(double), {.blocks_if_possible = true, .own_factors = true}, true));
+}
+
+detail::EdgeItems Traversal::apply_rules(const Rules& by, bool as_strengths) {
+  const auto apply = [&](const EdgeColumns& columns) {
+    const std::span out(static_cast<double*>(columns.results), columns.size);
+    by.factors({columns.keys, columns.size}, columns.weights, columns.own_factors, columns.arrays,
+               out.data());
+    if (as_strengths) by.turn_into_strengths(columns.weights, out);
+    return false;
+  };
+  PassPlan plan({"working out factors", by.weights_are_strengths()}, by.uses(), apply);
+  return run_for_results(std::move(plan), sizeof(double),
+                         {.blocks_if_possible = true, .own_factors = true}, true);
+}
+
+detail::EdgeItems& Traversal::tiled_strengths() {
+  if (!strengths_) strengths_ = apply_rules(rules(), true);
+  return *strengths_;
+}
+
+EdgePasses::EdgePasses(Context& context, const Store& graph, Expect passes)
+    : edges_(Traversal::of(context, graph)) {
+  edges_->many_passes |= passes == Expect::many;
+}
+
+Context& EdgePasses::context() const { return edges_->context; }
+const Store& EdgePasses::graph() const { return edges_->graph; }
+VertexArray<u32> EdgePasses::out_degrees() const { return edges_->degrees().out; }
+VertexArray<u32> EdgePasses::in_degrees() const { return edges_->degrees().in; }
+EdgePasses EdgePasses::sample() const { return {context(), edges_->sample()}; }
+
+void detail::run_pass(Traversal& edges, PassPlan plan) { edges.run(std::move(plan)); }
+
+}  // namespace slim

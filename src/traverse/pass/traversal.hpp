@@ -1,0 +1,80 @@
+// The inside of `EdgePasses`: chooses how a pass runs, and keeps what passes over one graph share.
+#pragma once
+
+#include <optional>
+
+#include "traverse/pass/rules.hpp"
+#include "traverse/pass/tiles.hpp"
+
+namespace slim {
+
+struct PassOptions {
+  /// Every rank visits every edge, and none waits for another. Otherwise they share the edges,
+  /// unless the pass is ordered or writes an edge array.
+  bool on_each_rank = false;
+  /// Tiles are used only if the arrays do not fit.
+  bool blocks_if_possible = false;
+  bool own_factors = false;  ///< Fills in `EdgeColumns::own_factors`.
+  u64 stride = 1;            ///< Visits only every so many blocks.
+};
+
+class Traversal {
+ public:
+  /// The one that exists for this store and context, or a new one.
+  static std::shared_ptr<Traversal> of(Context& context, const Store& store);
+  Traversal(Context& job, const Store& store);
+
+  Context& context;
+  const Store graph;
+  const EdgeTable edges;
+  bool many_passes = false;
+
+  void run(PassPlan plan, const PassOptions& options = {});
+  /// Runs a pass whose loop has `results` of `width` bytes, and returns them. Not collective.
+  detail::EdgeItems run_for_results(PassPlan plan, size_t width, PassOptions options = {},
+                                    bool tiled = false);
+
+  /// Turns the plan's wish for degrees into uses. Collective, since it may count them.
+  void resolve_degrees(PassPlan& plan);
+  /// The store's rules if the plan needs them, else null.
+  const Rules* rules_for(const PassPlan& plan);
+  const Rules& rules();
+
+  /// The memory that a sorter may take while the plan runs.
+  u64 spare_memory(const PassPlan& plan);
+
+  /// The factors or the strengths that `rules` give these edges, in tile order.
+  detail::EdgeItems apply_rules(const Rules& by, bool as_strengths);
+  /// Those of the store's own rules, which are kept.
+  detail::EdgeItems& tiled_strengths();
+
+  /// See degrees.cpp.
+  struct Degrees {
+    VertexArray<u32> out;
+    VertexArray<u32> in;
+  };
+  const Degrees& degrees();
+  const Store& sample();
+
+ private:
+  [[nodiscard]] bool tiles_pay(const PassPlan& plan) const;
+  void run_blocks(PassPlan plan, const PassOptions& options, bool shared);
+  void run_tiles(PassPlan plan, const PassOptions& options, bool shared);
+  void put_in_tile_order(const Use& items);
+  detail::EdgeItems& tiled_copy(std::optional<detail::EdgeItems>& kept,
+                                const double* EdgeColumns::*column);
+
+  std::optional<Tiles> tiles_;
+  std::optional<Rules> rules_;
+  std::optional<detail::EdgeItems> weights_;  ///< These three are in tile order.
+  std::optional<detail::EdgeItems> own_factors_;
+  std::optional<detail::EdgeItems> strengths_;
+  std::optional<Degrees> degrees_;
+  std::optional<Store> sample_;
+};
+
+/// Adds uses to a plan. Before the loop sees a batch, `attach` gets it and where their values are.
+void extend(PassPlan& plan, const std::vector<Use>& uses,
+            std::function<void(EdgeColumns&, const Bound*)> attach);
+
+}  // namespace slim
