@@ -35,6 +35,8 @@ struct Guarantee {
     no_isolated_vertices,  ///< A vertex that had an edge still has one.
     unbiased_counts,       ///< Each edge stays, independently, with probability `bound`.
     unbiased_laplacian,    ///< The reweighted Laplacian equals the input's in expectation.
+    least_degree,          ///< Each vertex keeps `bound` edges (arcs out), or all that it had.
+    group_cuts,            ///< A cut that splits no group of merged vertices keeps its strength.
   };
   Kind kind = Kind::components;
   double bound = 0;

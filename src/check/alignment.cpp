@@ -1,5 +1,6 @@
 #include "check/alignment.hpp"
 
+#include <algorithm>
 #include "algorithms/column_output.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
@@ -162,7 +163,12 @@ AlignedGraph align(Context& context, const Store& original, const Store& compres
         "way, with --directed or --undirected",
         before.directed ? "" : "un", after.directed ? "" : "un");
   }
-  const bool keep_weights = before.weights != WeightKind::none && after.weights != WeightKind::none;
+  // Coarsening leaves lengths out, and its weights are counts of edges.
+  const bool counts = before.weights == WeightKind::lengths &&
+                      after.weights == WeightKind::strengths &&
+                      std::ranges::count(after.history, "coarsen", &StageRecord::scheme) > 0;
+  const bool keep_weights =
+      before.weights != WeightKind::none && after.weights != WeightKind::none && !counts;
   const WeightKind weights = keep_weights ? before.weights : WeightKind::none;
   if (same_ids(original, compressed) && weights == after.weights) return {compressed};
 

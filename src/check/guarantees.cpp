@@ -1,4 +1,4 @@
-// Guarantees are about the graph without its directions, and about the vertices that remain.
+// Guarantees are about the vertices that remain, and most about the graph without its directions.
 #include "check/guarantees.hpp"
 
 #include "algorithms/column_output.hpp"
@@ -134,12 +134,14 @@ VertexValues neighbour_counts(const GuaranteeSubject& subject, const Store& grap
 }
 
 /// `allowed(the original's degree, the vertex's value)` must hold for each vertex that remains.
+/// The degree is the number of neighbours, unless `degrees` are given.
 Finding test_vertices(const GuaranteeSubject& subject, const VertexValues& values,
-                      const std::function<bool(double, double)>& allowed, std::string_view fault) {
+                      const std::function<bool(double, double)>& allowed, std::string_view fault,
+                      const std::optional<VertexValues>& degrees = {}) {
   u64 faults = 0;
   Vertex first = 0;
   const auto fate_of = subject.aligned.fate_reader();
-  for_each_value(neighbour_counts(subject, subject.original), values,
+  for_each_value(degrees ? *degrees : neighbour_counts(subject, subject.original), values,
                  [&](Vertex vertex, double degree, double value) {
                    if (fate_of(vertex) != vertex || allowed(degree, value)) return;
                    if (faults++ == 0) first = vertex;
@@ -167,6 +169,60 @@ Finding test_neighbourhoods(const GuaranteeSubject& subject, double bound) {
       "too many wrong neighbours");
 }
 
+Finding test_least_degree(const GuaranteeSubject& subject, double bound) {
+  const auto arcs_out = [&](const Store& graph) {
+    return values_of(EdgePasses(subject.context, graph).out_degrees());
+  };
+  return test_vertices(
+      subject, arcs_out(subject.aligned.graph),
+      [&](double degree, double left) { return left >= std::min(degree, bound); },
+      "too few edges left", arcs_out(subject.original));
+}
+
+/// All the cuts keep their weight exactly when each two groups do between them. Those weights are
+/// compared at once, through a sum in which each pair of groups has a random coefficient.
+Finding test_group_cuts(const GuaranteeSubject& subject) {
+  struct Sums {
+    double plain;
+    double mixed;
+    double absolute;
+
+    void operator+=(const Sums& more) {
+      plain += more.plain;
+      mixed += more.mixed;
+      absolute += more.absolute;
+    }
+  };
+  Context& context = subject.context;
+  const StoreInfo& info = subject.original.info();
+  const VertexArray<Vertex> groups =
+      subject.aligned.fates ? *subject.aligned.fates : VertexArray<Vertex>(context, info.vertices);
+  if (!subject.aligned.fates) {
+    for_each_vertex(
+        context, [](Vertex vertex, Vertex& group) { group = vertex; }, groups.updating());
+  }
+  const auto add = [random = Random(context.settings().seed, ~u64{0}), directed = info.directed](
+                       const Edge& edge, Vertex a, Vertex b, Sums& sums) {
+    if (a == b) return;
+    const double coefficient = 1 + random.unit(directed ? edge_key(a, b) : pair_key(a, b));
+    sums += {edge.strength(), coefficient * edge.strength(), std::abs(edge.strength())};
+  };
+  const auto between_groups = [&](const Store& graph) {
+    const VertexArray<Sums> sums(context, info.vertices);
+    EdgePasses(context, graph)
+        .for_each({.name = "adding up cuts", .strengths = true}, add, groups.at_source(),
+                  groups.at_target(), sums.update_at_source());
+    return for_each_nonzero_vertex(
+        context, [](Vertex, const Sums& own) { return own; }, sums.reading());
+  };
+  const Sums before = between_groups(subject.original);
+  const Sums after = between_groups(subject.aligned.graph);
+  const bool held = std::abs(after.mixed - before.mixed) <= 1e-11 * before.absolute;
+  return {held, fmt::format("the edges between groups weighed {:.12g} and weigh {:.12g}, {}",
+                            before.plain, after.plain,
+                            held ? "pair by pair the same" : "but not the same for each pair")};
+}
+
 /// A sum of independent terms, none further than `most` from its mean, fails this less than once in
 /// a billion times, by Bernstein's inequality.
 Finding test_sum(std::string_view what, double found, double expected, double variance,
@@ -188,19 +244,34 @@ Finding test_counts(const GuaranteeSubject& subject, double chance) {
                   expected, variance, variance > 0 ? 1 : 0);
 }
 
+double total_strength_of(Context& context, const Store& graph) {
+  double total = 0;
+  EdgePasses(context, graph)
+      .for_each_in_order({.name = "adding up strengths", .strengths = true},
+                         [&](const Edge& edge) { total += std::abs(edge.strength()); });
+  return total;
+}
+
 /// Tests the Laplacian's trace. The store's rules say what factor f each edge of the original would
-/// have got, and so that it stayed with probability 1 / f.
+/// have got, and so that it stayed with probability 1 / f. A stage that gives each edge a factor of
+/// its own records what follows from those probabilities.
 Finding test_trace(const GuaranteeSubject& subject) {
   Context& context = subject.context;
+  const auto& history = subject.compressed.info().history;
+  if (!history.empty() && history.back().digest_before == subject.original.info().digest &&
+      history.back().facts.contains("trace_variance") &&
+      history.back().facts.contains("trace_step")) {
+    const auto& facts = history.back().facts;
+    const double total = total_strength_of(context, subject.original);
+    return test_sum("the total strength", total_strength_of(context, subject.compressed), total,
+                    facts.at("trace_variance") * total * total, facts.at("trace_step") * total);
+  }
   if (&subject.aligned.graph.data() != &subject.compressed.data() ||
       edges_of(context, subject.compressed).table().has_factors ||
       subject.original.info().weights != subject.compressed.info().weights) {
     throw NotApplicable("the store does not say how likely each lost edge was to stay");
   }
-  double found = 0;
-  EdgePasses(context, subject.compressed)
-      .for_each_in_order({.name = "adding up strengths", .strengths = true},
-                         [&](const Edge& edge) { found += std::abs(edge.strength()); });
+  const double found = total_strength_of(context, subject.compressed);
   const Factors before(context, subject.original);
   const Factors after(context, subject.original, subject.compressed);
   // Each edge's old strength takes the place of its weight, and its new one that of its factor.
@@ -258,6 +329,10 @@ Finding run_test(const GuaranteeSubject& subject, Guarantee::Kind kind, double b
       return test_counts(subject, bound);
     case unbiased_laplacian:
       return test_trace(subject);
+    case least_degree:
+      return test_least_degree(subject, bound);
+    case group_cuts:
+      return test_group_cuts(subject);
   }
   throw NotApplicable("this version has no test for it");
 }

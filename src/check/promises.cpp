@@ -1,5 +1,6 @@
 #include "check/promises.hpp"
 
+#include <algorithm>
 #include <set>
 
 #include "base/fail.hpp"
@@ -21,6 +22,7 @@ std::optional<double> stage_bound(const StageRecord& stage, Kind kind, bool weig
     // A stage that is lossless keeps whatever held before it.
     if (given == Kind::neighbourhood_error && bound == 0) {
       if (kind == Kind::edge_count) return static_cast<double>(stage.edges_before);
+      if (kind == Kind::least_degree) return static_cast<double>(stage.vertices_before);
       implied = is_stretch(kind) || kind == Kind::degree_share || kind == Kind::unbiased_counts;
     }
   }
@@ -39,6 +41,8 @@ Promise chain(const std::vector<StageRecord>& history, size_t first, Kind kind, 
     }
     if (i == first) {
       total = *bound;
+    } else if (kind == Kind::least_degree) {
+      total = std::min(total, *bound);
     } else {
       total = kind == Kind::neighbourhood_error ? total + *bound + total * *bound : total * *bound;
     }

@@ -20,9 +20,9 @@ constexpr std::array kIdNames{"range", "numbers", "names"};
 constexpr std::array kTableNames{"edges", "ids", "values", "sparse-values"};
 constexpr std::array kFactorNames{"constant", "product", "inverse-chance", "inverse-parts"};
 constexpr std::array kGuaranteeNames{
-    "components",      "hop-stretch",         "stretch",    "degree-share",
-    "mst-weight",      "neighbourhood-error", "edge-count", "no-isolated-vertices",
-    "unbiased-counts", "unbiased-laplacian"};
+    "components",      "hop-stretch",         "stretch",      "degree-share",
+    "mst-weight",      "neighbourhood-error", "edge-count",   "no-isolated-vertices",
+    "unbiased-counts", "unbiased-laplacian",  "least-degree", "group-cuts"};
 
 // The text ends with its own checksum, which covers all the bytes before that line.
 constexpr std::string_view kChecksumLine = " \"checksum\": \"{}\"\n}}\n";
