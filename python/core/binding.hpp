@@ -74,7 +74,11 @@ py::dict info_dict(const StoreInfo& info);
 template <typename T>
 std::optional<T> given(const py::dict& values, const char* key) {
   if (!values.contains(key) || values[key].is_none()) return std::nullopt;
-  return values[key].cast<T>();
+  try {
+    return values[key].cast<T>();
+  } catch (const py::cast_error&) {
+    throw py::type_error(std::string(key) + " cannot be " + std::string(py::repr(values[key])));
+  }
 }
 
 /// A NumPy array that takes the vector over.

@@ -5,7 +5,7 @@ import dataclasses
 import itertools
 import numbers
 import sys
-from typing import Any, Hashable, Iterable, Iterator, Mapping
+from typing import Any, Hashable, Iterable, Iterator
 
 import numpy as np
 
@@ -103,6 +103,10 @@ def _is_number_id(node: object) -> bool:
         0 <= int(node) < 2**64)
 
 
+def _as_arcs(graph: Any) -> Any:
+    return graph if graph.is_directed() else graph.as_directed()
+
+
 def _from_igraph(graph: Any, weight: str | None) -> Source:
     attribute = weight or "weight"
     weighted = attribute in graph.edge_attributes()
@@ -145,6 +149,9 @@ def _from_iterable(items: Iterable[Any]) -> Iterator[_core.Table]:
 
 def _frame_table(frame: Any, name: str) -> _core.Table:
     """pandas hands out Arrow only with pyarrow's help, and not if any column has mixed types."""
+    if len(frame) > 2 and frame.index.equals(frame.columns):
+        raise InputError(f"{name} is an adjacency matrix, and not a row for each edge; load "
+                         "networkx.from_pandas_adjacency(frame)")
     try:
         return _core.Table.of_stream(name, frame.reset_index(drop=True).__arrow_c_stream__())
     except (ImportError, AttributeError, TypeError, ValueError, OverflowError,
@@ -154,9 +161,20 @@ def _frame_table(frame: Any, name: str) -> _core.Table:
         return column_table(name, dict(frame.items()))
 
 
+def _dict_table(columns: dict[Any, Any], name: str) -> _core.Table:
+    """A dict of neighbours looks much like one of columns, but its keys are ids."""
+    for key, values in columns.items():
+        if not isinstance(key, str) or (isinstance(values, (list, tuple, set, dict)) and any(
+                isinstance(value, str) and value in columns
+                for value in itertools.islice(values, 1000))):
+            raise InputError("a dict must map the names of columns to their values; for one of "
+                             "neighbours, load networkx.Graph(neighbours)")
+    return column_table(name, columns)
+
+
 def table_of(thing: Any, name: str | None = None, weights: Any = None) -> _core.Table | None:
     """The one table that `thing` is, if it is an array, a frame or the like."""
-    has_columns = hasattr(thing, "__arrow_c_stream__") or isinstance(thing, Mapping) or (
+    has_columns = hasattr(thing, "__arrow_c_stream__") or isinstance(thing, dict) or (
         is_instance(thing, "pandas", "DataFrame"))
     if has_columns and weights is not None:
         raise UsageError("a table has its own weights; name their column with weight_column=")
@@ -164,8 +182,8 @@ def table_of(thing: Any, name: str | None = None, weights: Any = None) -> _core.
         return _frame_table(thing, name or "the frame")
     if hasattr(thing, "__arrow_c_stream__"):
         return _core.Table.of_stream(name or "the table", thing.__arrow_c_stream__())
-    if isinstance(thing, Mapping):
-        return column_table(name or "the table", thing)
+    if isinstance(thing, dict):
+        return _dict_table(thing, name or "the table")
     if is_instance(thing, "slim_stream", "Batch"):
         return edge_table(name or "the batch", thing.source, thing.target,
                           thing.weight if thing.weighted else None)
@@ -188,14 +206,14 @@ def source_of(thing: Any, directed: bool | None, weights: Any, attribute: str | 
     if is_instance(thing, "torch_geometric.data", "Data"):
         return _from_pyg(thing, weights)
     if is_instance(thing, "networkx", "Graph"):
-        source = _from_networkx(thing, attribute)
+        source = _from_networkx(thing.to_directed(as_view=True) if directed else thing, attribute)
     elif is_instance(thing, "igraph", "Graph"):
-        source = _from_igraph(thing, attribute)
+        source = _from_igraph(_as_arcs(thing) if directed else thing, attribute)
     elif hasattr(thing, "tocsr"):
         source = _from_sparse(thing, directed)
     elif not _is_series(thing) and (table := table_of(thing, weights=weights)) is not None:
         return Source([table])
-    elif hasattr(thing, "__iter__"):
+    elif hasattr(thing, "__iter__") and not isinstance(thing, bytes):
         source = Source(_from_iterable(thing))
     else:
         raise TypeError(

@@ -47,7 +47,8 @@ class Sources(Case):
             frame, frame.sample(frac=1), frame.astype("Int32"), frame.astype("category"),
             frame.assign(junk=[{}, 1, "a"] * (len(U) // 3) + [2] * (len(U) % 3)),
             polars.from_arrow(table), duckdb.sql("FROM 'g.parquet'"), matrix + matrix.T,
-            networkx.Graph(rows), igraph.Graph(rows), "g.parquet", self.dir / "rows.csv",
+            networkx.Graph(rows), networkx.Graph(rows).edges, igraph.Graph(rows),
+            "g.parquet", self.dir / "rows.csv",
             slim.load(PAIRS).batches(100)])
 
     def test_names(self):
@@ -91,6 +92,11 @@ class Sources(Case):
         one, two = uuid.UUID(int=1), uuid.UUID(int=2**127)
         table = pa.table({"a": pa.array([one.bytes], pa.uuid()), "b": [str(two)]})
         self.assertEqual(list(edges_of(slim.load(table))), [(str(one), str(two))])
+
+    def test_an_undirected_graph_as_arcs_has_both(self):
+        for source in [networkx.path_graph(2), igraph.Graph([(0, 1)]),
+                       scipy.sparse.csr_array([[0, 1], [1, 0]])]:
+            self.assertEqual(list(edges_of(slim.load(source, directed=True))), [(0, 1), (1, 0)])
 
     def test_two_pairs(self):
         self.assertEqual(set(edges_of(slim.load([(0, 1), (2, 3)]))), {(0, 1), (2, 3)})
@@ -141,6 +147,9 @@ class Sources(Case):
                               (np.eye(2, dtype=bool), slim.InputError), (7, TypeError),
                               ({"a": [1], "b": [1, 2]}, slim.InputError),
                               (pa.table({"a": [1], "weight": [2]}), slim.InputError),
+                              ({0: [1, 2], 1: [0, 2]}, slim.InputError),
+                              ({"a": ["b", "c"], "b": ["a", "c"]}, slim.InputError),
+                              (pandas.DataFrame(np.eye(3, dtype=int)), slim.InputError),
                               (pa.chunked_array([[1]]), slim.InputError),
                               ("absent.csv", FileNotFoundError)]:
             with self.subTest(source=source), self.assertRaises(error):
