@@ -13,7 +13,7 @@ import hosts
 import injection
 
 OBSTACLE = hosts.isolate() if __name__ == "__main__" else "this must be run as a script"
-JOB = ["compress", "in.el", "--scheme", "spectral:keep=0.5", "--memory", "64M"]
+JOB = ["compress", "in.el", "--keep", "0.5", "--memory", "64M"]
 
 
 def wait_until(condition):
