@@ -145,9 +145,9 @@ class Damage(Case):
                 self.assertIn("a table's name", self.attempt(line))
 
     def test_a_newer_version_is_refused_by_name(self):
-        self.write("bad.slim/" + MANIFEST, '{"format": "slim-store", "version": 2}')
+        self.write("bad.slim/" + MANIFEST, '{"format": "slim-store", "version": 99}')
         for line in ["verify bad.slim", *READERS]:
-            self.assertIn("store format version 2", self.attempt(line))
+            self.assertIn("store format version 99", self.attempt(line))
 
     def test_no_number_in_a_manifest_crashes_a_command_whatever_the_checksum(self):
         manifest = self.manifest()
