@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -32,21 +33,30 @@ class VertexValues {
   std::shared_ptr<Data> data_;
 };
 
+/// Gives each vertex of a graph its class as a number, or NaN if it has none.
+using LabelSource = std::function<VertexValues(Context&, const Store&)>;
+
+/// The labels in a text file of `id label` rows, which is read when they are asked for.
+LabelSource labels_in(const std::filesystem::path& file);
+
 /// Each algorithm uses the options that concern it.
 struct AlgorithmOptions {
   static constexpr std::uint64_t kAllSources = ~std::uint64_t{0};
+  static constexpr std::uint64_t kMostClasses = 4096;
 
   /// The ids at which searches start. Without any, `samples` vertices that have an edge are drawn
   /// with the context's seed; 0 means the algorithm's own default.
   std::vector<std::string> sources{};
   std::uint64_t samples = 0;
-  /// PageRank runs exactly this many rounds. Unset, it runs until the ranks settle.
+  /// `pagerank` and `ppr` run exactly this many rounds. Unset, they run until the ranks settle.
   std::optional<unsigned> iterations{};
   double damping = 0.85;
   /// Matchings and edge covers are optimal, which takes the whole graph in memory.
   bool exact = false;
   /// False leaves out `AlgorithmResult::columns`, which can save time and memory.
   bool columns = true;
+  /// What `labels` learns from, and is scored by. A check asks for those of the original.
+  LabelSource labels{};
 };
 
 enum class Exactness {
@@ -77,6 +87,8 @@ struct AlgorithmResult {
   Exactness exactness = Exactness::exact;
   std::string method{};  ///< In words, where there is more to say than the algorithm's name.
   double seconds = 0;    ///< Without building adjacency lists, which algorithms share.
+  /// For `pagerank`. It leaves out a first round of several, which also prepares the others.
+  double seconds_per_round = 0;
 
   /// Both throw a usage error if there is none of this name.
   [[nodiscard]] double figure(std::string_view name = "value") const;

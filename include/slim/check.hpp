@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "slim/algorithms.hpp"
+#include "slim/tasks.hpp"
 
 namespace slim {
 
@@ -30,6 +31,14 @@ struct Metric {
   std::optional<double> compressed{};
 };
 
+/// An iteration's rounds on both graphs. A faster round need not mean fewer of them.
+struct Rounds {
+  double original = 0;
+  double compressed = 0;
+  double seconds_original = 0;  ///< For one round.
+  double seconds_compressed = 0;
+};
+
 /// One algorithm on both graphs.
 struct Comparison {
   std::string algorithm;
@@ -39,6 +48,7 @@ struct Comparison {
   std::vector<Metric> metrics{};
   double seconds_original = 0;
   double seconds_compressed = 0;
+  std::optional<Rounds> rounds{};  ///< For `pagerank`.
 
   /// Every number under the name that a `Requirement` knows it by.
   [[nodiscard]] std::vector<std::pair<std::string, double>> values() const;
@@ -98,17 +108,20 @@ struct CheckResult {
 
   /// The number called `name`, as in "pagerank.kl", if it was worked out.
   [[nodiscard]] std::optional<double> value(std::string_view name) const;
+  /// The time of a PageRank round on the original over that on the compressed graph, if it ran.
+  [[nodiscard]] std::optional<double> round_speed_up() const;
   /// No guarantee is broken and every requirement is met.
   [[nodiscard]] bool passed() const;
 };
 
 struct CheckOptions {
-  /// Names, or "all". Empty means degrees, components and pagerank. The algorithms that
-  /// `requirements` name are added.
+  /// Names, or "all". Empty, and without a `task`, means degrees, components, pagerank and
+  /// strengths. The algorithms that `requirements` name are added, and `labels` if there are any.
   std::vector<std::string> algorithms{};
   std::vector<Requirement> requirements{};
   AlgorithmOptions algorithm_options{};
   bool guarantees = true;
+  std::optional<Task> task{};  ///< Adds the algorithms that judge a graph for it.
 };
 
 /// Judges compressed graphs against one original, whose results it works out once and keeps.

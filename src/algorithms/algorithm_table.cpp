@@ -2,6 +2,7 @@
 
 #include "base/spec.hpp"
 #include "cluster/cluster.hpp"
+#include "traverse/negative_strengths.hpp"
 #include "traverse/scratch_estimate.hpp"
 
 namespace slim {
@@ -26,6 +27,11 @@ AlgorithmEntry independent_set_algorithm();
 AlgorithmEntry coloring_algorithm();
 AlgorithmEntry sssp_algorithm();
 AlgorithmEntry cut_algorithm();
+AlgorithmEntry strengths_algorithm();
+AlgorithmEntry ppr_algorithm();
+AlgorithmEntry propagation_algorithm();
+AlgorithmEntry communities_algorithm();
+AlgorithmEntry labels_algorithm();
 
 const std::vector<AlgorithmEntry>& algorithm_table() {
   static const std::vector<AlgorithmEntry> table{
@@ -38,7 +44,9 @@ const std::vector<AlgorithmEntry>& algorithm_table() {
       betweenness_algorithm(), cores_algorithm(),
       ldd_algorithm(),         independent_set_algorithm(),
       coloring_algorithm(),    sssp_algorithm(),
-      cut_algorithm(),
+      cut_algorithm(),         strengths_algorithm(),
+      ppr_algorithm(),         labels_algorithm(),
+      propagation_algorithm(), communities_algorithm(),
   };
   return table;
 }
@@ -53,6 +61,21 @@ Needs needs_of(const AlgorithmEntry& entry) {
   // Adjacency lists hold each edge twice, and are sorted first.
   return entry.has(AlgorithmEntry::kTraverses) ? Needs{0, kSizeOf<Vertex, Vertex, SortedEdge>}
                                                : entry.needs;
+}
+
+void validate_options(const AlgorithmEntry& entry, const AlgorithmOptions& options) {
+  if (entry.has(AlgorithmEntry::kNeedsLabels) && !options.labels)
+    fail_usage("{} needs the vertices' classes; give a file of 'id label' rows with --labels",
+               entry.name);
+}
+
+void notice_dropped_signs(const EdgePasses& edges,
+                          const std::vector<const AlgorithmEntry*>& entries) {
+  std::vector<std::string> names;
+  for (const AlgorithmEntry* entry : entries) {
+    if (entry->has(AlgorithmEntry::kUsesFactors)) names.emplace_back(entry->name);
+  }
+  if (!names.empty()) notice_negative_strengths(edges, join(names, ", "));
 }
 
 AlgorithmResult run_entry(const AlgorithmEntry& entry, Workspace& workspace) {
@@ -76,9 +99,12 @@ AlgorithmResult run_entry(const AlgorithmEntry& entry, Workspace& workspace) {
 AlgorithmResult run_algorithm(Context& context, std::string_view name, const Store& graph,
                               const AlgorithmOptions& options) {
   const AlgorithmEntry& entry = find_algorithm(name);
+  validate_options(entry, options);
   Plan plan(graph, options, false);
+  if (entry.has(AlgorithmEntry::kNeedsLabels)) plan.read_labels(context);
   announce_scratch(context, scratch_for(context, graph.info(), needs_of(entry)));
   Workspace workspace(context, graph, plan);
+  notice_dropped_signs(workspace.edges, {&entry});
   return run_entry(entry, workspace);
 }
 

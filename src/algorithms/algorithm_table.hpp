@@ -13,6 +13,7 @@ struct FigureEntry {
   std::string_view name;  ///< "value" for the main one.
   std::string_view label;
   bool compared = true;
+  bool more_is_better = false;  ///< A ratio above 1 is then no loss.
 };
 
 struct AlgorithmEntry {
@@ -34,7 +35,16 @@ struct AlgorithmEntry {
     kSamples = 1U << 11,    ///< `check` gives the relative errors of the result's samples.
     kTriangles = 1U << 12,  ///< The main figure counts sets of three edges.
 
-    kUsesFactors = 1U << 13,  ///< A scheme's reweighting changes its result.
+    kUsesFactors = 1U << 13,  ///< It takes absolute strengths, with the schemes' factors.
+
+    // More ways to compare the columns.
+    kAmounts = 1U << 14,    ///< By each vertex's relative error.
+    kWalks = 1U << 15,      ///< As distributions, one for each source.
+    kFeatures = 1U << 16,   ///< As one matrix.
+    kPartition = 1U << 17,  ///< As communities, scored in the original.
+
+    kTimesRounds = 1U << 18,  ///< It has the figure "rounds", and `seconds_per_round`.
+    kNeedsLabels = 1U << 19,  ///< It runs if, and only if, there are labels.
   };
 
   std::string_view name;
@@ -55,6 +65,13 @@ const std::vector<AlgorithmEntry>& algorithm_table();
 const AlgorithmEntry& find_algorithm(std::string_view name);
 
 Needs needs_of(const AlgorithmEntry& entry);
+
+/// Throws the usage error for options that the algorithm cannot run with.
+void validate_options(const AlgorithmEntry& entry, const AlgorithmOptions& options);
+
+/// Gives notice if any of the algorithms drops the sign of some of the graph's strengths.
+void notice_dropped_signs(const EdgePasses& edges,
+                          const std::vector<const AlgorithmEntry*>& entries);
 
 AlgorithmResult run_entry(const AlgorithmEntry& entry, Workspace& workspace);
 

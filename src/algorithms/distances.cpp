@@ -2,25 +2,11 @@
 // `sssp` by the input's weights. Beside the lists they take 12 and 24 bytes a vertex. The figures
 // are means over the sources.
 #include "algorithms/algorithm_table.hpp"
-#include "base/fail.hpp"
 #include "traverse/search/frontier.hpp"
 #include "traverse/search/path_search.hpp"
 
 namespace slim {
 namespace {
-
-/// Each source has columns of its own, so there cannot be many.
-const std::vector<Vertex>& distance_sources(Workspace& work, Findings& findings) {
-  constexpr u64 kMost = 64;
-  if (work.plan.given_sources.size() > kMost)
-    fail_usage("bfs and sssp take at most {} sources", kMost);
-  findings.result.sources = work.sources(work.plan.comparing ? 8 : 1, kMost);
-  if (work.plan.comparing && work.plan.given_sources.empty()) {
-    findings.describe(Exactness::estimate,
-                      fmt::format("from {} sampled sources", findings.result.sources.size()));
-  }
-  return findings.result.sources;
-}
 
 /// A check has no use for the trees.
 Buffer<Vertex> room_for_parents(Workspace& work) {
@@ -30,7 +16,7 @@ Buffer<Vertex> room_for_parents(Workspace& work) {
 
 void run_bfs(Workspace& work, Findings& findings) {
   constexpr std::string_view kPurpose = "breadth-first search";
-  const auto& sources = distance_sources(work, findings);
+  const auto& sources = few_sources(work, findings);
   const Adjacency& lists = work.lists<LevelSearch::PerVertex, Vertex>(
       Adjacency::Direction::out, Adjacency::Values::none, kPurpose);
   LevelSearch search(work.context, lists, kPurpose);
@@ -65,7 +51,7 @@ void run_bfs(Workspace& work, Findings& findings) {
 void run_sssp(Workspace& work, Findings& findings) {
   require_lengths(work.context, work.graph);
   const bool weighted = work.graph.info().weights != WeightKind::none;
-  const auto& sources = distance_sources(work, findings);
+  const auto& sources = few_sources(work, findings);
   const Adjacency& lists =
       work.lists_for_paths(Adjacency::Direction::out, weighted, "finding shortest paths");
   PathSearch search(work.context, lists, weighted);

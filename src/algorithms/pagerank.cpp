@@ -5,8 +5,7 @@
 // That is added up in fixed point, so the result is the same for any budget, threads and MPI ranks,
 // and vertices that are alike tie exactly.
 #include "algorithms/algorithm_table.hpp"
-#include "base/fail.hpp"
-#include "traverse/strength_sums.hpp"
+#include "algorithms/rounds.hpp"
 
 namespace slim {
 namespace {
@@ -105,13 +104,9 @@ class PowerIteration {
 };
 
 VertexArray<double> strengths_out(Workspace& work) {
-  VertexArray<double> sums = strength_sums(work.edges).out;
-  const auto refuse_extreme = [](Vertex, double sum) {
-    if (sum == 0 || (sum > 1e-280 && sum < 1e280)) return;
-    throw NotApplicable(fmt::format(
-        "a vertex's strengths add up to {}, too extreme for PageRank; scale the weights", sum));
-  };
-  for_each_nonzero_vertex(work.context, refuse_extreme, sums.reading());
+  VertexArray<double> sums = work.strengths().out;
+  for_each_nonzero_vertex(
+      work.context, [](Vertex, double sum) { refuse_extreme_strength(sum); }, sums.reading());
   return sums;
 }
 
@@ -131,16 +126,15 @@ void share_within_groups(Workspace& work, const VertexArray<double>& scores) {
 
 template <typename Out>
 void iterate(Workspace& work, Findings& findings, const VertexArray<Out>& out) {
-  constexpr unsigned kMostRounds = 1000;
   // A divergence between two graphs needs fewer digits than a vertex's own score does.
   const double tolerance = work.plan.comparing ? 1e-6 : 1e-9;
-  const auto iterations = work.plan.options.iterations;
   PowerIteration<Out> iteration(work, out);
-  unsigned rounds = 0;
-  double change = 1;
-  while (iterations ? rounds < *iterations : change > tolerance && rounds < kMostRounds) {
-    change = iteration.round(++rounds);
-  }
+  Stopwatch watch;
+  const auto [rounds, change] = run_rounds(work.plan.options, tolerance, [&](unsigned number) {
+    if (number == 2) watch = {};  // The first round has also cut the tiles.
+    return iteration.round(number);
+  });
+  findings.result.seconds_per_round = watch.seconds() / (rounds > 1 ? rounds - 1 : 1);
   const VertexArray<double> scores = iteration.scores();
   if (work.has_collapsed()) share_within_groups(work, scores);
   const double greatest = for_each_vertex(
@@ -170,7 +164,7 @@ AlgorithmEntry pagerank_algorithm() {
   using enum AlgorithmEntry::Trait;
   return {"pagerank",
           "PageRank, with strengths and factors",
-          kDefault | kDistributed | kDistribution | kOrder | kUsesFactors,
+          kDefault | kDistributed | kDistribution | kOrder | kUsesFactors | kTimesRounds,
           {{"greatest", "greatest rank", false},
            {"rounds", "rounds", false},
            {"change", "change in the last round", false}},

@@ -41,14 +41,27 @@ Plan::Plan(const Store& graph, AlgorithmOptions chosen, bool for_check)
   }
 }
 
+void Plan::read_labels(Context& context) {
+  if (!options.labels) return;
+  labels = options.labels(context, reference);
+  if (labels->size() != reference.info().vertices)
+    fail_usage("there are {} labels for {} vertices", labels->size(), reference.info().vertices);
+}
+
 Workspace::Workspace(Context& job, Store store, Plan& shared,
-                     std::optional<VertexArray<Vertex>> stand_ins)
+                     std::optional<VertexArray<Vertex>> stand_ins, Store given)
     : context(job),
       graph(std::move(store)),
+      as_given(std::move(given)),
       plan(shared),
       vertices(graph.info().vertices),
       edges(context, graph),
       stand_ins_(std::move(stand_ins)) {}
+
+const BothEnds<double>& Workspace::strengths() {
+  if (!strengths_) strengths_ = strength_sums(edges);
+  return *strengths_;
+}
 
 u64 Workspace::collapsed_count() const {
   if (!stand_ins_) return 0;
@@ -147,6 +160,18 @@ template Buffer<u32> Workspace::shared_counts(const std::string&,
                                               const std::function<Buffer<u32>()>&);
 template Buffer<u64> Workspace::shared_counts(const std::string&,
                                               const std::function<Buffer<u64>()>&);
+
+const std::vector<Vertex>& few_sources(Workspace& work, Findings& findings) {
+  constexpr u64 kMost = 64;
+  if (work.plan.given_sources.size() > kMost)
+    fail_usage("bfs, sssp and ppr take at most {} sources", kMost);
+  findings.result.sources = work.sources(work.plan.comparing ? 8 : 1, kMost);
+  if (work.plan.comparing && work.plan.given_sources.empty()) {
+    findings.describe(Exactness::estimate,
+                      fmt::format("from {} sampled sources", findings.result.sources.size()));
+  }
+  return findings.result.sources;
+}
 
 void Findings::add_column(std::string name, const VertexValues& values) {
   if (workspace_.plan.options.columns)

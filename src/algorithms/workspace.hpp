@@ -13,6 +13,7 @@
 #include "system/progress.hpp"
 #include "traverse/adjacency.hpp"
 #include "traverse/search/path_search.hpp"
+#include "traverse/strength_sums.hpp"
 
 namespace slim {
 
@@ -21,6 +22,9 @@ struct Plan {
   /// Checks the options, and that the sources are vertices of `graph`.
   Plan(const Store& graph, AlgorithmOptions chosen, bool for_check);
 
+  /// Fills in `labels`, if the options have any.
+  void read_labels(Context& context);
+
   AlgorithmOptions options;
   bool comparing;
   Store reference;  ///< The graph whose vertices are sampled.
@@ -28,24 +32,32 @@ struct Plan {
   std::map<u64, std::vector<Vertex>> sampled_sources;  ///< By their number.
   u64 possible_sources = 0;                            ///< How many vertices those were drawn from.
   std::optional<bool> cut_with_metis;
+  std::optional<VertexValues> labels;
 };
 
 /// One graph, and what the algorithms that run on it share.
 class Workspace {
  public:
-  /// `stand_ins`, if given, has for each vertex the one that it was collapsed into, or itself.
+  Workspace(Context& job, const Store& store, Plan& shared)
+      : Workspace(job, store, shared, {}, store) {}
+  /// For the graph `given`, which has been put on the reference graph's vertices as `store`.
+  /// `stand_ins`, if set, has for each vertex the one that it was collapsed into, or itself.
   /// Collapsed vertices have no edges in `store`.
-  Workspace(Context& job, Store store, Plan& shared,
-            std::optional<VertexArray<Vertex>> stand_ins = {});
+  Workspace(Context& job, Store store, Plan& shared, std::optional<VertexArray<Vertex>> stand_ins,
+            Store given);
 
   Context& context;
   const Store graph;
+  const Store as_given;
   Plan& plan;
   const u64 vertices;
   const EdgePasses edges;
 
   /// For an algorithm of many rounds; see `EdgePasses::Expect`.
   void expect_many_passes() { EdgePasses(context, graph, EdgePasses::Expect::many); }
+
+  /// Each vertex's sum of absolute strengths. Only the first call takes a pass. Do not change them.
+  const BothEnds<double>& strengths();
 
   [[nodiscard]] bool has_collapsed() const { return stand_ins_.has_value(); }
   /// For a few vertices; this may cost a read from the disk.
@@ -105,6 +117,7 @@ class Workspace {
   void require_room(u64 vertex_bytes, std::string_view purpose);
 
   std::optional<VertexArray<Vertex>> stand_ins_;
+  std::optional<BothEnds<double>> strengths_;
   std::unique_ptr<Adjacency> lists_;
   std::pair<Adjacency::Direction, Adjacency::Values> kind_{};
   std::map<std::string, std::pair<VertexValues, double>> shared_;  ///< With the time each took.
@@ -138,6 +151,17 @@ class Findings {
  private:
   const Workspace& workspace_;
 };
+
+/// The sources of an algorithm that has columns for each, and so cannot have many: 8 in a check and
+/// else 1, unless the options say otherwise.
+const std::vector<Vertex>& few_sources(Workspace& work, Findings& findings);
+
+/// Throws `NotApplicable` for a vertex's sum of strengths that is unsafe to divide by.
+inline void refuse_extreme_strength(double sum) {
+  if (sum == 0 || (sum > 1e-280 && sum < 1e280)) return;
+  throw NotApplicable(fmt::format(
+      "a vertex's strengths add up to {}, too extreme to work with; scale the weights", sum));
+}
 
 /// For `for_each_vertex`: adds up a count, and keeps the greatest of values that are not negative.
 template <typename T>

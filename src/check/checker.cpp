@@ -47,7 +47,11 @@ class Checker::State {
   }
 
   CheckResult check(const Store& compressed) {
-    if (before_.empty()) announce(compressed);
+    if (before_.empty()) {
+      plan_.read_labels(context_);
+      announce(compressed);
+      notice_dropped_signs(edges_, entries_);
+    }
     const AlignedGraph aligned = align(context_, original_, compressed);
     const Promises promises = promises_between(original_.info(), compressed.info());
     if (promises.other_input) {
@@ -59,7 +63,7 @@ class Checker::State {
       notice(context_, "the second graph has more edges than the first; the original comes first");
     }
     run_on_original();
-    std::vector<AlgorithmOutcome> outcomes = run_on_compressed(aligned);
+    std::vector<AlgorithmOutcome> outcomes = run_on_compressed(aligned, compressed);
 
     CheckResult result{original_.info(), compressed.info()};
     for (size_t i = 0; i < entries_.size(); ++i) {
@@ -136,9 +140,10 @@ class Checker::State {
     }
   }
 
-  std::vector<AlgorithmOutcome> run_on_compressed(const AlignedGraph& aligned) {
+  std::vector<AlgorithmOutcome> run_on_compressed(const AlignedGraph& aligned,
+                                                  const Store& compressed) {
     const bool lost_weights = aligned.graph.info().weights != original_.info().weights;
-    Workspace workspace(context_, aligned.graph, plan_, aligned.stand_ins);
+    Workspace workspace(context_, aligned.graph, plan_, aligned.stand_ins, compressed);
     std::vector<AlgorithmOutcome> outcomes(entries_.size());
     for (size_t i = 0; i < entries_.size(); ++i) {
       if (!before_[i].skipped.empty()) {
@@ -161,7 +166,7 @@ class Checker::State {
           return std::pair(before_[i].result, after[i].result);
       }
       Workspace first(context_, original_, plan_);
-      Workspace second(context_, aligned.graph, plan_, aligned.stand_ins);
+      Workspace second(context_, aligned.graph, plan_, aligned.stand_ins, compressed);
       AlgorithmResult before = run_entry(find_algorithm(name), first);
       return std::pair(std::move(before), run_entry(find_algorithm(name), second));
     };

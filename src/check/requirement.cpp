@@ -19,6 +19,11 @@ std::vector<std::pair<std::string, double>> Comparison::values() const {
   }
   named.emplace_back("seconds_original", seconds_original);
   named.emplace_back("seconds_compressed", seconds_compressed);
+  if (!rounds) return named;
+  named.emplace_back("rounds_original", rounds->original);
+  named.emplace_back("rounds_compressed", rounds->compressed);
+  named.emplace_back("seconds_per_round_original", rounds->seconds_original);
+  named.emplace_back("seconds_per_round_compressed", rounds->seconds_compressed);
   return named;
 }
 
@@ -27,6 +32,14 @@ std::optional<double> CheckResult::value(std::string_view name) const {
     for (const auto& [metric, number] : comparison.values()) {
       if (name == comparison.algorithm + "." + metric) return number;
     }
+  }
+  return std::nullopt;
+}
+
+std::optional<double> CheckResult::round_speed_up() const {
+  for (const Comparison& comparison : comparisons) {
+    if (const auto& rounds = comparison.rounds; rounds && rounds->seconds_compressed > 0)
+      return rounds->seconds_original / rounds->seconds_compressed;
   }
   return std::nullopt;
 }
@@ -67,8 +80,9 @@ Requirement::Requirement(std::string_view text) : text_(text) {
   algorithm_ = text_.substr(0, dot);
   metric_ = text_.substr(dot + 1, relation - dot - 1);
 
-  const Comparison blank{.algorithm = algorithm_,
-                         .metrics = metrics_of(find_algorithm(algorithm_))};
+  const AlgorithmEntry& entry = find_algorithm(algorithm_);
+  Comparison blank{.algorithm = algorithm_, .metrics = metrics_of(entry)};
+  if (entry.has(AlgorithmEntry::kTimesRounds)) blank.rounds = Rounds();
   std::vector<std::string> known;
   for (const auto& value : blank.values()) known.push_back(value.first);
   if (std::ranges::find(known, metric_) == known.end()) {

@@ -55,6 +55,24 @@ class Check(harness.Case):
         self.assertEqual(stored["sssp"]["mean_stretch"], exported["sssp"]["mean_stretch"])
         self.assertEqual(stored["mst"]["ratio"], exported["mst"]["ratio"])
 
+    def test_the_text_opens_in_words_and_spares_a_reweighted_graph_its_edge_counts(self):
+        text = self.slim("check", "graph.txt", self.compress("balanced:keep=0.5")).stdout
+        self.assertRegex(text, r"^Passed: 50.0% of the edges remain")
+        self.assertRegex(text, r"(?s)PageRank differs by.*weighted degree.*strengths.mean_error")
+        self.assertNotIn("degrees", text)
+        self.assertLess(len(text.splitlines()), 22)
+        full = self.slim("check", "graph.txt", "small.slim", "--all-metrics").stdout
+        self.assertRegex(full, r"(?s)mean degree.*reordered_neighbours.*time of a round")
+        self.assertIn("degrees.kl",
+                      self.slim("check", "graph.txt", self.compress("uniform:keep=0.5")).stdout)
+
+    def test_the_speed_up_of_a_round_is_apart_from_their_number(self):
+        report = self.json("check", "graph.txt", self.compress("balanced:keep=0.3"))
+        found = report["results"]["pagerank"]
+        self.assertGreater(found["rounds_compressed"], found["rounds_original"])
+        self.assertAlmostEqual(report["round_speed_up"], found["seconds_per_round_original"]
+                               / found["seconds_per_round_compressed"])
+
     def test_names_match_numbers_and_direction_follows_the_original(self):
         self.write("named.csv", "source,target\nhub,9\n10,9\n100,10\n9,100\n")
         self.write("numbers.txt", "10 9\n100 10\n9 100\n")

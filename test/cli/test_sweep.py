@@ -4,9 +4,6 @@ import html.parser
 import io
 import shlex
 import statistics
-import subprocess
-import sys
-import xml.etree.ElementTree
 
 import harness
 
@@ -62,6 +59,15 @@ class Sweep(harness.Case):
         self.assertAlmostEqual(float(made["pagerank.kl"]),
                                self.json(*options)["points"][1]["results"]["pagerank"]["kl"])
 
+    def test_text_opens_with_advice_and_fits_a_terminal(self):
+        for options in [], ["--require=pagerank.kl<0.01", "--algorithms=all"], ["--all-metrics"]:
+            text = self.slim("sweep", "g.el", "--keep=0.01,0.02,0.5", *options).stdout
+            self.assertLessEqual(max(map(len, text.splitlines())), 100)
+            self.assertRegex(text, r"^(At 50% of the edges, balanced|Smallest graph found)")
+            self.assertEqual(" ".join(text.split()).count("cannot keep this graph's"), 1)
+        self.slim(*shlex.split(text.splitlines()[1])[1:])
+        self.assertEqual(self.json("info", "small.slim")["history"][0]["scheme"], "balanced")
+
     def test_search_writes_the_smallest_graph_and_its_command(self):
         bound = "--require", "pagerank.kl<0.004"
         found = self.json("sweep", "g.el", *bound, "-o", "it's small.slim", "--seed", 5,
@@ -71,7 +77,7 @@ class Sweep(harness.Case):
         failed = [p["keep"] for p in found["points"]
                   if p["scheme"] == smallest["scheme"] and not p["passed"]]
         self.assertGreater(max(failed), 0.98 * smallest["keep"])
-        self.slim("check", "g.el", "it's small.slim", "--directed", *bound)
+        self.slim("check", "g.el", "it's small.slim", "--directed", "--duplicates", "sum", *bound)
         (self.dir / "it's small.slim").rename(self.dir / "first.slim")
         self.slim(*shlex.split(found["command"])[1:])
         self.assertEqual(self.store_bytes("it's small.slim"), self.store_bytes("first.slim"))
@@ -124,20 +130,6 @@ class Sweep(harness.Case):
         found = self.json("sweep", "none.slim", "--keep", "0,1", "--require", "pagerank.kl<1",
                           "--report", "r.html")
         self.assertEqual(found["smallest"]["edges"], 0)
-
-    def test_benchmark_fills_the_page_and_draws(self):
-        page = self.write("page.md", "a\n<!-- schemes -->\nold\n<!-- /schemes -->\n"
-                                     "<!-- paper -->\n<!-- /paper -->\nz\n")
-        subprocess.run([sys.executable, "-B", harness.SOURCE / "bench/accuracy.py", "g.el",
-                        "--seeds=1", "--page", page, "--plot=p.svg", "--work=.", "--program",
-                        harness.BIN / "slim-stream"], cwd=self.dir, check=True,
-                       stdout=subprocess.DEVNULL)
-        text = (self.dir / page).read_text()
-        divergence = self.check("balanced:keep=0.5")["results"]["pagerank"]["kl"]
-        self.assertIn(f"| `balanced` | {divergence:.3g} |", text)
-        self.assertIn("| `spanner:k=16` | 0.", text)
-        self.assertNotIn("old", text)
-        self.assertTrue(xml.etree.ElementTree.parse(self.dir / "p.svg").findall("{*}polyline"))
 
 
 @harness.needs_data

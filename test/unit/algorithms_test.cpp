@@ -110,7 +110,8 @@ TEST_CASE("PageRank is the same over blocks, over tiles in memory and out of cor
   Job job({.tiny_layout = false});
   const Store store = to_store(job, plain);
   const auto scores = [&](unsigned iterations) {
-    return numbers_of(run_algorithm(job, "pagerank", store, {.iterations = iterations}).column("rank"));
+    return numbers_of(
+        run_algorithm(job, "pagerank", store, {.iterations = iterations}).column("rank"));
   };
   const Numbers over_blocks = scores(3);
   const Numbers over_tiles = scores(4);
@@ -291,11 +292,13 @@ TEST_CASE("results depend neither on threads nor on the budget") {
   Job tight({.threads = 3, .tiny_layout = false});
   const Store store = to_store(roomy, plain);
   for (const std::string& name : algorithm_names()) {
-    if (name == "cut") continue;  // The budget chooses its method.
+    if (name == "cut") continue;     // The budget chooses its method.
+    if (name == "labels") continue;  // tasks_test.cpp has labels to give it.
     INFO(name);
     // Too little for the lists, or for each worker to have its own ranks.
     const std::map<std::string, u64> mebibytes{
-        {"pagerank", 2}, {"triangles", 6}, {"clustering", 6}, {"ldd", 8}};
+        {"pagerank", 2},     {"triangles", 6}, {"clustering", 6},  {"ldd", 8},
+        {"communities", 10}, {"ppr", 12},      {"propagation", 12}};
     budget_of(tight).limit(mebibytes.contains(name) ? mebibytes.at(name) * kMiB : 4600 * kKiB);
     const AlgorithmOptions options{.samples = 2, .iterations = 5};
     const AlgorithmResult a = run_algorithm(roomy, name, store, options);

@@ -152,7 +152,7 @@ TEST_CASE("a graph checked against itself shows no loss") {
       to_store(job, vertices > 1 ? random_graph(1, vertices, 600, directed, WeightKind::strengths)
                                  : PlainGraph{vertices, directed});
   const CheckResult result = checked(job, store, store, {"all"});
-  REQUIRE(result.comparisons.size() == algorithm_names().size());
+  REQUIRE(result.comparisons.size() == algorithm_names().size() - 1);  // There are no labels.
   for (const Comparison& comparison : result.comparisons) {
     CHECK(comparison.skipped.empty());
     for (const Metric& metric : comparison.metrics) {

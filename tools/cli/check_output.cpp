@@ -3,9 +3,9 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "algorithms/algorithm_table.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "check/metrics/comparison.hpp"
 #include "cli/describe.hpp"
 
 namespace slim::cli {
@@ -14,41 +14,6 @@ namespace {
 using Rows = std::vector<std::vector<std::string>>;
 
 bool is_whole(double value) { return value == std::floor(value) && std::abs(value) < 0x1p53; }
-
-std::vector<std::string> size_row(const std::string& group, const std::string& label, u64 before,
-                                  u64 after, std::string (*format)(u64)) {
-  const double kept = before == 0 ? 1 : share_of(after, before);
-  return {group,
-          label,
-          "",
-          format(before),
-          format(after),
-          format_number(kept),
-          fmt::format("{:.1f}% saved", 100 * (1 - kept))};
-}
-
-void add_rows(const Comparison& comparison, Rows& rows) {
-  const size_t first = rows.size();
-  for (const Metric& metric : comparison.metrics) {
-    rows.push_back({"", metric.label, metric.name,
-                    metric.original ? format_number(*metric.original) : "",
-                    metric.compressed ? format_number(*metric.compressed) : "",
-                    (metric.estimate ? "~" : "") + format_number(metric.value),
-                    metric.goal == Metric::Goal::lower ? "0" : "1"});
-  }
-  rows.push_back({"", "time", "", fmt::format("{:.2f} s", comparison.seconds_original),
-                  fmt::format("{:.2f} s", comparison.seconds_compressed)});
-  rows[first][0] = comparison.algorithm;
-}
-
-std::string guarantee_name(const GuaranteeResult& result) {
-  const auto& [kind, bound] = result.guarantee;
-  return std::string(to_string(kind)) + (bound != 0 ? " " + format_number(bound) : "");
-}
-
-std::string section(const std::string& heading, const Rows& rows) {
-  return rows.empty() ? "" : "\n" + heading + "\n" + format_table(rows);
-}
 
 Json difference_json(u64 before, u64 after) {
   return static_cast<i64>(before) - static_cast<i64>(after);
@@ -65,8 +30,8 @@ void declare_algorithm_options(Options& options, AlgorithmOptions& out) {
       fail_usage("--samples cannot be {}; it takes 1 or more, or all", quote(text));
   });
   options.exclusive("--source", "--samples");
-  options.count("--iterations", "Rounds of PageRank (default: until it settles)", 1, 1000000,
-                [&](u64 count) { out.iterations = static_cast<unsigned>(count); });
+  options.count("--iterations", "Rounds of pagerank and ppr (default: until they settle)", 1,
+                1000000, [&](u64 count) { out.iterations = static_cast<unsigned>(count); });
   options.option(
       "--damping", "F", "PageRank's damping (default: 0.85)", [&](const std::string& text) {
         out.damping = parse_real(text).value_or(-1);
@@ -75,13 +40,20 @@ void declare_algorithm_options(Options& options, AlgorithmOptions& out) {
         }
       });
   options.flag("--exact", "Find optimal matchings and edge covers, in memory", out.exact);
+  options.option("--labels", "FILE", "Rows of 'id label', for the algorithm labels",
+                 [&](const std::string& file) { out.labels = labels_in(file); });
 }
 
 void declare_check_options(Options& options, CheckOptions& out) {
-  options.option("--algorithms", "A,B|all", "What to run (default: degrees,components,pagerank)",
+  options.option("--for", "TASK", "Judge by one of: " + join(task_names(), ", "),
+                 [&](const std::string& name) { out.task = task_named(name); });
+  options.option("--algorithms", "A,B|all",
+                 "What to run (default: degrees,components,pagerank,strengths)",
                  [&](const std::string& text) {
                    out.algorithms = split(text, ',');
-                   selected_algorithms(out);
+                   for (const std::string& name : out.algorithms) {
+                     if (name != "all") find_algorithm(name);
+                   }
                  });
   options.repeated("--require", "BOUND", "Exit with 3 unless it holds, as in 'pagerank.kl<0.05'",
                    [&](const std::string& text) { out.requirements.emplace_back(text); });
@@ -98,39 +70,6 @@ std::string describe_algorithms() {
 
 Json number_json(double value) {
   return is_whole(value) ? Json(static_cast<i64>(value)) : Json(value);
-}
-
-std::string check_text(const CheckResult& result) {
-  const StoreInfo& before = result.original;
-  const StoreInfo& after = result.compressed;
-  Rows rows{{"", "", "metric", "original", "compressed", "value", "if no loss"},
-            size_row("size", "vertices", before.vertices, after.vertices, format_count),
-            size_row("", "edges", before.edges, after.edges, format_count),
-            size_row("", "bytes as a store", before.bytes, after.bytes, format_bytes)};
-  Rows inexact;
-  Rows skipped;
-  for (const Comparison& comparison : result.comparisons) {
-    if (!comparison.skipped.empty()) {
-      skipped.push_back({"", comparison.algorithm, comparison.skipped});
-      continue;
-    }
-    add_rows(comparison, rows);
-    if (comparison.exactness == Exactness::exact) continue;
-    inexact.push_back({"", comparison.algorithm, std::string(to_string(comparison.exactness)),
-                       comparison.method});
-  }
-  Rows guarantees;
-  for (const GuaranteeResult& guarantee : result.guarantees) {
-    guarantees.push_back({"", guarantee_name(guarantee), std::string(to_string(guarantee.verdict)),
-                          guarantee.detail});
-  }
-  Rows requirements;
-  for (const RequirementResult& bound : result.requirements) {
-    requirements.push_back({"", bound.text, bound.met ? "met" : "not met",
-                            bound.value ? "it is " + format_number(*bound.value) : bound.reason});
-  }
-  return format_table(rows, 3) + section("Not exact (~)", inexact) + section("Skipped", skipped) +
-         section("Guarantees", guarantees) + section("Requirements", requirements);
 }
 
 Json check_json(const CheckResult& result) {
@@ -175,6 +114,7 @@ Json check_json(const CheckResult& result) {
           {"saved",
            {{"edges", difference_json(result.original.edges, result.compressed.edges)},
             {"bytes", difference_json(result.original.bytes, result.compressed.bytes)}}},
+          {"round_speed_up", result.round_speed_up() ? Json(*result.round_speed_up()) : Json()},
           {"results", results},
           {"methods", methods},
           {"skipped", skipped},

@@ -1,4 +1,4 @@
-// The options and the output that `check`, `sweep` and `run` share.
+// The options and the JSON that `check`, `sweep` and `run` share.
 #pragma once
 
 #include "cli/session.hpp"
@@ -6,9 +6,10 @@
 
 namespace slim::cli {
 
-/// --source, --samples, --iterations, --damping and --exact.
+/// --source, --samples, --iterations, --damping, --exact and --labels.
 void declare_algorithm_options(Options& options, AlgorithmOptions& out);
-/// Those, --algorithms and --require. Wrong names are refused while the arguments are parsed.
+/// Those, --for, --algorithms and --require. Wrong names are refused while the arguments are
+/// parsed.
 void declare_check_options(Options& options, CheckOptions& out);
 /// The algorithms, a line each, for a help text.
 std::string describe_algorithms();
@@ -16,7 +17,6 @@ std::string describe_algorithms();
 /// A whole number as an integer. JSON has no infinity, so that is null.
 Json number_json(double value);
 
-std::string check_text(const CheckResult& result);
 Json check_json(const CheckResult& result);
 
 }  // namespace slim::cli

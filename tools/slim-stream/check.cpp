@@ -5,6 +5,7 @@
 #include "check/metrics/comparison.hpp"
 #include "check/report/report.hpp"
 #include "cli/check_output.hpp"
+#include "cli/check_text.hpp"
 #include "cli/graph_options.hpp"
 #include "cluster/cluster.hpp"
 #include "formats/writing.hpp"
@@ -19,6 +20,7 @@ struct CheckArguments {
   std::string original;
   std::string compressed;
   std::string report;
+  bool all_metrics = false;
   CheckOptions check;
   ImportOptions import;
 };
@@ -80,7 +82,7 @@ int run_check(Session& session, const CheckArguments& arguments) {
   Json json = check_json(result);
   json["seconds"] = watch.seconds();
   json["peak_memory_bytes"] = peak_memory();
-  session.result(check_text(result), json);
+  session.result(check_text(result, arguments.all_metrics), json);
   if (!result.passed()) return kExitUnmet;
   if (std::ranges::none_of(result.comparisons, &std::string::empty, &Comparison::skipped)) {
     fail("no algorithm could run: {}", result.comparisons[0].skipped);
@@ -94,6 +96,8 @@ Action declare_check(Options& options) {
                      arguments->original);
   options.positional("COMPRESSED", "The same, with the original's ids", arguments->compressed);
   declare_check_options(options, arguments->check);
+  options.flag("--all-metrics", "Print every metric, not only the most telling",
+               arguments->all_metrics);
   options.option("--report", "FILE.html", "Write the results as a page with charts",
                  arguments->report);
   declare_import_options(options, arguments->import);

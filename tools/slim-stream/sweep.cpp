@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "algorithms/algorithm_table.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "check/metrics/comparison.hpp"
 #include "check/report/report.hpp"
 #include "cli/check_output.hpp"
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
+#include "cli/sweep_text.hpp"
 #include "system/machine.hpp"
 
 namespace slim::cli {
@@ -21,6 +22,7 @@ struct SweepArguments {
   std::string output;
   std::string report;
   bool csv = false;
+  bool all_metrics = false;
   SweepOptions sweep;
   ImportOptions import;
   ExportOptions out;
@@ -47,7 +49,8 @@ std::string enclosed(const std::string& text, char mark, std::string_view inside
   return out + mark;
 }
 
-std::string compress_line(const SweepArguments& arguments, const SweepPoint& point, u64 seed) {
+std::vector<std::string> compress_words(const SweepArguments& arguments, const SweepPoint& point,
+                                        u64 seed) {
   std::vector<std::string> words{"slim-stream", "compress"};
   for (const std::string& input : arguments.inputs) {
     words.push_back(input.size() > 1 && input[0] == '-' ? "./" + input : input);
@@ -63,77 +66,14 @@ std::string compress_line(const SweepArguments& arguments, const SweepPoint& poi
   for (std::string& word : words) {
     if (word.empty() || !std::ranges::all_of(word, is_plain)) word = enclosed(word, '\'', "'\\''");
   }
-  return join(words, " ");
-}
-
-std::string sweep_table(const SweepResult& result) {
-  const auto metrics = result.metrics();
-  std::vector<std::vector<std::string>> rows{{"scheme", "keep", "edges", "bytes"}};
-  std::vector<std::vector<std::string>> best;
-  for (const SweepMetric& metric : metrics) {
-    if (metric.headline) rows[0].push_back(metric.name);
-    const std::string winners = result.describe_best(metric);
-    if (!winners.empty()) best.push_back({"", metric.name, winners});
-  }
-  rows[0].emplace_back("speed-up");
-  if (result.chosen) rows[0].emplace_back("required");
-  std::vector<std::string> notes;
-  const auto note = [&](const std::string& line) {
-    if (std::ranges::find(notes, line) == notes.end()) notes.push_back(line);
-  };
-  for (const SweepPoint& point : result.points) {
-    if (point.searched) continue;
-    auto& row = rows.emplace_back();
-    row = {point.scheme, point.keep ? format_share(*point.keep) : ""};
-    if (!point.refused.empty()) {
-      row.emplace_back("refused");
-      note(point.spec + ": " + point.refused);
-      continue;
-    }
-    row.push_back(format_count(point.check.compressed.edges));
-    row.push_back(format_bytes(point.check.compressed.bytes));
-    for (const SweepMetric& metric : metrics) {
-      const auto value = point.check.value(metric.name);
-      if (metric.headline) row.push_back(value ? format_number(*value) : "");
-    }
-    row.push_back(fmt::format("{:.2f}", point.speed_up()));
-    if (result.chosen) row.emplace_back(point.passed() ? "met" : "not met");
-    for (const Comparison& comparison : point.check.comparisons) {
-      if (!comparison.skipped.empty()) note(comparison.algorithm + ": " + comparison.skipped);
-    }
-    for (const GuaranteeResult& tested : point.check.guarantees) {
-      if (tested.verdict == GuaranteeResult::Verdict::broken)
-        note(point.spec + " broke a guarantee: " + tested.detail);
-    }
-  }
-  return fmt::format("{}, {} as a store\n\n", describe_graph(result.original),
-                     format_bytes(result.original.bytes)) +
-         format_table(rows, 1) + (notes.empty() ? "" : "\nNotes\n  " + join(notes, "\n  ") + "\n") +
-         (best.empty() ? "" : "\nBest scheme for each metric\n" + format_table(best));
-}
-
-std::string search_outcome(const SweepResult& result, const std::string& command) {
-  if (!result.chosen) return {};
-  const SweepPoint& point = result.points[*result.chosen];
-  std::vector<std::vector<std::string>> rows;
-  for (const RequirementResult& bound : point.check.requirements) {
-    rows.push_back({"", bound.text, bound.met ? "met" : "not met",
-                    bound.value ? "it is " + format_number(*bound.value) : bound.reason});
-  }
-  return fmt::format("{}: {}, with {} edges ({:.1f}%)\n{}{}\n",
-                     result.graph ? "Smallest graph found that meets the requirements"
-                                  : "No graph meets the requirements. Nearest miss",
-                     point.spec, format_count(point.check.compressed.edges), 100 * point.share(),
-                     format_table(rows),
-                     result.graph ? "To make it again:\n  " + command
-                                  : "Try a larger --keep, another --scheme or a looser bound.");
+  return words;
 }
 
 std::string sweep_csv(const SweepResult& result) {
   const auto metrics = result.metrics();
   std::string text = "scheme,keep,searched,edges,bytes,seconds,speed_up,passed,";
   for (const SweepMetric& metric : metrics) text += metric.name + ",";
-  text += "refused\n";
+  text += "round_speed_up,refused\n";
   for (const SweepPoint& point : result.points) {
     const StoreInfo& graph = point.check.compressed;
     text += fmt::format("{},{},{},", enclosed(point.scheme, '"', "\"\""),
@@ -145,6 +85,8 @@ std::string sweep_csv(const SweepResult& result) {
       const auto value = point.check.value(metric.name);
       text += value ? fmt::format("{},", *value) : ",";
     }
+    const auto round = point.check.round_speed_up();
+    text += round ? fmt::format("{:.4g},", *round) : ",";
     // A reason may begin with a file's name, which a spreadsheet must not take for a formula.
     text +=
         point.refused.empty() ? "\n" : enclosed("refused: " + point.refused, '"', "\"\"") + "\n";
@@ -167,7 +109,7 @@ Json point_json(const SweepPoint& point) {
   json["seconds"] = point.seconds;
   json["speed_up"] = point.speed_up();
   const Json check = check_json(point.check);
-  for (const char* key : {"results", "skipped", "guarantees", "requirements"})
+  for (const char* key : {"round_speed_up", "results", "skipped", "guarantees", "requirements"})
     json[key] = check[key];
   return json;
 }
@@ -207,10 +149,11 @@ int run_sweep(Session& session, SweepArguments& arguments) {
       load_graph(context, {arguments.inputs.begin(), arguments.inputs.end()}, arguments.import);
   const SweepResult result = sweep(context, graph, arguments.sweep);
 
-  std::string command;
-  if (result.graph) {
-    command = compress_line(arguments, result.points[*result.chosen], context.settings().seed);
-  }
+  const SweepPoint& advised =
+      result.chosen ? result.points[*result.chosen] : *featured_point(result).first;
+  const std::vector<std::string> words =
+      compress_words(arguments, advised, context.settings().seed);
+  const std::string command = result.graph ? join(words, " ") : "";
   if (!arguments.report.empty()) {
     write_report(context, arguments.report,
                  sweep_report(result, join(arguments.inputs, ", "), command), session.force());
@@ -218,18 +161,15 @@ int run_sweep(Session& session, SweepArguments& arguments) {
   Json json = sweep_json(result, command);
   json["seconds"] = watch.seconds();
   json["peak_memory_bytes"] = peak_memory();
-  const std::string outcome = search_outcome(result, command);
-  if (arguments.csv && !outcome.empty()) notice(context, outcome.substr(0, outcome.size() - 1));
+  const std::string advice = sweep_advice(result, words, arguments.all_metrics);
+  if (arguments.csv && result.chosen) notice(context, advice.substr(0, advice.size() - 1));
   session.result(arguments.csv ? sweep_csv(result)
-                               : sweep_table(result) + (outcome.empty() ? "" : "\n" + outcome),
+                               : advice + "\n" + sweep_table(result, arguments.all_metrics),
                  json);
   // Last, so that a failure here does not cost the results.
   if (result.graph && !arguments.output.empty()) {
     arguments.out.overwrite = session.force();
-    arguments.out.require_factors =
-        std::ranges::any_of(arguments.sweep.check.requirements, [](const Requirement& bound) {
-          return find_algorithm(bound.algorithm()).has(AlgorithmEntry::kUsesFactors);
-        });
+    arguments.out.require_factors = depend_on_factors(arguments.sweep.check.requirements);
     export_graph(context, *result.graph, arguments.output, arguments.out);
   }
   return result.chosen && !result.graph ? kExitUnmet : kExitDone;
@@ -251,6 +191,8 @@ Action declare_sweep(Options& options) {
                  arguments->output);
   options.option("--report", "FILE.html", "Write a page with the curves", arguments->report);
   options.flag("--csv", "Print the table as CSV, with every metric", arguments->csv);
+  options.flag("--all-metrics", "Print every metric, not only the most telling",
+               arguments->all_metrics);
   declare_check_options(options, arguments->sweep.check);
   arguments->file_options = options.recorded([&] {
     declare_import_options(options, arguments->import);

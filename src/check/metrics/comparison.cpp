@@ -6,6 +6,7 @@
 #include "algorithms/vertex_values.hpp"
 #include "check/alignment.hpp"
 #include "check/metrics/pair_counts.hpp"
+#include "check/metrics/task_metrics.hpp"
 #include "slim/metrics.hpp"
 
 namespace slim {
@@ -18,14 +19,19 @@ double ratio_of(double original, double compressed) {
   return original == 0 ? kUnreachable : compressed / original;
 }
 
-Metric ratio_metric(std::string_view figure, std::string_view label) {
+Metric ratio_metric(std::string_view figure, std::string_view label, Goal goal = Goal::near_one) {
   return {figure == "value" ? "ratio" : std::string(figure) + "_ratio",
           std::string(label),
-          Goal::near_one,
+          goal,
           1,
           false,
           0,
           0};
+}
+
+Metric ratio_metric(const FigureEntry& figure) {
+  return ratio_metric(figure.name, figure.label,
+                      figure.more_is_better ? Goal::higher : Goal::near_one);
 }
 
 void set_figures(Metric& metric, double original, double compressed) {
@@ -77,7 +83,7 @@ void compare_histograms(const ResultPair& pair, std::vector<Metric>& metrics) {
 void compare_orders(const ResultPair& pair, std::vector<Metric>& metrics) {
   const VertexValues& before = first_column(pair.before);
   const VertexValues& after = first_column(pair.after);
-  const u64 top = std::min<u64>(100, ceil_div(before.size(), 10));
+  const u64 top = top_size(before.size());
   metrics[0].value = reordered_pairs(pair.context, before, after);
   metrics[1].value = reordered_neighbours(pair.context, pair.original, before, after);
   metrics[2].value = top_overlap(before, after, top);
@@ -204,6 +210,19 @@ const std::vector<MetricGroup>& metric_groups() {
       {kSamples,
        {{"mean_error", "form: mean relative error"}, {"worst_error", "form: worst relative error"}},
        compare_samples},
+      {kAmounts,
+       {{"mean_error", "mean relative error"}, {"worst_error", "worst relative error"}},
+       compare_amounts},
+      {kWalks,
+       {{"distance", "share of the rank that moved"},
+        {"top_overlap", "top vertices still on top", Goal::higher}},
+       compare_walks},
+      {kFeatures, {{"error", "relative error"}}, compare_features},
+      {kPartition,
+       {ratio_metric("modularity", "modularity in the original", Goal::higher),
+        {"nmi", "normalised mutual information", Goal::higher},
+        {"cut_error", "boundaries: mean relative error"}},
+       compare_partitions},
   };
   return groups;
 }
@@ -214,21 +233,31 @@ std::vector<const AlgorithmEntry*> selected_algorithms(const CheckOptions& optio
   std::vector<std::string> names = options.algorithms;
   const bool all = std::erase(names, "all") > 0;
   for (const std::string& name : names) find_algorithm(name);
+  if (options.task) std::ranges::copy(algorithms_for(*options.task), std::back_inserter(names));
   for (const Requirement& bound : options.requirements) names.push_back(bound.algorithm());
+  const bool defaults = options.algorithms.empty() && !options.task;
   std::vector<const AlgorithmEntry*> selected;
   for (const AlgorithmEntry& entry : algorithm_table()) {
-    if (all || (options.algorithms.empty() && entry.has(AlgorithmEntry::kDefault)) ||
-        std::ranges::find(names, entry.name) != names.end()) {
-      selected.push_back(&entry);
-    }
+    const bool unasked = entry.has(AlgorithmEntry::kNeedsLabels)
+                             ? options.algorithm_options.labels != nullptr
+                             : all || (defaults && entry.has(AlgorithmEntry::kDefault));
+    if (!unasked && std::ranges::find(names, entry.name) == names.end()) continue;
+    validate_options(entry, options.algorithm_options);
+    selected.push_back(&entry);
   }
   return selected;
+}
+
+bool depend_on_factors(const std::vector<Requirement>& requirements) {
+  return std::ranges::any_of(requirements, [](const Requirement& bound) {
+    return find_algorithm(bound.algorithm()).has(AlgorithmEntry::kUsesFactors);
+  });
 }
 
 std::vector<Metric> metrics_of(const AlgorithmEntry& entry) {
   std::vector<Metric> metrics;
   for (const FigureEntry& figure : entry.figures) {
-    if (figure.compared) metrics.push_back(ratio_metric(figure.name, figure.label));
+    if (figure.compared) metrics.push_back(ratio_metric(figure));
   }
   for (const MetricGroup& group : metric_groups()) {
     if (entry.has(group.trait))
@@ -246,14 +275,18 @@ Comparison compare(const AlgorithmEntry& entry, const ResultPair& results) {
       before.seconds,          after.seconds};
   for (const FigureEntry& figure : entry.figures) {
     if (!figure.compared) continue;
-    set_figures(comparison.metrics.emplace_back(ratio_metric(figure.name, figure.label)),
-                before.figure(figure.name), after.figure(figure.name));
+    set_figures(comparison.metrics.emplace_back(ratio_metric(figure)), before.figure(figure.name),
+                after.figure(figure.name));
   }
   for (const MetricGroup& group : metric_groups()) {
     if (!entry.has(group.trait)) continue;
     std::vector<Metric> metrics = group.metrics;
     group.fill(results, metrics);
     comparison.metrics.insert(comparison.metrics.end(), metrics.begin(), metrics.end());
+  }
+  if (entry.has(AlgorithmEntry::kTimesRounds)) {
+    comparison.rounds = {before.figure("rounds"), after.figure("rounds"), before.seconds_per_round,
+                         after.seconds_per_round};
   }
   for (Metric& metric : comparison.metrics)
     metric.estimate |= comparison.exactness != Exactness::exact;

@@ -6,9 +6,12 @@
 
 namespace slim {
 
-/// The algorithms that a check with these options runs, in the table's order. A wrong name is a
-/// usage error.
+/// The algorithms that a check with these options runs, in the table's order. A wrong name, or
+/// an algorithm that lacks an option, is a usage error.
 std::vector<const AlgorithmEntry*> selected_algorithms(const CheckOptions& options);
+
+/// Whether a graph that meets the requirements might not without the schemes' factors.
+bool depend_on_factors(const std::vector<Requirement>& requirements);
 
 /// Every metric that the algorithm can have, without values.
 std::vector<Metric> metrics_of(const AlgorithmEntry& entry);

@@ -7,6 +7,8 @@
 
 #include "base/spec.hpp"
 #include "base/text.hpp"
+#include "check/metrics/key_metrics.hpp"
+#include "check/report/findings.hpp"
 #include "check/report/report_html.hpp"
 #include "system/output.hpp"
 
@@ -26,48 +28,6 @@ std::string verdict_box(bool passed, const std::string& headline,
 
 std::string footnote(const std::string& text) { return element("p", text, R"(class="note")"); }
 
-double kept_share(u64 before, u64 after) {
-  return before == 0 ? 1 : static_cast<double>(after) / static_cast<double>(before);
-}
-
-std::string found_for(const RequirementResult& bound) {
-  return bound.value ? "it is " + format_number(*bound.value) : bound.reason;
-}
-
-/// What failed, and then what a newcomer asks first.
-std::vector<std::string> plain_findings(const CheckResult& result) {
-  std::vector<std::string> lines;
-  for (const GuaranteeResult& tested : result.guarantees) {
-    if (tested.verdict != GuaranteeResult::Verdict::broken) continue;
-    lines.push_back(fmt::format("The guarantee of {} is broken: {}.",
-                                to_string(tested.guarantee.kind), tested.detail));
-  }
-  for (const RequirementResult& bound : result.requirements) {
-    if (!bound.met)
-      lines.push_back(fmt::format("{} is not met: {}.", bound.text, found_for(bound)));
-  }
-  lines.push_back(fmt::format("It has {} of the original's {} edges, in {:.0f}% of the bytes.",
-                              format_count(result.compressed.edges),
-                              format_count(result.original.edges),
-                              100 * kept_share(result.original.bytes, result.compressed.bytes)));
-  const auto before = result.value("components.original");
-  const auto after = result.value("components.compressed");
-  if (before && after) {
-    lines.push_back(before == after ? fmt::format("The number of components is still {}.",
-                                                  format_number(*after))
-                                    : fmt::format("The number of components went from {} to {}.",
-                                                  format_number(*before), format_number(*after)));
-  }
-  const auto overlap = result.value("pagerank.top_overlap");
-  const auto divergence = result.value("pagerank.kl");
-  if (overlap && divergence) {
-    lines.push_back(fmt::format(
-        "PageRank differs by {} bits, and {:.0f}% of its top vertices are still on top.",
-        format_number(*divergence), 100 * *overlap));
-  }
-  return lines;
-}
-
 std::string metric_section(const CheckResult& result) {
   Rows rows{{"", "value", "if no loss", "original", "compressed", "name"}, {"size"}};
   const auto add_size = [&](const char* label, u64 StoreInfo::*count, std::string (*format)(u64)) {
@@ -86,14 +46,22 @@ std::string metric_section(const CheckResult& result) {
       continue;
     }
     rows.push_back({comparison.algorithm});
+    const bool blind = ignores_weights(result, comparison);
+    if (blind) notes += footnote(std::string(kDegreesNote));
     for (const Metric& metric : comparison.metrics) {
       rows.push_back({metric.label, (metric.estimate ? "~" : "") + format_number(metric.value),
-                      metric.goal == Metric::Goal::lower ? "0" : "1",
+                      blind ? "" : value_without_loss(metric),
                       metric.original ? format_number(*metric.original) : "",
                       metric.compressed ? format_number(*metric.compressed) : "", metric.name});
     }
     rows.push_back({"time", "", "", fmt::format("{:.3f} s", comparison.seconds_original),
                     fmt::format("{:.3f} s", comparison.seconds_compressed)});
+    if (const auto& rounds = comparison.rounds) {
+      rows.push_back(
+          {"rounds", "", "", format_number(rounds->original), format_number(rounds->compressed)});
+      rows.push_back({"time of a round", "", "", fmt::format("{:.3g} s", rounds->seconds_original),
+                      fmt::format("{:.3g} s", rounds->seconds_compressed)});
+    }
     if (comparison.exactness == Exactness::exact) continue;
     notes += footnote(fmt::format("~ {} is not exact ({}): {}", comparison.algorithm,
                                   to_string(comparison.exactness), comparison.method));
@@ -179,6 +147,12 @@ std::string curve_section(const SweepResult& result) {
   }
   out += size_chart(result, "Speed-up of the algorithms", "Higher is better; from one run each.",
                     "time before / time after", &SweepPoint::speed_up);
+  if (std::ranges::any_of(result.points,
+                          [](auto& point) { return point.check.round_speed_up().has_value(); })) {
+    out += size_chart(result, "Speed-up of a PageRank round", "Whatever the number of rounds.",
+                      "time before / time after",
+                      [](auto& point) { return point.check.round_speed_up(); });
+  }
   out += size_chart(result, "Size on disk", "Ids and factors included.",
                     "bytes after / bytes before", [](const SweepPoint& point) {
                       return kept_share(point.check.original.bytes, point.check.compressed.bytes);
@@ -216,46 +190,10 @@ std::string point_sections(const SweepResult& result) {
          element("h2", "Every scheme and size") + html::table(rows, "lr") + notes;
 }
 
-/// Without requirements, the page features the best graph by PageRank, or else by the first metric,
-/// at the size nearest to a half.
-std::pair<const SweepPoint*, std::string> featured_point(const SweepResult& result) {
-  const auto metrics = result.metrics();
-  auto metric = std::ranges::find(metrics, "pagerank.kl", &SweepMetric::name);
-  if (metric == metrics.end()) metric = std::ranges::find(metrics, true, &SweepMetric::headline);
-  std::vector<double> keeps = metric != metrics.end() ? result.keeps : std::vector<double>{};
-  std::ranges::sort(keeps, {}, [](double keep) { return std::abs(keep - 0.5); });
-  for (const double keep : keeps) {
-    const auto winners = result.best(*metric, keep);
-    for (const SweepPoint& point : result.points) {
-      if (winners.empty() || point.scheme != winners[0] || point.keep != keep) continue;
-      return {&point, fmt::format("At {} of the edges, {} does best by {}.", format_share(keep),
-                                  point.scheme, metric->name)};
-    }
-  }
-  const auto first = std::ranges::find_if(result.points, &std::string::empty, &SweepPoint::refused);
-  return {&*first,
-          fmt::format("{} keeps {} of the edges.", first->spec, format_share(first->share()))};
-}
-
 }  // namespace
 
 std::string check_report(const CheckResult& result, std::string_view original_name,
                          std::string_view compressed_name) {
-  const bool untested = std::ranges::count(result.guarantees, GuaranteeResult::Verdict::untested,
-                                           &GuaranteeResult::verdict) > 0;
-  const bool unmet = !std::ranges::all_of(result.requirements, &RequirementResult::met);
-  std::vector<std::string> claims;
-  if (!result.guarantees.empty())
-    claims.emplace_back(untested ? "no tested guarantee is broken" : "every guarantee holds");
-  if (!result.requirements.empty()) claims.emplace_back("every requirement is met");
-  const std::string size =
-      fmt::format("{:.1f}% of the edges remain",
-                  100 * kept_share(result.original.edges, result.compressed.edges));
-  const std::string headline =
-      !result.passed()
-          ? (unmet ? "Failed: a requirement is not met." : "Failed: a guarantee is broken.")
-      : claims.empty() ? size + "; nothing was promised or required."
-                       : "Passed: " + size + "; " + join(claims, " and ") + ".";
   std::vector<std::string> stages;
   for (const StageRecord& stage : result.compressed.history) {
     stages.push_back(
@@ -263,7 +201,7 @@ std::string check_report(const CheckResult& result, std::string_view original_na
   }
   return html::page(
       fmt::format("{} compared with {}", compressed_name, original_name),
-      verdict_box(result.passed(), headline, plain_findings(result)) +
+      verdict_box(result.passed(), plain_verdict(result), plain_findings(result)) +
           (stages.empty() ? "" : footnote("Made by " + join(stages, ", then ") + ".")) +
           check_sections(result));
 }

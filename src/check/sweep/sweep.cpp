@@ -5,6 +5,7 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "check/metrics/comparison.hpp"
 #include "slim/schemes.hpp"
 #include "system/progress.hpp"
 
@@ -42,6 +43,7 @@ class Sweeper {
       : context_(context),
         original_(original),
         requirements_(options.check.requirements),
+        all_sizes_(options.all_sizes),
         checker_(context, original, options.check),
         result_{original.info(), without_repeats(options.schemes), without_repeats(options.keeps)} {
     std::ranges::sort(result_.keeps);
@@ -49,6 +51,7 @@ class Sweeper {
 
   SweepResult run() {
     for (const double keep : result_.keeps) {
+      if (result_.graph && !all_sizes_) break;
       for (const std::string& scheme : result_.schemes) {
         if (size_is_open(scheme)) measure(scheme, keep, false);
       }
@@ -137,6 +140,7 @@ class Sweeper {
   Context& context_;
   Store original_;
   std::vector<Requirement> requirements_;
+  bool all_sizes_;
   Checker checker_;
   SweepResult result_;
 };
@@ -148,6 +152,7 @@ void validate_sweep(const SweepOptions& options) {
     fail_usage("a sweep needs at least one scheme and one size");
   }
   for (const std::string& scheme : options.schemes) size_is_open(scheme);
+  selected_algorithms(options.check);
 }
 
 SweepResult sweep(Context& context, const Store& original, const SweepOptions& options) {

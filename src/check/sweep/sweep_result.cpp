@@ -5,23 +5,17 @@
 #include <cmath>
 
 #include "base/text.hpp"
+#include "check/metrics/key_metrics.hpp"
 #include "check/sweep/sweep.hpp"
 
 namespace slim {
 namespace {
 
-const std::string& headline_of(const Comparison& comparison) {
-  for (const char* name : {"kl", "mean_stretch", "mean_error"}) {
-    const auto found = std::ranges::find(comparison.metrics, name, &Metric::name);
-    if (found != comparison.metrics.end()) return found->name;
-  }
-  return comparison.metrics.front().name;
-}
-
-bool is_required(const CheckResult& check, const std::string& name) {
-  return std::ranges::any_of(check.requirements, [&](const RequirementResult& bound) {
-    return bound.text.substr(0, bound.text.find_first_of("<>=")) == name;
-  });
+bool is_headline(const CheckResult& check, const Comparison& comparison, const Metric& metric) {
+  if (is_required(check, comparison, metric)) return true;
+  // Most of a sweep's schemes reweight, and their fallen edge counts say nothing.
+  if (comparison.algorithm == "degrees" && check.value("strengths.mean_error")) return false;
+  return &metric == key_metrics(comparison).front();
 }
 
 double loss_of(Metric::Goal goal, double value) {
@@ -55,8 +49,8 @@ std::vector<SweepMetric> SweepResult::metrics() const {
       for (const Metric& metric : comparison.metrics) {
         const std::string name = comparison.algorithm + "." + metric.name;
         if (std::ranges::find(list, name, &SweepMetric::name) != list.end()) continue;
-        list.push_back({name, metric.label, metric.goal,
-                        metric.name == headline_of(comparison) || is_required(point.check, name)});
+        list.push_back(
+            {name, metric.label, metric.goal, is_headline(point.check, comparison, metric)});
       }
     }
   }
@@ -97,6 +91,27 @@ std::string SweepResult::describe_best(const SweepMetric& metric) const {
                                 end > first + 1 ? " to " + format_share(keeps[end - 1]) : ""));
   }
   return join(parts, "; ");
+}
+
+std::pair<const SweepPoint*, std::string> featured_point(const SweepResult& result) {
+  const auto metrics = result.metrics();
+  auto metric = std::ranges::find(metrics, "labels.ratio", &SweepMetric::name);
+  if (metric == metrics.end())
+    metric = std::ranges::find(metrics, "pagerank.kl", &SweepMetric::name);
+  if (metric == metrics.end()) metric = std::ranges::find(metrics, true, &SweepMetric::headline);
+  std::vector<double> keeps = metric != metrics.end() ? result.keeps : std::vector<double>{};
+  std::ranges::sort(keeps, {}, [](double keep) { return std::abs(keep - 0.5); });
+  for (const double keep : keeps) {
+    const auto winners = result.best(*metric, keep);
+    for (const SweepPoint& point : result.points) {
+      if (winners.empty() || point.scheme != winners[0] || point.keep != keep) continue;
+      return {&point, fmt::format("At {} of the edges, {} does best by {}.", format_share(keep),
+                                  point.scheme, metric->name)};
+    }
+  }
+  const auto first = std::ranges::find_if(result.points, &std::string::empty, &SweepPoint::refused);
+  return {&*first,
+          fmt::format("{} keeps {} of the edges.", first->spec, format_share(first->share()))};
 }
 
 }  // namespace slim
