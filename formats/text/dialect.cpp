@@ -8,12 +8,11 @@
 #include "formats/text/cutting.hpp"
 #include "formats/text/end_columns.hpp"
 #include "formats/text/rows.hpp"
+#include "formats/text/shape_check.hpp"
 #include "formats/text/table_head.hpp"
 
 namespace slim::formats {
 namespace {
-
-constexpr std::string_view kColumnOptions = "--source-column and --target-column";
 
 class DialectFinder {
  public:
@@ -24,12 +23,13 @@ class DialectFinder {
     read_comments();
     const Sample sample = sample_text(input_);
     cut_rows(sample.head);
-    if (!columns_given() && is_dense_matrix(rows_)) refuse_matrix();
-    if (may_be_lists() && has_inner_lists(rows_)) refuse_as(Raggedness::lists);
+    const ShapeCheck shape{input_, options_, syntax_.delimiter, says_rows_are_edges()};
+    const bool unchecked = columns_given() || stated_names_;
+    if (!unchecked) shape.whole_table(rows_);
     choose_columns(follows_first() ? first_ends() : Ends{});
     const u64 head_lines = read_head(sample.whole && all_rows_.size() < kMostSampleRows);
     dialect_.width = usual_width(rows_);
-    if (!columns_given() && !stated_names_) refuse_lists();
+    if (!unchecked) shape.body(rows_, header_ != nullptr);
     name_columns();
     dialect_.names = follows_first() ? first_->names : "";
     for (const Field& name : names_) dialect_.names.append(name.text) += '\n';
@@ -142,49 +142,9 @@ class DialectFinder {
     return head.lines;
   }
 
-  [[noreturn]] void refuse_matrix() const {
-    fail(
-        "{} looks like a dense adjacency matrix, not a list of edges; write it with "
-        "scipy.io.mmwrite or scipy.sparse.save_npz. If each row is one edge after all, give {}",
-        input_.name(), kColumnOptions);
-  }
-
-  void refuse_lists() const {
-    if (rows_.size() > 1 && rows_[0].fields.size() == 2 && parse_count(rows_[0].at(1)) &&
-        rows_[1].at(1).starts_with('{') && rows_[1].text.ends_with('}')) {
-      fail("{} is NetworkX's multiline adjacency list, which is not read; use write_edgelist",
-           input_.name());
-    }
-    if (!options_.named && has_broken_brackets(rows_)) {
-      fail(
-          "{}: the brackets in {} are not those of one edge to a row; write the edges as CSV, or "
-          "use "
-          "--ids names if they belong to the names",
-          input_.name(), quote(rows_[0].text));
-    }
-    if (header_ != nullptr || !may_be_lists()) return;
-    const Raggedness ragged = raggedness_of(rows_, syntax_.delimiter);
-    if (ragged != Raggedness::none &&
-        (ragged != Raggedness::many_widths || !options_.skip_bad_lines))
-      refuse_as(ragged);
-  }
-
-  /// Nothing has said that each line is one edge.
-  [[nodiscard]] bool may_be_lists() const {
-    return options_.format.empty() && options_.weight_column.empty() && !columns_given() &&
-           third_ == WeightKind::none && caption_.empty() && !stated_names_ &&
-           !syntax_.punctuation.dictionary;
-  }
-
-  [[noreturn]] void refuse_as(Raggedness ragged) const {
-    fail(
-        "{}: the lines do not look like one edge each. If each is a vertex and its neighbours, use "
-        "--from "
-        "adjacency; {}. If each is one edge and remarks, give {}",
-        input_.name(),
-        ragged == Raggedness::words ? "if names have blanks, they need quotes or another delimiter"
-                                    : "if line i has the neighbours of vertex i, --from metis",
-        kColumnOptions);
+  [[nodiscard]] bool says_rows_are_edges() const {
+    return !options_.format.empty() || !options_.weight_column.empty() ||
+           third_ != WeightKind::none || !caption_.empty() || syntax_.punctuation.dictionary;
   }
 
   void name_columns() {

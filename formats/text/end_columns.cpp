@@ -264,7 +264,9 @@ class EndFinder {
     const ColumnValues& third = values_[rival.target];
     const auto explained = [&](size_t column) { return rival.has(column) || is_accessory(column); };
     const bool clear = explained(first.source) && explained(first.target);
-    if (third.words) return clear ? EndChoice{rival} : doubt_between(first, rival);
+    const bool triples =
+        !headed() && values_.size() == 3 && rival.source == 0 && values_[1].words && !shares(first);
+    if (third.words) return clear || triples ? EndChoice{rival} : doubt_between(first, rival);
     const ColumnValues& odd = values_[rival.has(first.source) ? first.target : first.source];
     const size_t fewest = std::min(values_[rival.source].distinct.size(), third.distinct.size());
     // Sorted sources are few and small, like weights; then it is the middle that has many values.

@@ -27,6 +27,8 @@ u64 add_marked(EdgeBatch& batch, std::string_view mark, u64 id) {
 }  // namespace
 
 void mark_sides(const EdgeBatch& batch, EdgeBatch& marked) {
+  if (!batch.named && !batch.vertices.empty())
+    fail("a vertex without an edge has no side; read the graph without --bipartite");
   marked.clear();
   marked.named = true;
   marked.weights = batch.weights;

@@ -100,7 +100,7 @@ class Columns(Tables):
                     "{u},{v},{i}", "{u} {v} 1{n}", "{u},{v},2020-01-01,x"]:
             self.gives(TRIANGLE, self.table("", row), "--directed", notice="the edges go from")
         people = [("ann", "bob"), ("bob", "cy"), ("ann", "cy")]
-        for header, row in [("", "{i},{u},{v}"), ("", "e{i},{u},{v}"), ("", "{u}\tmet\t{v}"),
+        for header, row in [("", "{i},{u},{v}"), ("", "e{i},{u},{v}"), ("", "{u}\tr{i}\t{v}"),
                             ("0,1", "{u},{v}"), ("u,v", "{u},{v}"),
                             ('"V1","V2"', '"{u}","{v}"'),
                             ("when,who,whom", "1/{n}/2020,{u},{v}"), ("foo1,foo2", "{u},{v}"),
