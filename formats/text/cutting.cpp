@@ -27,6 +27,7 @@ bool is_dictionary(std::string_view text) {
 
 /// Rows such as "(1, 2)" and "['a', 'b']".
 std::optional<Cutting> as_tuples(std::string_view text) {
+  if (text.find_first_of(")]}") == std::string_view::npos) return std::nullopt;
   for (const char delimiter : {',', kBlanks}) {
     Cutting cutting{delimiter, {.wrapped = true}};
     const std::vector<SampleRow> rows = sample_rows(text, delimiter, cutting.punctuation);
@@ -134,6 +135,7 @@ Cutting guess_cutting(std::string_view text, std::optional<char> delimiter,
 }
 
 bool has_no_break_separators(std::string_view text) {
+  if (std::ranges::all_of(text, [](char c) { return static_cast<u8>(c) < 0x80; })) return false;
   std::string plain;
   append_with_plain_spaces(plain, text, true);
   if (plain == text || text.starts_with('<') || text.starts_with('*')) return false;

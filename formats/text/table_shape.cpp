@@ -31,7 +31,6 @@ struct Body {
       even &= row.fields.size() == width;
       most_source = std::max(most_source, source.value_or(0));
       most_target = std::max(most_target, target.value_or(0));
-      ids.insert({row.at(0), row.at(1)});
     }
   }
 
@@ -45,7 +44,6 @@ struct Body {
   bool even = true;
   u64 most_source = 0;
   u64 most_target = 0;
-  std::set<std::string_view> ids;
 };
 
 std::optional<SizeLine> size_of_one_number(SampleRows rows, u64 number, bool whole) {
@@ -61,13 +59,17 @@ std::optional<SizeLine> size_of_one_number(SampleRows rows, u64 number, bool who
 std::optional<SizeLine> size_of_two_numbers(SampleRows rows, u64 vertices, u64 edges, bool whole) {
   const Body body(rows.subspan(1), whole);
   SizeLine size{1, vertices, edges};
-  if (!body.even || body.ids.size() > vertices) return std::nullopt;
+  if (!body.even || (body.numeric && body.width != 3 && body.most() > vertices))
+    return std::nullopt;
+  std::set<std::string_view> ids;
+  for (const SampleRow& row : rows.subspan(1)) ids.insert({row.at(0), row.at(1)});
+  if (ids.size() > vertices) return std::nullopt;
   if (!body.numeric) {
-    const bool names = !std::ranges::any_of(body.ids, is_numeral);
+    const bool names = !std::ranges::any_of(ids, is_numeral);
     return names && body.width >= 2 && body.may_number(edges) ? std::optional(size) : std::nullopt;
   }
   if (body.width == 3) return size;
-  if (body.most() > vertices || !body.may_number(edges) || edges < 2) return std::nullopt;
+  if (!body.may_number(edges) || edges < 2) return std::nullopt;
   if (!whole) {
     // A list that is sorted downwards begins with its greatest ids too.
     const bool apart = edges > vertices + vertices / 100 || parse_id(rows[1].at(0)) < vertices / 2;
@@ -214,6 +216,10 @@ std::vector<std::string> inner_list(std::string_view field) {
 }
 
 bool has_inner_lists(SampleRows rows) {
+  const auto has_comma = [](const SampleRow& row) {
+    return row.at(1).find(',') != std::string_view::npos;
+  };
+  if (std::ranges::none_of(rows, has_comma)) return false;
   std::set<std::string_view> heads;
   for (const SampleRow& row : rows) heads.insert(row.at(0));
   if (heads.size() < rows.size() || usual_width(rows) != 2) return false;
@@ -249,12 +255,18 @@ bool has_broken_brackets(SampleRows rows) {
 
 Raggedness raggedness_of(SampleRows rows, char delimiter) {
   if (lists_each_other(rows)) return Raggedness::lists;
+  if (!rows.empty() && std::ranges::all_of(rows, [](const SampleRow& row) {
+        return row.at(0).ends_with(':') && !row.fields[0].quoted;
+      })) {
+    return Raggedness::lists;
+  }
   std::set<size_t> widths;
+  for (const SampleRow& row : rows) widths.insert(row.fields.size());
+  if (widths.size() < 2 || *widths.rbegin() < 3) return Raggedness::none;
   std::set<size_t> further_words;
   std::set<std::string_view> heads;
   std::set<std::string_view> ends;
   bool numbers = true;
-  bool colons = !rows.empty();
   bool repeats = false;
   for (const SampleRow& row : rows) {
     std::set<std::string_view> seen;
@@ -264,14 +276,10 @@ Raggedness raggedness_of(SampleRows rows, char delimiter) {
       repeats |= !seen.insert(row.at(i)).second;
       words += i >= 2 && !is_numeral(row.at(i)) ? 1 : 0;
     }
-    colons &= row.at(0).ends_with(':') && !row.fields[0].quoted;
-    widths.insert(row.fields.size());
     if (row.fields.size() >= 2) further_words.insert(words);
     heads.insert(row.at(0));
     ends.insert({row.at(0), row.at(1)});
   }
-  if (colons) return Raggedness::lists;
-  if (widths.size() < 2 || *widths.rbegin() < 3) return Raggedness::none;
   size_t further = 0;
   size_t known = 0;
   for (const SampleRow& row : rows) {
