@@ -23,7 +23,7 @@ class Help(Case):
 
     def test_the_version_names_the_store_format(self):
         self.assertRegex(self.slim("--version").stdout,
-                         r"^slim-stream \d+\.\d+\.\d+ \(store format 1\)\n$")
+                         r"^slim-stream \d+\.\d+\.\d+ \(store format 2\)\n$")
 
     def test_the_example_of_each_command_runs(self):
         for command in COMMANDS:

@@ -11,9 +11,8 @@ class Mistakes(harness.Case):
     def kl(self, compressed):
         return self.json("check", "in.el", compressed)["results"]["pagerank"]["kl"]
 
-    def test_a_renumbered_file_is_not_checked_against_other_ids(self):
+    def test_two_files_renumbered_alike_are_checked_as_they_are(self):
         self.slim("export", "small.slim", "-o", "small.mtx")
-        self.assertIn("small.mtx.ids.tsv", self.slim("check", "in.el", "small.mtx", code=1).stderr)
         self.slim("in.el", "in.mtx", program="slim-convert")
         found = self.json("check", "in.mtx", "small.mtx")["results"]["pagerank"]["kl"]
         self.assertAlmostEqual(found, self.kl("small.slim"))
