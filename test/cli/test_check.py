@@ -1,4 +1,5 @@
 """`check` as a user meets it."""
+import json
 import random
 
 import igraph
@@ -54,6 +55,38 @@ class Check(harness.Case):
         self.assertAlmostEqual(stored["pagerank"]["kl"], exported["pagerank"]["kl"])
         self.assertEqual(stored["sssp"]["mean_stretch"], exported["sssp"]["mean_stretch"])
         self.assertEqual(stored["mst"]["ratio"], exported["mst"]["ratio"])
+
+    def test_a_renumbered_export_gets_its_ids_back(self):
+        for ids in [f"{7 * v + 3}" for v in range(400)], [f'#v {v},\t"{v}' for v in range(400)]:
+            quoted = ['"' + text.replace('"', '""') + '"' for text in ids]
+            rows = [f"{quoted[u]},{quoted[v]}\n" for u, v in self.graph.get_edgelist()]
+            self.write("in.csv", "source,target\n" + "".join(rows))
+            self.slim("compress", "in.csv", "-o", "small.slim", "-f", "--scheme=spectral:keep=0.4",
+                      "--scheme=low-degree:max=1")
+            expected = self.json("check", "in.csv", "small.slim")["results"]["pagerank"]["kl"]
+            for name, *options in ["small.mtx"], ["small.csv.gz", "--renumber"]:
+                self.slim("export", "small.slim", "-o", name, "-f", *options)
+                found = self.json("check", "in.csv", name)["results"]["pagerank"]["kl"]
+                self.assertAlmostEqual(found, expected)
+
+        self.slim("in.csv", "in.mtx", program="slim-convert")
+        self.assertIn("renumbered differently",
+                      self.slim("check", "in.mtx", "small.mtx", code=1).stderr)
+        first, second, *rest = (self.dir / "small.mtx.ids.tsv").read_text().splitlines(True)
+        for rows, cause in [([second, *rest], "has the vertex '1'"),
+                            ([second, first, *rest], "ids.tsv:2"), (["1\tz\n", *rest], "order")]:
+            self.write("small.mtx.ids.tsv", "".join(rows))
+            self.assertIn(cause, self.slim("check", "in.csv", "small.mtx", code=1).stderr)
+
+    def test_an_export_of_a_bipartite_graph(self):
+        self.slim("import", "graph.txt", "--bipartite", "-o", "two.slim")
+        self.slim("compress", "two.slim", "-o", "small.slim", "--scheme", "spectral:keep=0.5")
+        expected = self.json("check", "two.slim", "small.slim")["results"]["pagerank"]["kl"]
+        for name, *options in (["small.tsv"], ["small.graphml"], ["small.mtx"],
+                               ["both.tsv", "--both-directions"]):
+            self.slim("export", "small.slim", "-o", name, *options)
+            done = self.slim("check", "two.slim", name, "--json")
+            self.assertAlmostEqual(json.loads(done.stdout)["results"]["pagerank"]["kl"], expected)
 
     def test_the_text_opens_in_words_and_spares_a_reweighted_graph_its_edge_counts(self):
         text = self.slim("check", "graph.txt", self.compress("balanced:keep=0.5")).stdout

@@ -1,4 +1,3 @@
-#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "base/fail.hpp"
@@ -8,8 +7,9 @@
 #include "cli/check_text.hpp"
 #include "cli/graph_options.hpp"
 #include "cluster/cluster.hpp"
-#include "formats/writing.hpp"
-#include "slim/random.hpp"
+#include "formats/vertices/id_map.hpp"
+#include "import/sides.hpp"
+#include "store/tables/ids.hpp"
 #include "system/machine.hpp"
 #include "system/output.hpp"
 
@@ -25,15 +25,27 @@ struct CheckArguments {
   ImportOptions import;
 };
 
-/// A digest of how an export renumbered the file's vertices; 0 if it did not.
-u64 renumbering_of(const fs::path& file) {
-  std::ifstream map(formats::id_map_path(file));
-  u64 digest = 0;
-  for (std::string number, id; std::getline(std::getline(map, number, '\t'), id);) {
-    if (number != id)
-      digest = Random::mix(digest + std::hash<std::string>()(number.append("\t").append(id)));
-  }
-  return digest;
+/// Whether the second file must get its ids back from its map. Two files that were renumbered alike
+/// match as they are.
+bool needs_its_map(Context& context, const fs::path& first, const fs::path& second,
+                   u64 renumbering) {
+  if (renumbering == 0) return false;
+  const u64 of_first = formats::renumbering_of(context, first);
+  if (of_first == 0 || of_first == renumbering) return of_first == 0;
+  // The second map may lead to the first file's numbers, or to the ids behind those.
+  fail(
+      "{} and {} were renumbered differently, as their .ids.tsv files show; give the original as "
+      "a store, or as a file with its own ids",
+      first.string(), second.string());
+}
+
+/// Whether a graph that was read as bipartite had the marks of its sides in the file already. An
+/// export writes them when not every row goes from one side to the other.
+bool is_marked_twice(const Store& graph) {
+  IdCursor ids(graph);
+  if (!ids.next() || !ids.text().starts_with(kSourceMark)) return false;
+  const std::string_view id = without_side(ids.text());
+  return id.starts_with(kSourceMark) || id.starts_with(kTargetMark);
 }
 
 /// The options for reading describe the original's file, and the other one if it is of the same
@@ -41,12 +53,8 @@ u64 renumbering_of(const fs::path& file) {
 std::pair<Store, Store> load_both(Context& context, const CheckArguments& arguments) {
   const fs::path first = arguments.original;
   const fs::path second = arguments.compressed;
-  if (renumbering_of(second) != 0 && renumbering_of(second) != renumbering_of(first)) {
-    fail(
-        "{} has other vertex numbers than the original, as {} shows; check the store that it was "
-        "written from, or an edge list",
-        second.string(), formats::id_map_path(second).string());
-  }
+  const u64 renumbering = is_store(second) ? 0 : formats::renumbering_of(context, second);
+  const bool mapped = needs_its_map(context, first, second, renumbering);
   const bool only_second = is_store(first) && !is_store(second);
   const Store original =
       load_graph(context, {first}, only_second ? ImportOptions{} : arguments.import);
@@ -55,9 +63,18 @@ std::pair<Store, Store> load_both(Context& context, const CheckArguments& argume
       only_second || first.extension() == second.extension() ? arguments.import : ImportOptions{};
   // A file that another tool wrote may not say that it is directed.
   options.directed = original.info().directed;
+  options.bipartite = renumbering == 0 && count_sources(original).has_value();
+  if (mapped) options.named.reset();
   // Weights that the original lacks can only be factors, whatever the format says.
   if (original.info().weights == WeightKind::none) options.weights_are = WeightKind::strengths;
-  return {original, load_graph(context, {second}, options)};
+  Store compressed = load_graph(context, {second}, options);
+  if (options.bipartite && is_marked_twice(compressed) && !is_marked_twice(original) &&
+      fs::is_regular_file(second)) {
+    options.bipartite = false;
+    compressed = load_graph(context, {second}, options);
+  }
+  if (!mapped) return {original, compressed};
+  return {original, formats::restore_ids(context, compressed, second, original.info().named)};
 }
 
 int run_check(Session& session, const CheckArguments& arguments) {
