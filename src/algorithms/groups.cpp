@@ -4,7 +4,6 @@
 
 #include "external/gather.hpp"
 #include "store/tables/edge_table.hpp"
-#include "store/tables/store_data.hpp"
 #include "store/tables/vertex_mapping.hpp"
 
 namespace slim {
@@ -34,15 +33,23 @@ VertexArray<double> loop_strengths(const Workspace& work) {
                 loop_strengths(work.context, work.as_given));
 }
 
-bool has_groups(const Workspace& work) { return manifest_of(work.as_given).merged.count > 0; }
+bool keeps_inner_edges(const Workspace& work) {
+  return std::ranges::any_of(work.as_given.info().history, [](const StageRecord& stage) {
+    return std::ranges::count(stage.guarantees, Guarantee::Kind::group_cuts, &Guarantee::kind) > 0;
+  });
+}
 
-VertexArray<u32> further_members(const Workspace& work) {
-  VertexArray<u32> further(work.context, work.vertices);
+VertexArray<double> inner_strengths(const Workspace& work) {
+  return keeps_inner_edges(work) ? loop_strengths(work)
+                                 : VertexArray<double>(work.context, work.vertices);
+}
+
+VertexArray<i64> further_members(const Workspace& work) {
+  VertexArray<i64> further(work.context, work.vertices);
   if (!work.has_collapsed()) return further;
-  const VertexArray<u64> sizes = work.group_sums(values_of(further, [](Vertex, u32) { return 1; }));
+  const VertexArray<u64> sizes = work.group_sums(values_of(further, [](Vertex, i64) { return 1; }));
   for_each_vertex(
-      work.context,
-      [](Vertex, u64 size, u32& others) { others = size > 0 ? static_cast<u32>(size - 1) : 0; },
+      work.context, [](Vertex, u64 size, i64& others) { others = static_cast<i64>(size) - 1; },
       sizes.reading(), further.updating());
   return further;
 }

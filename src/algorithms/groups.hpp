@@ -1,5 +1,4 @@
-// Self-loops, and the groups of a graph whose vertices were merged. A group's self-loop has the
-// strength of the edges inside it.
+// Self-loops, and the groups of a graph whose vertices were merged.
 #pragma once
 
 #include "algorithms/workspace.hpp"
@@ -11,10 +10,13 @@ VertexArray<double> loop_strengths(Context& context, const Store& graph);
 /// The same on the workspace's vertices.
 VertexArray<double> loop_strengths(const Workspace& work);
 
-/// Whether a stage has merged some of the graph's vertices, so that its self-loops stand for edges.
-bool has_groups(const Workspace& work);
+/// Whether a stage has merged vertices and kept the edges inside each group as a self-loop.
+bool keeps_inner_edges(const Workspace& work);
 
-/// For each stand-in, how many other vertices it stands for.
-VertexArray<u32> further_members(const Workspace& work);
+/// The strengths of those loops; all 0 if there are none of that kind.
+VertexArray<double> inner_strengths(const Workspace& work);
+
+/// For each stand-in, how many other vertices it stands for; -1 for each of those.
+VertexArray<i64> further_members(const Workspace& work);
 
 }  // namespace slim

@@ -4,7 +4,13 @@
 // One pass a round. A vertex keeps what it sends along each unit of strength, and what it receives.
 // That is added up in fixed point, so the result is the same for any budget, threads and MPI ranks,
 // and vertices that are alike tie exactly.
+//
+// A graph whose merged vertices keep their inner edges as self-loops takes the slower, general
+// `RestartingWalks`: a walk can stay inside a group, and restarts there by the number of its
+// members.
 #include "algorithms/algorithm_table.hpp"
+#include "algorithms/groups.hpp"
+#include "algorithms/restarting_walks.hpp"
 #include "algorithms/rounds.hpp"
 
 namespace slim {
@@ -124,38 +130,51 @@ void share_within_groups(Workspace& work, const VertexArray<double>& scores) {
       totals.reading(), sizes.reading(), scores.updating());
 }
 
-template <typename Out>
-void iterate(Workspace& work, Findings& findings, const VertexArray<Out>& out) {
+void iterate(Workspace& work, Findings& findings, const std::function<double(unsigned)>& round,
+             const std::function<VertexValues()>& final_scores) {
   // A divergence between two graphs needs fewer digits than a vertex's own score does.
   const double tolerance = work.plan.comparing ? 1e-6 : 1e-9;
-  PowerIteration<Out> iteration(work, out);
   Stopwatch watch;
   const auto [rounds, change] = run_rounds(work.plan.options, tolerance, [&](unsigned number) {
     if (number == 2) watch = {};  // The first round has also cut the tiles.
-    return iteration.round(number);
+    return round(number);
   });
   findings.result.seconds_per_round = watch.seconds() / (rounds > 1 ? rounds - 1 : 1);
-  const VertexArray<double> scores = iteration.scores();
-  if (work.has_collapsed()) share_within_groups(work, scores);
-  const double greatest = for_each_vertex(
-                              work.context,
-                              [](Vertex, double score) {
-                                return CountAndGreatest<double>{1, score};
-                              },
-                              scores.reading())
-                              .greatest;
+  const VertexValues scores = final_scores();
+  double greatest = 0;
+  for_each_value(scores, [&](Vertex, double score) { greatest = std::max(greatest, score); });
   findings.set_figures(greatest, rounds, change);
   if (change > tolerance)
     findings.describe(Exactness::estimate, fmt::format("stopped after {} rounds", rounds));
-  findings.add_column("rank", values_of(scores));
+  findings.add_column("rank", scores);
+}
+
+template <typename Out>
+void rank_vertices(Workspace& work, Findings& findings, const VertexArray<Out>& out) {
+  PowerIteration<Out> iteration(work, out);
+  iterate(
+      work, findings, [&](unsigned number) { return iteration.round(number); },
+      [&] {
+        const VertexArray<double> scores = iteration.scores();
+        if (work.has_collapsed()) share_within_groups(work, scores);
+        return values_of(scores);
+      });
+}
+
+void rank_groups(Workspace& work, Findings& findings) {
+  RestartingWalks<1> walk(work, sites_of(work, Arcs::out), {});
+  iterate(
+      work, findings, [&](unsigned number) { return walk.round(number); },
+      [&] { return lane_of<1>(walk.scores(), 0); });
 }
 
 void run_pagerank(Workspace& work, Findings& findings) {
   constexpr unsigned kRoundsThatRepayTiles = 4;
   if (work.plan.options.iterations.value_or(kRoundsThatRepayTiles) >= kRoundsThatRepayTiles)
     work.expect_many_passes();
-  has_strengths(work.graph.info()) ? iterate(work, findings, strengths_out(work))
-                                   : iterate(work, findings, work.edges.out_degrees());
+  if (keeps_inner_edges(work)) return rank_groups(work, findings);
+  has_strengths(work.graph.info()) ? rank_vertices(work, findings, strengths_out(work))
+                                   : rank_vertices(work, findings, work.edges.out_degrees());
 }
 
 }  // namespace

@@ -18,7 +18,7 @@ Lanes<> seeded_features(Random random, Vertex vertex) {
 void convolve(const Workspace& work, const VertexArray<Site>& sites,
               const VertexArray<Lanes<>>& features, int layer) {
   const auto scale_of = [](const Site& site) {
-    return 1 / std::sqrt(site.strength + site.members);
+    return share_of(1, std::sqrt(site.strength + site.members));
   };
   for_each_vertex(
       work.context,
@@ -54,7 +54,7 @@ void run_propagation(Workspace& work, Findings& findings) {
         double sum = 0;
         for (double& feature : own) {
           sum += feature * feature;
-          feature /= std::sqrt(site.members);
+          feature = share_of(feature, std::sqrt(site.members));
         }
         return sum;
       },

@@ -9,15 +9,14 @@ VertexArray<Site> sites_of(Workspace& work, Arcs arcs) {
   const bool adds_both = directed && arcs == Arcs::both;
   const double loop_ends = directed && !adds_both ? 1 : 2;
   const BothEnds<double>& sums = work.strengths();
-  const VertexArray<double> loops =
-      has_groups(work) ? loop_strengths(work) : VertexArray<double>(work.context, work.vertices);
-  const VertexArray<u32> further = further_members(work);
+  const VertexArray<double> loops = inner_strengths(work);
+  const VertexArray<i64> further = further_members(work);
   VertexArray<Site> sites(work.context, work.vertices);
   for_each_vertex(
       work.context,
-      [=](Vertex, double out, double in, double loop, u32 others, Site& site) {
+      [=](Vertex, double out, double in, double loop, i64 others, Site& site) {
         const double outer = adds_both ? out + in : arcs == Arcs::in ? in : out;
-        site = {outer + loop_ends * loop, loop_ends * loop, others + 1.0};
+        site = {outer + loop_ends * loop, loop_ends * loop, static_cast<double>(others + 1)};
         refuse_extreme_strength(site.strength);
       },
       sums.out.reading(), sums.in.reading(), loops.reading(), further.reading(), sites.updating());
@@ -33,8 +32,8 @@ void pool_groups(const Workspace& work, const VertexArray<Site>& sites,
     for_each_vertex(
         work.context,
         [lane](Vertex, const Site& site, u64 sum, Lanes<>& pooled) {
-          const double total = sum > 0 ? static_cast<double>(sum) - kLift * site.members : 0;
-          pooled[lane] = total / std::sqrt(site.members);
+          pooled[lane] =
+              share_of(static_cast<double>(sum) - kLift * site.members, std::sqrt(site.members));
         },
         sites.reading(), sums.reading(), values.updating());
   }

@@ -23,7 +23,7 @@ enum class Arcs { out, in, both };
 struct Site {
   double strength;  ///< Absolute, and with `inner`.
   double inner;     ///< The part that leads back into the group.
-  double members;
+  double members;   ///< 0 for a vertex that another stands for.
 };
 
 /// Throws `NotApplicable` if a strength is too extreme to divide by.

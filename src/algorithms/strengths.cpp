@@ -6,15 +6,17 @@
 namespace slim {
 namespace {
 
+bool has_groups(const Workspace& work) { return work.has_collapsed() || keeps_inner_edges(work); }
+
 /// `sums` with the edges inside each group, for each of its members.
 VertexArray<double> with_inner_edges(const Workspace& work, const VertexArray<double>& sums) {
   if (!has_groups(work)) return sums;
-  const VertexArray<u32> further = further_members(work);
-  VertexArray<double> loops = loop_strengths(work);
+  const VertexArray<i64> further = further_members(work);
+  VertexArray<double> loops = inner_strengths(work);
   for_each_vertex(
       work.context,
-      [ends = work.graph.info().directed ? 1 : 2](Vertex, double sum, u32 others, double& loop) {
-        loop = (sum + ends * loop) / (others + 1.0);
+      [ends = work.graph.info().directed ? 1 : 2](Vertex, double sum, i64 others, double& loop) {
+        loop = share_of(sum + ends * loop, others + 1);
       },
       sums.reading(), further.reading(), loops.updating());
   return loops;

@@ -20,11 +20,11 @@ def strengths(a):
     return np.asarray(a.sum(1)).ravel()
 
 
-def walk(a, source):
-    """Solves for the ranks directly; a dead end leads back to the source."""
+def walk(a, restart):
+    """Solves for the ranks directly; a walk restarts at a dead end too."""
     step = a.toarray() * inverse(strengths(a))[:, None]
-    step[strengths(a) == 0, source] = 1
-    return np.linalg.solve(np.eye(SIZE) - 0.85 * step.T, 0.15 * np.eye(SIZE)[source])
+    step[strengths(a) == 0] = restart
+    return np.linalg.solve(np.eye(SIZE) - 0.85 * step.T, 0.15 * restart)
 
 
 def convolved(a, x):
@@ -35,10 +35,10 @@ def convolved(a, x):
     return x
 
 
-def classified(a, labels, known):
+def classified(a, labels, known, pooling=np.eye(SIZE)):
     order = sorted(set(labels[known]), key=lambda label: (-np.sum(labels[known] == label), label))
     scale = np.sqrt(inverse(strengths(a)))[:, None]
-    x = y = (labels[:, None] == np.array(order)) * known[:, None] * 1.0
+    x = y = pooling @ ((labels[:, None] == np.array(order)) * known[:, None])
     for _ in range(30):
         x = 0.9 * scale * (a @ (scale * x)) + 0.1 * y
     return np.array(order)[x.argmax(1)]
@@ -90,7 +90,7 @@ class Tasks(harness.Case):
         options = [f"--source={source}" for source in sources]
         for directed in False, True:
             a, b = self.make(directed)
-            p, q = (np.array([walk(m, source) for source in sources]) for m in (a, b))
+            p, q = (np.array([walk(m, np.eye(SIZE)[v]) for v in sources]) for m in (a, b))
             np.testing.assert_allclose(self.columns("ppr", "half.slim", *options).T, q, atol=1e-8)
             np.testing.assert_allclose(self.columns("ppr", "g.slim", options[0])[:, 0], p[0],
                                        atol=1e-8)
