@@ -82,6 +82,28 @@ class Sweep(harness.Case):
         self.slim(*shlex.split(found["command"])[1:])
         self.assertEqual(self.store_bytes("it's small.slim"), self.store_bytes("first.slim"))
 
+    def test_compress_with_a_requirement_is_a_sweep_of_one_scheme(self):
+        bound = "--require", "ppr.distance<0.2", "--samples", "4"
+        for given, swept in ([], "balanced"), (["--scheme=spectral"], "spectral"):
+            smallest = self.json("sweep", "g.el", *bound, "--scheme", swept, "-o", "swept.slim",
+                                 "-f")["smallest"]
+            made = self.json("compress", "g.el", *bound, *given, "-o", "made.slim", "-f")
+            self.assertEqual(made["scheme"], smallest["spec"])
+            self.assertEqual(self.store_bytes("made.slim"), self.store_bytes("swept.slim"))
+            self.slim("check", "g.el", "made.slim", *bound)
+
+    def test_compress_writes_nothing_that_misses_its_requirement(self):
+        compress = "compress", "g.el", "-o", "o.slim"
+        for options in (["--require=ppr.distance<1e-9"],
+                        ["--require=ppr.distance<0.01", "--keep=0.3"]):
+            self.assertIn("Nearest miss", self.slim(*compress, *options, code=3).stdout)
+        for options in (["--keep=0.5", "--samples=2"], ["--require=labels.ratio>0.9"],
+                        ["--require=pagerank.kl<1", "--scheme=uniform", "--scheme=spectral"]):
+            self.slim(*compress, *options, code=2)
+        done = self.slim("compress", "g.el", "-o", "o.el", "--require=ppr.distance<0.2", code=1)
+        self.assertIn("would lack the factors", done.stderr)
+        self.assertEqual(self.listing(), ["g.el"])
+
     def test_no_graph_is_exit_3_with_the_nearest_miss(self):
         options = "sweep", "g.el", "--keep=0.2,0.4", "--require=pagerank.kl<1e-9", "-o", "o.slim"
         self.assertIn("Nearest miss: balanced:keep=0.4", self.slim(*options, code=3).stdout)

@@ -3,8 +3,13 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "check/metrics/comparison.hpp"
+#include "check/sweep/sweep.hpp"
+#include "cli/check_output.hpp"
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
+#include "cli/sweep_text.hpp"
+#include "cluster/cluster.hpp"
 #include "schemes/scheme_table.hpp"
 #include "store/publish/journal.hpp"
 
@@ -16,22 +21,50 @@ struct CompressArguments {
   std::string output;
   std::vector<std::string> specs;
   std::string size;  ///< As a parameter of a scheme: "keep=0.3" or "edges=1000".
+  CheckOptions check;
+  std::function<std::vector<std::string>()> algorithm_options;  ///< Those that were given.
   ImportOptions import;
   ExportOptions out;
 };
 
-std::vector<Scheme> parse_schemes(const CompressArguments& arguments) {
+std::vector<std::string> specs_of(const CompressArguments& arguments) {
   std::vector<std::string> specs = arguments.specs;
   if (specs.empty()) {
-    if (arguments.size.empty()) {
-      fail_usage("say how to compress, as in --keep 30% or --scheme spectral:keep=0.5");
+    if (arguments.size.empty() && arguments.check.requirements.empty()) {
+      fail_usage(
+          "say how to compress, as in --keep 30%, --scheme spectral:keep=0.5 or --require "
+          "'ppr.distance<0.2'");
     }
     specs.emplace_back("balanced");
   }
   if (!arguments.size.empty()) {
     specs.back() += (specs.back().find(':') == std::string::npos ? ':' : ',') + arguments.size;
   }
-  return {specs.begin(), specs.end()};
+  return specs;
+}
+
+/// The sweep that finds the smallest graph within the requirements, if there are any.
+std::optional<SweepOptions> search_of(const Session& session, const CompressArguments& arguments) {
+  if (arguments.check.requirements.empty()) {
+    const std::vector<std::string> given = arguments.algorithm_options();
+    if (!given.empty()) fail_usage("{} is for the algorithms of --require; add a bound", given[0]);
+    return std::nullopt;
+  }
+  if (session.mpi()) fail_not_distributed("--require");
+  SweepOptions search{.schemes = specs_of(arguments), .check = arguments.check, .all_sizes = false};
+  if (search.schemes.size() > 1) fail_usage("--require takes one --scheme; sweep compares several");
+  for (const Requirement& bound : search.check.requirements)
+    search.check.algorithms.push_back(bound.algorithm());
+  validate_sweep(search);
+  return search;
+}
+
+Store apply_chain(Context& context, Store graph, const std::vector<Scheme>& schemes) {
+  prepare_chain(context, graph.info(), schemes);
+  for (const Scheme& scheme : schemes) {
+    graph = resumable(context, scheme.spec(), [&] { return scheme.apply(context, graph); });
+  }
+  return graph;
 }
 
 std::vector<std::string> change(const std::string& label, u64 before, u64 after,
@@ -41,16 +74,33 @@ std::vector<std::string> change(const std::string& label, u64 before, u64 after,
 }
 
 int run_compress(Session& session, CompressArguments& arguments) {
-  const std::vector<Scheme> schemes = parse_schemes(arguments);
+  const std::optional<SweepOptions> search = search_of(session, arguments);
+  const std::vector<std::string> specs = specs_of(arguments);
+  const auto schemes =
+      search ? std::vector<Scheme>() : std::vector<Scheme>(specs.begin(), specs.end());
   check_output(arguments.output, arguments.out);
   if (session.mpi()) std::ranges::for_each(schemes, refuse_unless_distributed);
   Context& context = session.start(arguments.inputs, {arguments.output});
   Store graph =
       load_graph(context, {arguments.inputs.begin(), arguments.inputs.end()}, arguments.import);
   const StoreInfo before = graph.info();
-  prepare_chain(context, before, schemes);
-  for (const Scheme& scheme : schemes) {
-    graph = resumable(context, scheme.spec(), [&] { return scheme.apply(context, graph); });
+  std::string text;
+  Json json{{"before", info_json(before)}};
+  if (search) {
+    const SweepResult found = sweep(context, graph, *search);
+    const SweepPoint& point = found.points[found.chosen.value()];
+    text += search_outcome(found);
+    json["passed"] = found.graph.has_value();
+    json["scheme"] = point.spec;
+    json["requirements"] = check_json(point.check)["requirements"];
+    if (!found.graph) {
+      session.result(text, json);
+      return kExitUnmet;
+    }
+    graph = *found.graph;
+    arguments.out.require_factors = depend_on_factors(search->check.requirements);
+  } else {
+    graph = apply_chain(context, std::move(graph), schemes);
   }
   arguments.out.overwrite = session.force();
   export_graph(context, graph, arguments.output, arguments.out);
@@ -61,17 +111,17 @@ int run_compress(Session& session, CompressArguments& arguments) {
            "on a graph this sparse the factors take more bytes than the lost edges did; "
            "--scheme balanced:weights=no stores none");
   }
-  std::string text =
-      format_table({{"", "before", "after", "kept"},
-                    change("vertices", before.vertices, after.vertices, format_count),
-                    change("edges", before.edges, after.edges, format_count),
-                    change("bytes as a store", before.bytes, after.bytes, format_bytes)},
-                   1);
+  text += format_table({{"", "before", "after", "kept"},
+                        change("vertices", before.vertices, after.vertices, format_count),
+                        change("edges", before.edges, after.edges, format_count),
+                        change("bytes as a store", before.bytes, after.bytes, format_bytes)},
+                       1);
   if (std::error_code error; fs::is_regular_file(arguments.output, error)) {
     text += fmt::format("{} is a graph file of {}; a name that ends in .slim gives the store\n",
                         arguments.output, format_bytes(fs::file_size(arguments.output)));
   }
-  return session.summary(text, {{"before", info_json(before)}, {"after", info_json(after)}});
+  json["after"] = info_json(after);
+  return session.summary(text, json);
 }
 
 Action declare_compress(Options& options) {
@@ -92,6 +142,13 @@ Action declare_compress(Options& options) {
   options.option("--keep-edges", "N", "As --keep, but a number of edges",
                  [arguments](const std::string& count) { arguments->size = "edges=" + count; });
   options.exclusive("--keep", "--keep-edges");
+  options.repeated(
+      "--require", "BOUND",
+      "Without a size: the smallest graph within it, as in 'ppr.distance<0.2'",
+      [arguments](const std::string& text) { arguments->check.requirements.emplace_back(text); });
+  options.group("Options for --require");
+  arguments->algorithm_options = options.recorded(
+      [&] { declare_algorithm_options(options, arguments->check.algorithm_options); });
   declare_import_options(options, arguments->import);
   declare_export_options(options, arguments->out);
   return [arguments](Session& session) { return run_compress(session, *arguments); };
