@@ -1,12 +1,14 @@
 #include "schemes/scheme_table.hpp"
 
 #include <algorithm>
+#include <array>
 #include <mutex>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
 #include "system/memory.hpp"
+#include "traverse/negative_strengths.hpp"
 #include "traverse/scratch_estimate.hpp"
 
 namespace slim {
@@ -21,6 +23,11 @@ SchemeEntry collapse_scheme();
 SchemeEntry low_degree_scheme();
 SchemeEntry spanner_scheme();
 SchemeEntry summary_scheme();
+SchemeEntry resistance_scheme();
+SchemeEntry neighbours_scheme();
+SchemeEntry backbone_scheme();
+SchemeEntry coarsen_scheme();
+SchemeEntry affinity_scheme();
 
 namespace {
 
@@ -29,9 +36,10 @@ std::mutex table_mutex;
 /// Under `table_mutex`.
 std::vector<SchemeEntry>& known_schemes() {
   static std::vector<SchemeEntry> table{
-      balanced_scheme(),         uniform_scheme(),  spectral_scheme(), local_degree_scheme(),
-      local_similarity_scheme(), triangle_scheme(), collapse_scheme(), low_degree_scheme(),
-      spanner_scheme(),          summary_scheme(),
+      balanced_scheme(),         uniform_scheme(),  spectral_scheme(),   local_degree_scheme(),
+      local_similarity_scheme(), triangle_scheme(), collapse_scheme(),   low_degree_scheme(),
+      spanner_scheme(),          summary_scheme(),  resistance_scheme(), neighbours_scheme(),
+      backbone_scheme(),         coarsen_scheme(),  affinity_scheme(),
   };
   return table;
 }
@@ -72,6 +80,14 @@ Needs needs_of(const Scheme& scheme, const StoreInfo& input, unsigned threads) {
   const Arguments given = as_given(scheme.spec(), entry);
   const u64 edges = std::max(input.edges, given.has("edges") ? given.count("edges") : 0);
   return entry.needs(input, with_share(given, entry, edges), threads);
+}
+
+/// Whether the scheme judges an edge by the size of its strength, whatever its sign.
+bool takes_absolute_strengths(const Arguments& arguments) {
+  constexpr std::array kNames{"balanced", "spectral", "resistance",
+                              "affinity", "backbone", "coarsen"};
+  return std::ranges::count(kNames, arguments.name()) > 0 ||
+         (arguments.name() == "neighbours" && arguments.text("pick") == "strongest");
 }
 
 void require_budget(Context& context, const StoreInfo& input, const std::vector<Scheme>& chain) {
@@ -138,7 +154,10 @@ Store Scheme::apply(Context& context, const Store& input) const {
   if (in_cluster(context)) refuse_unless_distributed(*this);
   const SchemeEntry entry = entry_of(spec_);
   require_budget(context, input.info(), {*this});
-  return entry.run(context, input, with_share(as_given(spec_, entry), entry, input.info().edges));
+  const Arguments arguments = with_share(as_given(spec_, entry), entry, input.info().edges);
+  if (takes_absolute_strengths(arguments))
+    notice_negative_strengths(EdgePasses(context, input), entry.name);
+  return entry.run(context, input, arguments);
 }
 
 }  // namespace slim

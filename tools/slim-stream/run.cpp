@@ -2,6 +2,7 @@
 
 #include "algorithms/algorithm_table.hpp"
 #include "algorithms/column_output.hpp"
+#include "algorithms/member_results.hpp"
 #include "base/fail.hpp"
 #include "base/spec.hpp"
 #include "base/text.hpp"
@@ -9,7 +10,9 @@
 #include "cli/graph_options.hpp"
 #include "cluster/cluster.hpp"
 #include "formats/stream/output_stream.hpp"
+#include "store/tables/store_data.hpp"
 #include "system/machine.hpp"
+#include "system/progress.hpp"
 
 namespace slim::cli {
 namespace {
@@ -19,6 +22,7 @@ struct RunArguments {
   std::vector<std::string> inputs;
   std::string output;
   std::string column;
+  bool members = false;
   AlgorithmOptions options;
   ImportOptions import;
 };
@@ -26,6 +30,7 @@ struct RunArguments {
 void choose_column(const AlgorithmEntry& entry, RunArguments& arguments) {
   if (arguments.output.empty()) {
     if (!arguments.column.empty()) fail_usage("--column says what -o writes; add -o FILE");
+    if (arguments.members) fail_usage("--members says what -o writes; add -o FILE");
     return;
   }
   if (entry.columns.empty())
@@ -36,10 +41,18 @@ void choose_column(const AlgorithmEntry& entry, RunArguments& arguments) {
   }
 }
 
-void write_output(Session& session, Context& context, const Store& graph,
-                  const AlgorithmResult& result, const RunArguments& arguments) {
+void write_output(Session& session, Context& context, const Store& graph, AlgorithmResult result,
+                  const RunArguments& arguments) {
+  std::erase_if(result.columns,
+                [&](const auto& column) { return column.name != arguments.column; });
+  const Store vertices = arguments.members ? spread_to_members(context, graph, result) : graph;
+  if (const u64 merged = manifest_of(graph).merged.count; merged > 0 && !arguments.members) {
+    notice(context, fmt::format("{} vertices were merged into others and get no line; --members "
+                                "gives each the value of its group",
+                                format_count(merged)));
+  }
   formats::OutputStream out(context, arguments.output, session.force());
-  write_columns(context, graph, result, arguments.column,
+  write_columns(context, vertices, result, arguments.column,
                 [&](std::string_view text) { out.write(text); });
   out.close();
   out.commit();
@@ -48,6 +61,7 @@ void write_output(Session& session, Context& context, const Store& graph,
 int run_run(Session& session, RunArguments& arguments) {
   const AlgorithmEntry& entry = find_algorithm(arguments.algorithm);
   choose_column(entry, arguments);
+  validate_options(entry, arguments.options);
   if (session.mpi() && !entry.has(AlgorithmEntry::kDistributed)) fail_not_distributed(entry.name);
   const Stopwatch watch;
   Context& context = session.start(arguments.inputs, {arguments.output});
@@ -89,6 +103,9 @@ Action declare_run(Options& options) {
                  "Write an 'id value' line for each vertex, or - to print them", arguments->output);
   options.option("--column", "NAME", "Which values to write, such as parent for the tree of bfs",
                  arguments->column);
+  options.flag("--members",
+               "After coarsen or collapse: write every original id, with its group's value",
+               arguments->members);
   declare_algorithm_options(options, arguments->options);
   declare_import_options(options, arguments->import);
   options.footer(describe_algorithms());

@@ -4,6 +4,7 @@
 
 #include "cli/describe.hpp"
 #include "schemes/scheme_table.hpp"
+#include "slim/task_schemes.hpp"
 
 namespace slim::cli {
 namespace {
@@ -27,7 +28,14 @@ int run(Session& session) {
                        {"guarantee", entry.guarantee},
                        {"parameters", parameters}});
   }
-  session.result(text, {{"schemes", schemes}});
+  text += "\ncompress --for TASK picks:\n";
+  Json tasks = Json::array();
+  for (const std::string& name : task_names()) {
+    const std::string spec = scheme_for(task_named(name));
+    text += fmt::format("    {:<13}{}\n", name, spec);
+    tasks.push_back({{"name", name}, {"scheme", spec}});
+  }
+  session.result(text, {{"schemes", schemes}, {"tasks", tasks}});
   return kExitDone;
 }
 

@@ -22,7 +22,9 @@ void fail_below_forest(u64 wanted, u64 forest, u64 all) {
   throw TooFewEdges(
       fmt::format(
           "{} edges cannot keep this graph's components, which takes {} of its {}; use keep={} or "
-          "more, or give up the components, as in --scheme balanced:connected=no",
+          "more, or merge vertices with --scheme coarsen, which keeps the components at any size, "
+          "or "
+          "give up the components, as in --scheme balanced:connected=no",
           format_count(wanted), format_count(forest), format_count(all), least_share(forest, all)),
       forest);
 }

@@ -1,0 +1,17 @@
+// The file that goes with the export of a coarsened graph, and says which group each id is in.
+#pragma once
+
+#include <functional>
+
+#include "slim/io.hpp"
+#include "system/file.hpp"
+
+namespace slim::formats {
+
+/// Calls `write_graph`. If the graph was coarsened, it then writes what `export_mapping` does to
+/// `output` with ".groups.tsv" after it, less any suffix of compression. A file in the way of that
+/// is refused before anything is written.
+void with_group_map(Context& context, const Store& graph, const fs::path& output,
+                    const ExportOptions& options, const std::function<void()>& write_graph);
+
+}  // namespace slim::formats

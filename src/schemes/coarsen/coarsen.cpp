@@ -1,0 +1,213 @@
+// Coarsening. Label propagation finds small groups of vertices, each group becomes one vertex, and
+// so on, level by level. The last level merges only as many vertices as the size asks for. Labels
+// travel along edges, so the components stay, and strengths add up, so a cut that splits no group
+// keeps its weight.
+//
+// About ten passes and a sort for each level, in any budget.
+#include <algorithm>
+
+#include "base/fail.hpp"
+#include "base/text.hpp"
+#include "kernels/edge/size_errors.hpp"
+#include "kernels/vertex/contraction.hpp"
+#include "kernels/vertex/groups.hpp"
+#include "schemes/coarsen/propagation.hpp"
+#include "schemes/scheme_table.hpp"
+#include "system/progress.hpp"
+#include "traverse/scratch_estimate.hpp"
+#include "traverse/strength_sums.hpp"
+
+namespace slim {
+namespace coarsen {
+namespace {
+
+/// A size within this share of the request is as good as the estimates can tell.
+constexpr double kTolerance = 0.015;
+/// A level that leaves more than this share of its edges has made little headway.
+constexpr double kSlow = 0.85;
+
+class Coarsener {
+ public:
+  /// Aims at `wanted` edges, and takes more rather than fewer than `least`.
+  Coarsener(Context& context, const Store& input, Stage stage, u64 wanted, u64 least)
+      : context_(context),
+        input_(input),
+        stage_(std::move(stage)),
+        wanted_(static_cast<double>(wanted)),
+        least_(static_cast<double>(least)),
+        // Groups of this size are too few to have more edges between them than are wanted.
+        limits_{static_cast<float>(1 / std::sqrt(2 * wanted_ + 1)), 1},
+        sizes_(context, input.info().vertices) {
+    stage_.guarantees = {{Guarantee::Kind::components}, {Guarantee::Kind::group_cuts}};
+  }
+
+  Store run() {
+    Store graph = input_;
+    for (u64 level = 1;; ++level) {
+      const auto [fates, is_last] = plan_level(graph, level);
+      const VertexMapping mapping(context_, fates);
+      stage_.facts = {{"levels", static_cast<double>(level)}};
+      const auto before = static_cast<double>(graph.info().edges);
+      graph = contract(context_, graph, mapping, input_, stage_);
+      const auto after = static_cast<double>(graph.info().edges);
+      if (is_last || after <= wanted_ * (1 + kTolerance)) return graph;
+      sizes_ = shares_of_groups(context_, mapping.numbers(), sizes_, graph.info().vertices);
+      if (after > kSlow * before) relax();
+    }
+  }
+
+ private:
+  struct Level {
+    VertexArray<Vertex> fates;
+    bool is_last;
+  };
+
+  void measure_sizes(const EdgePasses& edges) {
+    const BothEnds<double> sums =
+        has_strengths(input_.info())
+            ? strength_sums(edges)
+            : degrees_of(edges).map(context_, [](double degree) { return degree; });
+    const double total = for_each_nonzero_vertex(
+        context_, [](Vertex, double out, double in) { return out + in; }, sums.out.reading(),
+        sums.in.reading());
+    if (!(total > 1e-300 && total < 1e300)) return;  // All edges then count alike.
+    for_each_nonzero_vertex(
+        context_,
+        [total](Vertex, double out, double in, float& size) {
+          size = static_cast<float>((out + in) / total);
+        },
+        sums.out.reading(), sums.in.reading(), sizes_.updating());
+    unit_ = (input_.info().directed ? 1 : 2) / total;
+  }
+
+  Level plan_level(const Store& graph, u64 level) {
+    constexpr int kRounds = 6;
+    constexpr int kHuddles = 3;
+    const EdgePasses edges(context_, graph, EdgePasses::Expect::many);
+    if (level == 1) measure_sizes(edges);
+    const Random random = stage_random(context_, input_).fork(level);
+    Propagation propagation(edges, sizes_, unit_, random);
+    const auto before = static_cast<double>(graph.info().edges);
+    if (before <= wanted_) return {propagation.groups(), true};
+
+    for (int round = 0; round < kRounds; ++round) propagation.improve(limits_);
+    double after = count(edges, propagation.groups());
+    if (after > kSlow * before) {
+      for (int round = 0; round < kHuddles && after > wanted_; ++round) {
+        propagation.huddle(limits_);
+        after = count(edges, propagation.groups());
+      }
+    }
+    const VertexArray<Vertex> fates = greatest_members(context_, propagation.groups(), sizes_);
+    if (after >= wanted_ * (1 - kTolerance)) return {fates, false};
+    return {merge_some(edges, fates, after, random), true};
+  }
+
+  /// Searches for the share of the vertices that must follow their `fates`, while the others stay
+  /// alone, for the size to be right. If all do, it is `smallest`.
+  VertexArray<Vertex> merge_some(const EdgePasses& edges, const VertexArray<Vertex>& fates,
+                                 double smallest, Random random) const {
+    constexpr int kMostTries = 20;
+    struct Try {
+      double share;
+      double size;
+    };
+    const auto fates_under = [&](double share) {
+      VertexArray<Vertex> some(context_, fates.size());
+      for_each_vertex(
+          context_,
+          [&](Vertex vertex, Vertex fate, Vertex& own) {
+            own = random.unit(vertex) < share ? fate : vertex;
+          },
+          fates.reading(), some.updating());
+      return some;
+    };
+    Try over{0, static_cast<double>(edges.graph().info().edges)};
+    Try under{1, smallest};
+    const auto nearer = [&] {
+      return under.size < least_ || over.size - wanted_ < wanted_ - under.size ? over : under;
+    };
+    for (int i = 0; i < kMostTries && std::abs(nearer().size - wanted_) > kTolerance * wanted_;
+         ++i) {
+      // Interpolation is quick where the sizes run smoothly, and halving is sure where they do not.
+      const double step = i % 3 == 2 ? 0.5 : (over.size - wanted_) / (over.size - under.size);
+      const double share = over.share + step * (under.share - over.share);
+      const double size = count(edges, fates_under(share));
+      (size > wanted_ ? over : under) = {share, size};
+    }
+    return fates_under(nearer().share);
+  }
+
+  [[nodiscard]] double count(const EdgePasses& edges, const VertexArray<Vertex>& groups) const {
+    return count_edges_between(edges, groups, static_cast<u64>(wanted_));
+  }
+
+  /// Allows larger groups, and in the end any merge at all.
+  void relax() {
+    limits_.size = std::min(2 * limits_.size, 4.F);
+    limits_.resolution =
+        limits_.size > 1 && limits_.resolution < 0.01F ? 0 : limits_.resolution / 2;
+  }
+
+  Context& context_;
+  const Store& input_;
+  Stage stage_;
+  double wanted_;
+  double least_;
+  Limits limits_;
+  VertexArray<float> sizes_;  ///< Of the present level's vertices.
+  double unit_ = 0;
+};
+
+/// Drops the weakest edges that the components can do without, as a stage of its own.
+Store trim(Context& context, const Store& coarse, u64 size) {
+  if (coarse.info().edges == size) return coarse;
+  const Stage stage{
+      .name = "trim", .parameters = {{"edges", std::to_string(size)}}, .degrees = false};
+  try {
+    if (coarse.info().edges > size) {
+      return EdgePasses(context, coarse).keep_best(stage, {size, true}, [](const Edge& edge) {
+        return std::abs(edge.strength());
+      });
+    }
+  } catch (const TooFewEdges&) {  // What is left is close to a forest.
+  }
+  notice(context, fmt::format("coarsen could not reach exactly {} edges, and leaves {}",
+                              format_count(size), format_count(coarse.info().edges)));
+  return coarse;
+}
+
+Store run(Context& context, const Store& input, const Arguments& arguments) {
+  if (input.info().weights == WeightKind::lengths) {
+    notice(context,
+           "lengths do not add up, so coarsen leaves them out: the result's weights count the "
+           "edges that were merged. If the weights are strengths, import them as such");
+  }
+  const u64 size = edges_to_keep(input.info(), arguments);
+  if (!arguments.flag("exact"))
+    return Coarsener(context, input, stage_of(arguments), size, 0).run();
+  const u64 aim = std::min(size + ceil_div(size, 25), input.info().edges);
+  return trim(context, Coarsener(context, input, stage_of(arguments), aim, size).run(), size);
+}
+
+}  // namespace
+}  // namespace coarsen
+
+SchemeEntry coarsen_scheme() {
+  return {"coarsen",
+          "merges close-knit groups of vertices, level by level, and adds up their edges",
+          "components; a cut that splits no group keeps its weight, unless exact=yes",
+          {keep_parameter(),
+           Parameter::flag("exact", false,
+                           "stop a little early and drop the weakest edges, for an exact size")},
+          [](const Arguments& arguments) { arguments.require_one_of({"keep"}); },
+          coarsen::run,
+          nullptr,
+          [](const StoreInfo& graph, const Arguments&, unsigned) {
+            return Needs{kSizeOf<float, Vertex, coarsen::Member> +
+                             (graph.directed ? 2 : 1) * kSizeOf<coarsen::Votes>,
+                         kSizeOf<SortedValue>};
+          }};
+}
+
+}  // namespace slim

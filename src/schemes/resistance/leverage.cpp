@@ -1,0 +1,232 @@
+#include "schemes/resistance/leverage.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "traverse/both_ends.hpp"
+
+namespace slim::resistance {
+namespace {
+
+constexpr size_t kLanes = Lanes().size();
+constexpr u32 kOneBits = std::bit_cast<u32>(1.F);
+constexpr int kClassShift = 22;  ///< Leaves a float's exponent and the first bit after it.
+
+/// Every vertex leaks this share of its strength to the ground, so that rounding errors cannot
+/// pile up in the Laplacian's null space.
+constexpr float kLeak = 1e-6F;
+/// The solver stops at this weighted square of the residual. An unresolved cut leaves about its
+/// conductance there, however large the graph, so the bound is not relative.
+constexpr double kSettled = 1e-4;
+
+/// An edge's strength, within a range that floats can square and add.
+struct Conductance {
+  double unit;
+
+  float operator()(const Edge& edge) const {
+    const double size = std::abs(edge.strength()) * unit;
+    return size > 0 ? static_cast<float>(std::clamp(size, 0x1p-40, 0x1p40)) : 0;
+  }
+};
+
+/// What a pass needs of a vertex: potentials, and the currents that they drive out of it.
+struct Probe {
+  Lanes potential;
+  Lanes current;
+};
+
+struct Unknown {
+  Lanes solution;
+  Lanes residual;
+  float strength;
+};
+
+struct Dots {
+  std::array<double, kLanes> sums{};
+
+  void operator+=(const Dots& more) {
+    for (size_t i = 0; i < kLanes; ++i) sums[i] += more.sums[i];
+  }
+  /// Lane by lane, and 0 in a lane that has nothing left to solve.
+  [[nodiscard]] Lanes over(const Dots& divisor) const {
+    Lanes ratios{};
+    for (size_t i = 0; i < kLanes; ++i) {
+      if (divisor.sums[i] > 1e-30) ratios[i] = static_cast<float>(sums[i] / divisor.sums[i]);
+    }
+    return ratios;
+  }
+};
+
+void add_lanes(Lanes& to, const Lanes& from) {
+  for (size_t i = 0; i < kLanes; ++i) to[i] += from[i];
+}
+
+/// Conjugate gradients, with the vertices' strengths as the preconditioner.
+class Solver {
+ public:
+  Solver(const EdgePasses& edges, Conductance conductance)
+      : edges_(edges),
+        context_(edges.context()),
+        conductance_(conductance),
+        unknowns_(context_, edges.graph().info().vertices),
+        probes_(context_, unknowns_.size()) {}
+
+  /// Leaves the potentials and their currents in `probes()`, and returns the rounds that it took.
+  u64 solve(u64 most_rounds) {
+    inject_currents();
+    Dots residual = advance({});
+    Lanes turn{};
+    u64 rounds = 0;
+    for (; rounds < most_rounds && std::ranges::max(residual.sums) > kSettled; ++rounds) {
+      choose_direction(turn);
+      drive_currents();
+      const Dots next = advance(residual.over(energy()));
+      turn = next.over(std::exchange(residual, next));
+    }
+    for_each_nonzero_vertex(
+        context_,
+        [](Vertex, const Unknown& at, Probe& probe) {
+          probe = {at.solution, {}};
+        },
+        unknowns_.reading(), probes_.updating());
+    drive_currents();
+    return rounds;
+  }
+
+  [[nodiscard]] const VertexArray<Probe>& probes() const { return probes_; }
+
+  [[nodiscard]] VertexArray<float> strengths() const {
+    VertexArray<float> sums(context_, unknowns_.size());
+    for_each_nonzero_vertex(
+        context_, [](Vertex, const Unknown& at, float& sum) { sum = at.strength; },
+        unknowns_.reading(), sums.updating());
+    return sums;
+  }
+
+ private:
+  /// Each edge carries the root of its strength, one way or the other in each lane.
+  void inject_currents() {
+    const auto inject = [conductance = conductance_](const Edge& edge, Unknown& a, Unknown& b) {
+      const float strength = conductance(edge);
+      const float size = std::sqrt(strength);
+      const auto signs = static_cast<u32>(edge.random(1) * (1 << kLanes));
+      for (size_t i = 0; i < kLanes; ++i) {
+        const float current = size * (static_cast<float>(signs >> i & 1) * 2 - 1);
+        a.residual[i] += current;
+        b.residual[i] -= current;
+      }
+      a.strength += strength;
+      b.strength += strength;
+    };
+    update_both_ends(edges_, {.name = "drawing currents", .strengths = true}, unknowns_, inject,
+                     [](Unknown& at, const Unknown& more) {
+                       add_lanes(at.residual, more.residual);
+                       at.strength += more.strength;
+                     });
+  }
+
+  void drive_currents() {
+    const auto drive = [conductance = conductance_](const Edge& edge, Probe& a, Probe& b) {
+      const float strength = conductance(edge);
+      Lanes flow;
+      for (size_t i = 0; i < kLanes; ++i) flow[i] = strength * (a.potential[i] - b.potential[i]);
+      add_lanes(a.current, flow);
+      for (size_t i = 0; i < kLanes; ++i) b.current[i] -= flow[i];
+    };
+    update_both_ends(edges_, {.name = "solving for resistances", .strengths = true}, probes_, drive,
+                     [](Probe& at, const Probe& more) { add_lanes(at.current, more.current); });
+  }
+
+  void choose_direction(const Lanes& turn) {
+    const auto choose = [turn](Vertex, const Unknown& at, Probe& probe) {
+      if (at.strength == 0) return;
+      for (size_t i = 0; i < kLanes; ++i) {
+        probe.potential[i] = at.residual[i] / at.strength + turn[i] * probe.potential[i];
+        probe.current[i] = kLeak * at.strength * probe.potential[i];
+      }
+    };
+    for_each_nonzero_vertex(context_, choose, unknowns_.reading(), probes_.updating());
+  }
+
+  /// In a directed graph the leak counts at both ends' copies, which does no harm.
+  [[nodiscard]] Dots energy() const {
+    const auto multiply = [](Vertex, const Probe& probe) {
+      Dots dots;
+      for (size_t i = 0; i < kLanes; ++i)
+        dots.sums[i] = double{probe.potential[i]} * probe.current[i];
+      return dots;
+    };
+    return for_each_nonzero_vertex(context_, multiply, probes_.reading());
+  }
+
+  /// Goes `step` along the direction, and returns the weighted square of the residual.
+  Dots advance(const Lanes& step) {
+    const auto move = [step](Vertex, Unknown& at, const Probe& probe) {
+      Dots dots;
+      if (at.strength == 0) return dots;
+      const double weight = 1 / double{at.strength};
+      for (size_t i = 0; i < kLanes; ++i) {
+        at.solution[i] += step[i] * probe.potential[i];
+        at.residual[i] -= step[i] * probe.current[i];
+        dots.sums[i] = weight * at.residual[i] * at.residual[i];
+      }
+      return dots;
+    };
+    return for_each_nonzero_vertex(context_, move, unknowns_.updating(), probes_.reading());
+  }
+
+  const EdgePasses& edges_;
+  Context& context_;
+  Conductance conductance_;
+  VertexArray<Unknown> unknowns_;
+  VertexArray<Probe> probes_;
+};
+
+/// `rest_a` and `rest_b` are the strengths of the ends' other edges.
+double leverage(double strength, double rest_a, double rest_b, const Probe& a, const Probe& b) {
+  if (rest_a <= 0 || rest_b <= 0) return 1;
+  const double scale = 1 / (rest_a * rest_b + strength * (rest_a + rest_b));
+  double squares = 0;
+  for (size_t i = 0; i < kLanes; ++i) {
+    // The difference that the potentials of all the other vertices would cause alone.
+    const double far = double{a.potential[i]} - b.potential[i] -
+                       (rest_b * a.current[i] - rest_a * b.current[i]) * scale;
+    squares += far * far;
+  }
+  return std::min(1.0, strength * ((rest_a + rest_b) * scale + squares / kLanes));
+}
+
+u8 class_of(double leverage) {
+  const u32 below_one = kOneBits - std::bit_cast<u32>(static_cast<float>(leverage));
+  const u32 nearest = (below_one + (1 << (kClassShift - 1))) >> kClassShift;
+  return static_cast<u8>(std::min<u32>(nearest, Leverages::kNone - 1));
+}
+
+}  // namespace
+
+double Leverages::of_class(size_t number) {
+  if (number >= kNone) return 0;
+  return std::bit_cast<float>(kOneBits - (static_cast<u32>(number) << kClassShift));
+}
+
+Leverages estimate_leverages(const EdgePasses& edges, double unit, u64 most_rounds) {
+  const Conductance conductance{unit};
+  Solver solver(edges, conductance);
+  const u64 rounds = solver.solve(most_rounds);
+  const VertexArray<float> strengths = solver.strengths();
+  const EdgeArray<u8> classes(edges.context(), edges.graph());
+  const Totals counts(edges.context(), Leverages::kNone + 1);
+  edges.for_each(
+      {.name = "estimating resistances", .strengths = true},
+      [conductance](const Edge& edge, float at_a, float at_b, const Probe& a, const Probe& b,
+                    u8& number, u64* count) {
+        const float own = conductance(edge);
+        number = own > 0 ? class_of(leverage(own, at_a - own, at_b - own, a, b)) : Leverages::kNone;
+        ++count[number];
+      },
+      strengths.at_source(), strengths.at_target(), solver.probes().at_source(),
+      solver.probes().at_target(), classes.updating(), counts.adding());
+  return {classes, counts.values(), rounds};
+}
+
+}  // namespace slim::resistance

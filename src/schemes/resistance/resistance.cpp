@@ -1,0 +1,126 @@
+// Sampling by effective resistance (Spielman and Srivastava, 2008). An edge stays with probability
+// q = min(1, Y * leverage) and gets the factor 1 / q, so the Laplacian is unbiased, and the edges
+// of a thin cut stay even where their ends have many others. See leverage.hpp for the estimate.
+//
+// Five passes and one for each round of the solver, in any budget.
+#include <algorithm>
+
+#include "base/decimals.hpp"
+#include "base/portable_math.hpp"
+#include "schemes/resistance/leverage.hpp"
+#include "schemes/scheme_table.hpp"
+#include "schemes/total_strength.hpp"
+
+namespace slim {
+namespace resistance {
+namespace {
+
+/// For each class of leverage; 0 if its edges never stay.
+using ClassFactors = std::array<double, Leverages::kNone + 1>;
+
+/// The Y under which `wanted` edges stay in expectation, or as many as can.
+double solve_threshold(const std::vector<u64>& counts, double wanted) {
+  double threshold = 0;
+  for (size_t sure = 0; sure < Leverages::kNone; ++sure) {
+    double rest = 0;
+    for (size_t i = sure; i < counts.size(); ++i)
+      rest += static_cast<double>(counts[i]) * Leverages::of_class(i);
+    if (rest == 0) break;
+    threshold = wanted / rest;
+    if (threshold * Leverages::of_class(sure) <= 1) break;
+    wanted -= static_cast<double>(counts[sure]);
+  }
+  return threshold;
+}
+
+/// By the matrix Chernoff bound, which holds for exact resistances.
+double threshold_for_error(double epsilon, u64 vertices) {
+  return 4 * portable_log(static_cast<double>(std::max<u64>(vertices, 2))) / (epsilon * epsilon);
+}
+
+ClassFactors factors_under(double threshold) {
+  ClassFactors factors{};
+  for (size_t i = 0; threshold > 0 && i < Leverages::kNone; ++i) {
+    factors[i] = round_to_digits(std::clamp(1 / (threshold * Leverages::of_class(i)), 1., 1e30), 3);
+  }
+  return factors;
+}
+
+/// How far chance can take the total strength, in shares of it. `check` holds the result to that.
+struct Spread {
+  double variance;
+  double greatest;  ///< The most that one edge can add.
+
+  void operator+=(const Spread& more) {
+    variance += more.variance;
+    greatest = std::max(greatest, more.greatest);
+  }
+};
+
+Spread spread_of(const EdgePasses& edges, const Leverages& leverages, const ClassFactors& factors,
+                 double total) {
+  const VertexArray<Spread> spreads(edges.context(), edges.graph().info().vertices);
+  edges.for_each(
+      {.name = "adding up variances", .strengths = true},
+      [&](const Edge& edge, u8 number, Spread& spread) {
+        const double factor = factors[number];
+        if (factor <= 1) return;
+        const double share = std::abs(edge.strength()) / total;
+        spread += {share * share * (factor - 1), share * factor};
+      },
+      leverages.classes.reading(), spreads.update_at_source());
+  return for_each_nonzero_vertex(
+      edges.context(), [](Vertex, Spread spread) { return spread; }, spreads.reading());
+}
+
+Store sample(Context& context, const Store& input, const Arguments& arguments) {
+  const auto size = static_cast<double>(input.info().edges);
+  const EdgePasses edges(context, input, EdgePasses::Expect::many);
+  const double total = total_strength(edges);
+  const Leverages leverages = estimate_leverages(
+      edges, total > 0 ? std::min(size / total, 0x1p1000) : 1, arguments.count("rounds"));
+  const double threshold =
+      arguments.has("keep") ? solve_threshold(leverages.counts, arguments.real("keep") * size)
+                            : threshold_for_error(arguments.real("epsilon"), input.info().vertices);
+  ClassFactors factors = factors_under(threshold);
+  if (arguments.has("keep") && arguments.real("keep") == 1) factors.fill(1);
+  const Spread spread = spread_of(edges, leverages, factors, total);
+
+  Stage stage = stage_of(arguments);
+  stage.degrees = stage.strengths = false;
+  stage.facts = {{"threshold", threshold},
+                 {"rounds", static_cast<double>(leverages.rounds)},
+                 {"trace_variance", spread.variance},
+                 {"trace_step", spread.greatest}};
+  if (threshold > 0) stage.guarantees = {{Guarantee::Kind::unbiased_laplacian}};
+  const auto judge = [&factors](Edge& edge, u8 number) {
+    const double factor = factors[number];
+    factor > 0 && edge.random() * factor < 1 ? edge.reweight(factor) : edge.remove();
+  };
+  return edges.rewrite(stage, judge, leverages.classes.reading());
+}
+
+}  // namespace
+}  // namespace resistance
+
+SchemeEntry resistance_scheme() {
+  return {"resistance",
+          "an edge stays in proportion to its effective resistance and is reweighted to match",
+          "unbiased Laplacian",
+          {keep_parameter(),
+           Parameter::real("epsilon", 1e-6, 1, "instead of keep: the error to aim for in any cut"),
+           Parameter::count("rounds", 0, 10000, "the most passes that the solver takes", "40")},
+          [](const Arguments& arguments) {
+            arguments.require_one_of({"keep", "epsilon"});
+          },
+          resistance::sample,
+          nullptr,
+          [](const StoreInfo& graph, const Arguments&, unsigned) {
+            using resistance::Lanes;
+            return Needs{kSizeOf<std::array<Lanes, 4>, float, float> +
+                             (graph.directed ? kSizeOf<Lanes, Lanes> : 0),
+                         kSizeOf<u8, double>};
+          }};
+}
+
+}  // namespace slim
