@@ -14,6 +14,8 @@ import sys
 import tempfile
 from collections.abc import Iterator
 
+import budget_jobs
+import file_jobs
 import scale_jobs
 import speed_jobs
 from process import Failure, Runner, remove
@@ -21,8 +23,9 @@ from results import Result, markdown_head, markdown_row
 from workbench import FULL_SCALE, Bench
 
 BUILD = pathlib.Path(__file__).resolve().parents[1] / "build"
-JOBS = {**speed_jobs.JOBS, **scale_jobs.JOBS}
-GROUPS = {"speed": list(speed_jobs.JOBS), "scale": list(scale_jobs.JOBS), "all": list(JOBS)}
+JOBS = {**speed_jobs.JOBS, **file_jobs.JOBS, **budget_jobs.JOBS, **scale_jobs.JOBS}
+GROUPS = {"speed": [*speed_jobs.JOBS, *file_jobs.JOBS], "budgets": list(budget_jobs.JOBS),
+          "scale": list(scale_jobs.JOBS), "all": list(JOBS)}
 
 
 def existing(text: str) -> pathlib.Path:
@@ -33,10 +36,10 @@ def existing(text: str) -> pathlib.Path:
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, epilog=" ".join(
-        f"The {group} jobs: {', '.join(GROUPS[group])}." for group in ("speed", "scale")))
+        f"The {group} jobs: {', '.join(GROUPS[group])}." for group in GROUPS if group != "all"))
     add = parser.add_argument
     add("jobs", nargs="*", default=["speed"], metavar="JOB",
-        help="names of jobs, or speed (the default), scale or all")
+        help="names of jobs, or speed (the default), budgets, scale or all")
     add("--skip", action="append", default=[], metavar="JOB", help="leave this job out")
     add("--scale", type=int, choices=range(8, 29), default=FULL_SCALE, metavar="N",
         help="R-MAT scale that all sizes follow; targets apply at the default, %(default)s")
