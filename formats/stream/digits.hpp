@@ -31,7 +31,7 @@ constexpr u64 digits_of_value(u64 value) {
 }
 
 /// Reads the digits at `at` and returns their end; null if there are none, or too many for 64 bits.
-inline const char* read_number(const char* at, u64& value) {
+[[gnu::always_inline]] inline const char* read_number(const char* at, u64& value) {
   const u64 word = load<u64>(at) ^ kZeroDigits;
   // A carry can only spoil the bytes after the first one that is no digit.
   const u64 others = ((word + 0x7676767676767676) | word) & 0x8080808080808080;
