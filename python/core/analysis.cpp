@@ -1,5 +1,6 @@
 // Schemes, algorithms, `check` and `sweep`. Results leave as plain dictionaries.
 #include "algorithms/column_output.hpp"
+#include "check/report/findings.hpp"
 #include "check/report/report.hpp"
 #include "python/core/binding.hpp"
 #include "slim/schemes.hpp"
@@ -25,6 +26,7 @@ AlgorithmOptions algorithm_options(const py::dict& values) {
   options.iterations = given<unsigned>(values, "iterations");
   options.damping = given<double>(values, "damping").value_or(options.damping);
   options.exact = given<bool>(values, "exact").value_or(false);
+  if (const auto file = given<std::string>(values, "labels")) options.labels = labels_in(*file);
   options.columns = given<bool>(values, "columns").value_or(true);
   return options;
 }
@@ -34,6 +36,7 @@ CheckOptions check_options(const py::dict& values) {
                        .algorithm_options = algorithm_options(values)};
   for (const std::string& text : given<Texts>(values, "require").value_or(Texts()))
     options.requirements.emplace_back(text);
+  if (const auto task = given<std::string>(values, "task")) options.task = task_named(*task);
   return options;
 }
 
@@ -74,8 +77,11 @@ py::dict check_dict(const CheckResult& result, const std::string& name) {
   py::dict requirements;
   for (const RequirementResult& bound : result.requirements)
     requirements[py::str(bound.text)] = bound.met;
-  return py::dict("metrics"_a = metrics, "passed"_a = result.passed(), "skipped"_a = skipped,
-                  "guarantees"_a = guarantees, "requirements"_a = requirements,
+  std::string summary = plain_verdict(result);
+  for (const std::string& sentence : plain_findings(result)) summary += "\n" + sentence;
+  return py::dict("metrics"_a = metrics, "summary"_a = text_of(summary),
+                  "passed"_a = result.passed(), "skipped"_a = skipped, "guarantees"_a = guarantees,
+                  "requirements"_a = requirements,
                   "html"_a = text_of(check_report(result, "original", name)));
 }
 

@@ -16,6 +16,7 @@ from ._results import Report, Result, Sweep, SweepPoint
 from ._tables import Array
 
 Texts = Union[str, Sequence[str], None]
+Task = Literal["ranking", "communities", "learning", "distances", "cuts"]
 Samples = Union[int, Literal["all"], None]
 
 
@@ -42,7 +43,7 @@ def _share(keep: float | str) -> float:
 
 
 def _algorithm_options(sources: Any, samples: Samples, iterations: int | None, damping: float,
-                       exact: bool) -> dict[str, Any]:
+                       exact: bool, labels: Path | None) -> dict[str, Any]:
     if sources is not None and samples is not None:
         raise UsageError("sources and samples exclude each other")
     if not 0 <= damping < 1:
@@ -51,15 +52,15 @@ def _algorithm_options(sources: Any, samples: Samples, iterations: int | None, d
         sources = [sources]
     sources = sources.tolist() if hasattr(sources, "tolist") else sources
     return {"sources": [str(source) for source in sources or ()],
-            "damping": damping, "exact": exact,
+            "damping": damping, "exact": exact, "labels": labels and os.fsencode(labels),
             "samples": 2**64 - 1 if samples == "all" else
             None if samples is None else whole("samples", samples, 1),
             "iterations": None if iterations is None else whole("iterations", iterations, 1, 10**6)}
 
 
-def _check_options(algorithms: Texts, require: Texts) -> dict[str, Any]:
+def _check_options(algorithms: Texts, require: Texts, task: Task | None) -> dict[str, Any]:
     return {"algorithms": [name for text in _texts(algorithms) for name in text.split(",")],
-            "require": _texts(require)}
+            "require": _texts(require), "task": task}
 
 
 def compress(graph: Any, keep: float | str | None = None, *, edges: int | None = None,
@@ -94,8 +95,9 @@ def compress(graph: Any, keep: float | str | None = None, *, edges: int | None =
 
 
 def check(original: Any, compressed: Any, *, algorithms: Texts = None, require: Texts = None,
+          task: Task | None = None,
           sources: Any = None, samples: Samples = None, iterations: int | None = None,
-          damping: float = 0.85, exact: bool = False,
+          damping: float = 0.85, exact: bool = False, labels: Path | None = None,
           memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
           scratch: Path | None = None, progress: ShowProgress = None) -> Report:
     """Runs algorithms on both graphs, compares the results and tests the schemes' guarantees.
@@ -104,11 +106,12 @@ def check(original: Any, compressed: Any, *, algorithms: Texts = None, require: 
         original, compressed: Each a `Graph`, or anything that `load` takes.
         algorithms: Their names, or "all"; by default those of `slim-stream check`.
         require: Bounds such as "pagerank.kl<0.05". `Report.passed` says whether they are met.
-        sources, samples, iterations, damping, exact: As for `run`.
+        task: What the graph is for; it chooses the algorithms.
+        sources, samples, iterations, damping, exact, labels: As for `run`.
         memory, threads, seed, scratch, progress: As for `load`; by default the original's.
     """
-    options = {**_check_options(algorithms, require),
-               **_algorithm_options(sources, samples, iterations, damping, exact)}
+    options = {**_check_options(algorithms, require, task),
+               **_algorithm_options(sources, samples, iterations, damping, exact, labels)}
     directed = compressed.directed if isinstance(compressed, Graph) else None
     before, resources = _prepare(original, Resources(memory, threads, seed, scratch, progress),
                                  directed=directed)
@@ -125,7 +128,7 @@ def _as_ids(vertices: Array, ids: Array) -> Array:
 
 def run(algorithm: str, graph: Any, *, sources: Any = None, samples: Samples = None,
         iterations: int | None = None, damping: float = 0.85, exact: bool = False,
-        columns: bool = True,
+        labels: Path | None = None, columns: bool = True,
         memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
         scratch: Path | None = None, progress: ShowProgress = None) -> Result:
     """Runs one algorithm, such as "pagerank", "components" or "bfs".
@@ -137,12 +140,13 @@ def run(algorithm: str, graph: Any, *, sources: Any = None, samples: Samples = N
         iterations: PageRank's rounds; by default it runs until it settles.
         damping: PageRank's.
         exact: Find optimal matchings and edge covers, in memory.
+        labels: For the algorithm of that name: a file of `id label` lines.
         columns: False leaves out the arrays with a value for each vertex.
         memory, threads, seed, scratch, progress: As for `load`; by default the graph's.
     """
     if not isinstance(algorithm, str):
         raise TypeError('the algorithm comes first, as in run("pagerank", graph)')
-    options = {**_algorithm_options(sources, samples, iterations, damping, exact),
+    options = {**_algorithm_options(sources, samples, iterations, damping, exact, labels),
                "columns": columns}
     held, resources = _prepare(graph, Resources(memory, threads, seed, scratch, progress))
     job = Job(resources)
@@ -161,8 +165,9 @@ def run(algorithm: str, graph: Any, *, sources: Any = None, samples: Samples = N
 
 def sweep(graph: Any, *, scheme: Texts = None, keep: float | Iterable[float | str] | None = None,
           algorithms: Texts = None, require: Texts = None,
+          task: Task | None = None,
           sources: Any = None, samples: Samples = None, iterations: int | None = None,
-          damping: float = 0.85, exact: bool = False,
+          damping: float = 0.85, exact: bool = False, labels: Path | None = None,
           memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
           scratch: Path | None = None, progress: ShowProgress = None) -> Sweep:
     """Tries schemes at several sizes, and finds the smallest graph that meets `require`.
@@ -171,12 +176,13 @@ def sweep(graph: Any, *, scheme: Texts = None, keep: float | Iterable[float | st
         graph: A `Graph`, or anything that `load` takes.
         scheme: The specs to try; by default those of `slim-stream sweep`.
         keep: The shares of the edges at which to try them.
-        algorithms, require, sources, samples, iterations, damping, exact: As for `check`.
+        algorithms, require, task, sources, samples, iterations, damping, exact, labels: As for
+            `check`.
         memory, threads, seed, scratch, progress: As for `load`; by default the graph's.
     """
     shares = [keep] if isinstance(keep, (str, int, float)) else keep
-    options = {**_check_options(algorithms, require),
-               **_algorithm_options(sources, samples, iterations, damping, exact),
+    options = {**_check_options(algorithms, require, task),
+               **_algorithm_options(sources, samples, iterations, damping, exact, labels),
                "schemes": _texts(scheme) or None,
                "keep": None if shares is None else [_share(share) for share in shares]}
     held, resources = _prepare(graph, Resources(memory, threads, seed, scratch, progress))

@@ -34,6 +34,8 @@ class Report(_Page, Mapping[str, float]):
     def __init__(self, found: dict[str, Any]) -> None:
         self._metrics: dict[str, float] = found["metrics"]
         self.html = found["html"]
+        self.summary: str = found["summary"]
+        """The findings in a few plain sentences."""
         self.passed: bool = found["passed"]
         """No guarantee is broken, and every requirement is met."""
         self.requirements: dict[str, bool] = found["requirements"]
@@ -63,7 +65,7 @@ class Report(_Page, Mapping[str, float]):
         rows += [(f"guarantee {one['kind']}", one["verdict"]) for one in self.guarantees]
         rows += [(text, "met" if met else "not met") for text, met in self.requirements.items()]
         width = max((len(name) for name, _ in rows), default=0)
-        return "\n".join(f"{name:<{width}}  {text}" for name, text in rows)
+        return "\n".join([self.summary, "", *(f"{name:<{width}}  {text}" for name, text in rows)])
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 import contextlib
 import io
 import itertools
+import multiprocessing
 import os
 import signal
 import threading
@@ -15,6 +16,10 @@ from harness import main
 from support import Case, random_pairs
 
 LARGE = np.random.default_rng(5).integers(0, 1 << 20, (2, 6_000_000), np.int32)
+
+
+def spilled_digest():
+    return slim.load(LARGE[:, :3_000_000], weights=LARGE[0, :3_000_000], memory="64M").digest
 
 
 class Manners(Case):
@@ -83,6 +88,20 @@ class Manners(Case):
             next(half_read)
         """)
         self.assertEqual(self.listing(), [])
+
+    def test_a_forked_child_works_and_leaves_its_parents_graph_alone(self):
+        digest, graph = spilled_digest(), slim.load(random_pairs(6))
+
+        def child():
+            graph.close()
+            assert spilled_digest() == digest
+        process = multiprocessing.get_context("fork").Process(target=child)
+        warnings.simplefilter("ignore", DeprecationWarning)
+        process.start()
+        self.addCleanup(process.kill)
+        process.join(30)
+        self.assertEqual(process.exitcode, 0)
+        self.assertEqual(graph.to_numpy().shape[1], graph.edges)
 
     def test_it_needs_only_numpy_and_touches_neither_signals_nor_output(self):
         printed = self.python("""

@@ -113,6 +113,16 @@ class Results(Case):
         with self.assertRaisesRegex(KeyError, "algorithms="):
             report["triangles.ratio"]
 
+    def test_check_by_task_and_with_labels(self):
+        self.small.save("small.slim")
+        self.write("labels.txt", "".join(f"{id} {id // 100}\n" for id in self.graph.ids()))
+        report = slim.check(self.graph, self.small, task="learning", labels=self.dir / "labels.txt")
+        expected = self.json("check", "g.slim", "small.slim", "--for", "learning",
+                             "--labels", "labels.txt")["results"]
+        self.assertEqual(report["labels.ratio"], expected["labels"]["ratio"])
+        self.assertEqual(report["propagation.error"], expected["propagation"]["error"])
+        self.assertIn("40.0% of the edges", report.summary)
+
     def test_run_against_networkx(self):
         peer = self.graph.to_networkx()
         result = slim.run("pagerank", self.graph)

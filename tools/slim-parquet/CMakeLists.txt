@@ -21,6 +21,8 @@ target_link_libraries(slim-parquet PRIVATE ${parquet_library} ${arrow_library})
 if(SLIM_ARROW_PREFIX)
   # conda-forge's Arrow needs the newer libstdc++ that lies beside it, at link time too.
   target_link_directories(slim-parquet PRIVATE ${SLIM_ARROW_PREFIX}/lib)
-  set_target_properties(slim-parquet PROPERTIES INSTALL_RPATH ${SLIM_ARROW_PREFIX}/lib)
+  # CMake's own run path for build/ ends in an empty entry, which means the working directory.
+  set_target_properties(slim-parquet PROPERTIES INSTALL_RPATH ${SLIM_ARROW_PREFIX}/lib
+                        BUILD_WITH_INSTALL_RPATH ON)
 endif()
 install(TARGETS slim-parquet DESTINATION libexec/slim-stream)
