@@ -4,6 +4,7 @@
 #include "check/report/report.hpp"
 #include "python/core/binding.hpp"
 #include "slim/schemes.hpp"
+#include "slim/task_schemes.hpp"
 
 namespace slim::python {
 namespace {
@@ -119,6 +120,7 @@ py::dict sweep_graph(Job& job, const Graph& graph, const py::dict& values) {
 
 void bind_analysis(py::module_& module) {
   module.def("check_scheme", [](const std::string& spec) { return Scheme(spec).spec(); });
+  module.def("scheme_for", [](const std::string& task) { return scheme_for(task_named(task)); });
   module.def("compress", compress);
   module.def("run", run);
   module.def("check", check);

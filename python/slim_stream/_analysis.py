@@ -64,7 +64,7 @@ def _check_options(algorithms: Texts, require: Texts, task: Task | None) -> dict
 
 
 def compress(graph: Any, keep: float | str | None = None, *, edges: int | None = None,
-             scheme: Texts = None,
+             scheme: Texts = None, task: Task | None = None,
              memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
              scratch: Path | None = None, progress: ShowProgress = None) -> Graph:
     """Makes a smaller graph. The same seed gives the same graph, whatever the other resources.
@@ -75,16 +75,20 @@ def compress(graph: Any, keep: float | str | None = None, *, edges: int | None =
         edges: Or their number.
         scheme: A spec such as "spectral" or "triangle:p=0.5", or several to run in order; the size
             goes to the last. By default "balanced", which keeps the components.
+        task: In place of `scheme`: what the graph is for. It chooses the scheme that serves that
+            best, which `info["history"]` then names.
         memory, threads, seed, scratch, progress: As for `load`; by default the graph's.
     """
-    specs = _texts(scheme)
+    if task is not None and scheme is not None:
+        raise UsageError("task and scheme exclude each other")
+    specs = _texts(scheme) if task is None else [_core.scheme_for(task)]
     if keep is not None and edges is not None:
         raise UsageError("keep and edges exclude each other")
     if keep is not None or edges is not None:
         specs = specs or ["balanced"]
         amount = f"edges={whole('edges', edges, 0)}" if keep is None else f"keep={_share(keep)!r}"
         specs[-1] += ("," if ":" in specs[-1] else ":") + amount
-    if not specs:
+    elif task is not None or not specs:
         raise UsageError('say how to compress, as in keep=0.3 or scheme="spanner:k=3"')
     for spec in specs:
         _core.check_scheme(spec)

@@ -123,6 +123,11 @@ class Results(Case):
         self.assertEqual(report["propagation.error"], expected["propagation"]["error"])
         self.assertIn("40.0% of the edges", report.summary)
 
+    def test_a_task_chooses_the_scheme(self):
+        small = slim.compress(self.graph, keep=0.4, task="distances")
+        self.assertEqual(small.info["history"][0]["scheme"], "local-degree")
+        self.assertEqual(small.edges, self.small.edges)
+
     def test_run_against_networkx(self):
         peer = self.graph.to_networkx()
         result = slim.run("pagerank", self.graph)
@@ -159,6 +164,8 @@ class Results(Case):
     def test_wrong_arguments(self):
         for options, text in [({}, "keep=0.3"), ({"keep": 30}, "from 0 to 1"),
                               ({"keep": 0.5, "edges": 9}, "exclude"),
+                              ({"keep": 0.5, "task": "fun"}, "ranking"),
+                              ({"task": "cuts"}, "keep=0.3"),
                               ({"scheme": "spectrl"}, "spectral"),
                               ({"keep": 0.5, "memory": "1M"}, "least is 64M"),
                               ({"keep": 0.5, "memory": "lots"}, "512M")]:
