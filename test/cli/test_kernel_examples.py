@@ -19,18 +19,19 @@ class KernelExamples(harness.Case):
         self.graph = igraph.Graph(600, sorted(self.edges))
         self.write("in.el", "".join(f"{u} {v}\n" for u, v in self.edges))
 
-    def kept_by(self, kind):
-        self.slim("in.el", "out.el", program=f"example-{kind}_kernel")
+    def kept_by(self, kind, name="kernel"):
+        self.slim("in.el", "out.el", program=f"example-{kind}_{name}")
         lines = (self.dir / "out.el").read_text().splitlines()
         kept = {tuple(map(int, line.split()[:2])) for line in lines if line[0].isdigit()}
         self.assertLess(kept, self.edges)
         return kept
 
-    def test_the_page_shows_each_example_in_under_15_lines(self):
+    def test_the_page_shows_each_example_and_each_kernel_is_under_15_lines(self):
         page = (harness.SOURCE / "docs/kernels.md").read_text()
         kernels = [path.read_text() for path in EXAMPLES.glob("*_kernel.cpp")]
         self.assertCountEqual(re.findall(r"```cpp\n(.*?)```", page, re.S),
-                              kernels + [(EXAMPLES / "example.hpp").read_text()])
+                              kernels + [(EXAMPLES / name).read_text()
+                                         for name in ["example.hpp", "own_scheme.cpp"]])
         for text in kernels:
             self.assertLess(len(text.splitlines()), 15)
 
@@ -39,6 +40,12 @@ class KernelExamples(harness.Case):
         self.assertEqual(self.kept_by("edge"),
                          {(u, v) for u, v in self.edges
                           if near[u] & near[v] or 1 in (len(near[u]), len(near[v]))})
+
+    def test_own_scheme(self):
+        reach = [sum(self.graph.degree(others)) for others in self.graph.get_adjlist()]
+        kept = self.kept_by("own", "scheme")
+        self.assertEqual(sorted(reach[u] + reach[v] for u, v in kept),
+                         sorted(reach[u] + reach[v] for u, v in self.edges)[:500])
 
     def test_vertex_kernel(self):
         degrees = {edge: sorted(self.graph.degree(edge)) for edge in self.edges}
