@@ -1,7 +1,6 @@
 """Far more threads than cores, beside other jobs, so that the threads meet in many orders.
 
-Debian's oneTBB is not built for ThreadSanitizer, which would report its every hand-over. A race
-shows here as a result that differs from that of one thread.
+A race shows here as a result that differs from that of one thread.
 """
 import concurrent.futures
 
