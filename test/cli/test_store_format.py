@@ -1,8 +1,9 @@
 """The stores that the program writes, read by a reader that follows the specification."""
 import random
+from unittest import mock
 
 from harness import SOURCE, Case, main
-from store_reader import Store
+from store_reader import Block, Store
 
 SCALED = ["--to", "wel", "--weights", "scaled"]
 
@@ -83,15 +84,45 @@ class SpecifiedReader(Case):
 
         self.assertEqual(pairs(self.read("g.slim")), pairs(collapsed))
 
-    def test_the_kept_stores_of_version_1_open_whole_and_export_as_they_did(self):
-        stores = sorted((SOURCE / "test/stores/v1").glob("*.slim"))
-        self.assertEqual(len(stores), 9)
-        for path in stores:
-            with self.subTest(path.name):
-                self.slim("verify", path)
-                self.assertEqual(self.read(path).manifest["version"], 1)
-                self.assertEqual(self.slim("export", path, "-o", "-", *SCALED).stdout,
-                                 path.with_suffix(".txt").read_text())
+    def test_two_decimal_weights_take_at_most_16_bits_and_come_back_exactly(self):
+        rng = random.Random(3)
+        rows = [(v // 10, 20000 + v, rng.randrange(1, 10000) / 100) for v in range(200000)]
+        self.write("g.wel", "".join(f"{u} {v} {w:.2f}\n" for u, v, w in rows))
+        weighted = self.json("import", "g.wel", "-o", "w.slim")["bytes"]
+        bare = self.json("import", "g.wel", "-o", "b.slim", "--ignore-weights")["bytes"]
+        self.assertLessEqual(8 * (weighted - bare) / len(rows), 16)
+        self.assertGreater(8 * (weighted - bare) / len(rows), 13)  # Their entropy is 13.3 bits.
+        text = self.slim("export", "w.slim", "-o", "-", *SCALED).stdout
+        self.assertTrue(parsed(text, False) == rows)
+
+    def test_the_kept_stores_of_each_version_open_whole_and_export_as_they_did(self):
+        for version, count in (1, 9), (2, 6):
+            stores = sorted((SOURCE / f"test/stores/v{version}").glob("*.slim"))
+            self.assertEqual(len(stores), count)
+            for path in stores:
+                with self.subTest(path.name, version=version):
+                    self.slim("verify", path)
+                    self.assertEqual(self.read(path).manifest["version"], version)
+                    self.assertEqual(self.slim("export", path, "-o", "-", *SCALED).stdout,
+                                     path.with_suffix(".txt").read_text())
+
+    def test_the_kept_stores_have_all_that_version_2_adds(self):
+        forms, reals = set(), Block.reals
+
+        def noting_the_form(block, count):
+            forms.add(block.getvalue()[block.tell()])
+            return reals(block, count)
+
+        with mock.patch.object(Block, "reals", noting_the_form):
+            manifests = [Store(path).manifest for path in SOURCE.glob("test/stores/v2/*.slim")]
+        self.assertLessEqual({3, 4}, forms)
+        rules = [rule for manifest in manifests for rule in manifest["factors"]]
+        self.assertLessEqual({"digits", "joined", "gain"}, {key for rule in rules for key in rule})
+        self.assertEqual({False, True}, {"gain" in rule for rule in rules
+                                         if rule["kind"] == "inverse-parts"})
+        self.assertTrue(any(table["shards"][0]["count"] < manifest["vertices"]
+                            for manifest in manifests for table in manifest["tables"].values()
+                            if table["kind"] == "sparse-values"))
 
 
 if __name__ == "__main__":
