@@ -5,14 +5,11 @@
 #include "formats/writing.hpp"
 
 namespace slim {
-namespace {
 
-bool names_a_store(const fs::path& output, const ExportOptions& options) {
+bool formats::names_a_store(const fs::path& output, const ExportOptions& options) {
   const fs::path name = output.has_filename() ? output : output.parent_path();
   return options.format.empty() ? name.extension() == ".slim" : options.format == "slim";
 }
-
-}  // namespace
 
 void formats::check_export(const fs::path& output, const ExportOptions& options) {
   if (options.weight_scale && !(*options.weight_scale > 0))
@@ -41,7 +38,8 @@ void formats::check_export(const fs::path& output, const ExportOptions& options)
 void export_graph(Context& context, const Store& graph, const fs::path& output,
                   const ExportOptions& options) {
   formats::check_export(output, options);
-  if (names_a_store(output, options)) return graph.save(context, output, options.overwrite);
+  if (formats::names_a_store(output, options))
+    return graph.save(context, output, options.overwrite);
   const formats::Format& format = formats::output_format(output, options.format);
   on_leader(context, [&] {
     formats::Writing writing(context, graph, format, output, options);

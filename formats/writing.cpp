@@ -33,14 +33,15 @@ void mark_ends(const ExportBatch& batch, u64 first, Bitmap& bits) {
 fs::path id_map_path(const fs::path& file) { return without_compression(file) += ".ids.tsv"; }
 
 Writing::Writing(Context& context, Store graph, const Format& format, fs::path path,
-                 const ExportOptions& options)
+                 const ExportOptions& options, std::optional<Trial> trial)
     : context(context),
       options(options),
       graph_(std::move(graph)),
       format_(format),
       path_(std::move(path)),
+      trial_(std::move(trial)),
       scale_(options.weight_scale) {
-  files_.emplace_back(context, path_, options.overwrite);
+  files_.emplace_back(context, path_, options.overwrite, trial_ && trial_->dry);
 }
 
 bool Writing::has_place() const { return path_ != "-" && !is_stream(path_); }
@@ -50,10 +51,11 @@ OutputStream& Writing::open_beside(const fs::path& path) {
     fail("writing {} would change the input {}; choose another output", path_.string(),
          path.string());
   }
-  return files_.emplace_back(context, path, options.overwrite);
+  return files_.emplace_back(context, path, options.overwrite, trial_ && trial_->dry);
 }
 
 void Writing::notice(const std::string& text) {
+  if (trial_) return held_notices_.push_back(text);
   slim::notice(context, (path_ == "-" ? "standard output" : path_.string()) + ": " + text);
 }
 
@@ -182,6 +184,7 @@ void Writing::stream(const ExportAction& render, const ExportAction& write, bool
   ExportPlan plan = plan_;
   plan.transposed = transposed;
   const auto adjust = [&](ExportBatch& batch) {
+    if (trial_ && trial_->thin) trial_->thin(batch);
     if (!capacity_.isolated_vertices) mark_ends(batch, 0, has_edge_);
     if (!weighted()) batch.weights.clear();
     if (two_sides_) std::ranges::transform(batch.names, batch.names.begin(), without_side);
@@ -229,6 +232,15 @@ u64 Writing::count_isolated() {
   return isolated;
 }
 
+u64 Writing::close() {
+  u64 bytes = 0;
+  for (OutputStream& file : files_) {
+    file.close();
+    bytes += file.size();
+  }
+  return bytes;
+}
+
 void Writing::commit() {
   if (options.require_factors && info().reweighted && !applies_factors(info(), plan_.weights)) {
     fail(
@@ -237,7 +249,9 @@ void Writing::commit() {
         "balanced:weights=no",
         path_.string());
   }
-  for (OutputStream& file : files_) file.close();
+  close();
+  trial_.reset();
+  for (const std::string& text : held_notices_) notice(text);
   if (const u64 isolated = capacity_.isolated_vertices ? 0 : count_isolated(); isolated > 0) {
     notice(fmt::format("the {} format cannot hold isolated vertices, so {} are left out",
                        format_.name, format_count(isolated)));

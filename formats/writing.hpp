@@ -27,10 +27,16 @@ using ExportAction = std::function<void(ExportBatch&)>;
 /// Where the map from a renumbered file's numbers to the ids goes.
 fs::path id_map_path(const fs::path& file);
 
+/// An export that is measured, and may never be published. Its notices wait for `commit`.
+struct Trial {
+  bool dry = false;     ///< Nothing is written.
+  ExportAction thin{};  ///< May take edges out of each batch, before the format sees it.
+};
+
 class Writing {
  public:
   Writing(Context& context, Store graph, const Format& format, fs::path path,
-          const ExportOptions& options);
+          const ExportOptions& options, std::optional<Trial> trial = {});
 
   /// Comes first. Gives notice of what the format loses, and writes the id map if one is needed.
   void prepare(const Capacity& capacity);
@@ -70,6 +76,8 @@ class Writing {
   OutputStream& open_beside(const fs::path& path);
   void notice(const std::string& text);
 
+  /// Ends the files, and returns the bytes of all of them.
+  u64 close();
   /// Publishes all the files, the output itself last.
   void commit();
 
@@ -86,6 +94,8 @@ class Writing {
   fs::path path_;
   Capacity capacity_;
   ExportPlan plan_;
+  std::optional<Trial> trial_;
+  std::vector<std::string> held_notices_;
   std::optional<double> scale_;
   std::list<OutputStream> files_;
   Bitmap has_edge_;  ///< For as many of the first vertices as it has room for.
@@ -93,6 +103,8 @@ class Writing {
   double greatest_weight_ = 0;
   bool two_sides_ = false;
 };
+
+bool names_a_store(const fs::path& output, const ExportOptions& options);
 
 /// Throws a usage error if the output's name and the options do not go together.
 void check_export(const fs::path& output, const ExportOptions& options);

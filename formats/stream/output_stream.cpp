@@ -6,12 +6,15 @@
 
 namespace slim::formats {
 
-OutputStream::OutputStream(Context& context, const fs::path& path, bool overwrite)
-    : output_(path == "-" ? nullptr : open_output(context, path, overwrite)),
-      file_(output_ ? output_->create_file() : File::standard_output()),
+OutputStream::OutputStream(Context& context, const fs::path& path, bool overwrite, bool dry)
+    : output_(dry || path == "-" ? nullptr : open_output(context, path, overwrite)),
+      file_(dry       ? File()
+            : output_ ? output_->create_file()
+                      : File::standard_output()),
       memory_(context, compressor_bytes(compression_by_name(path)), "compressing the output"),
       compressor_(make_compressor(compression_by_name(path),
-                                  [this](std::string_view bytes) { to_file(bytes); })) {}
+                                  [this](std::string_view bytes) { to_file(bytes); })),
+      dry_(dry) {}
 
 void OutputStream::put_number(u64 number) {
   std::array<char, kNumberRoom> text;
@@ -31,6 +34,8 @@ void OutputStream::write_through(std::string_view bytes) {
 }
 
 void OutputStream::to_file(std::string_view bytes) {
+  size_ += bytes.size();
+  if (dry_) return;
   file_.write(bytes.data(), bytes.size());
   unsynced_ += bytes.size();
   if (!output_ || unsynced_ < 8 * kMiB) return;

@@ -9,8 +9,8 @@ namespace slim::formats {
 
 class OutputStream {
  public:
-  /// "-" is standard output.
-  OutputStream(Context& context, const fs::path& path, bool overwrite);
+  /// "-" is standard output. A `dry` stream touches no file, and only counts its bytes.
+  OutputStream(Context& context, const fs::path& path, bool overwrite, bool dry = false);
 
   void write(std::string_view bytes) {
     if (held_.size() + bytes.size() > kHeldBytes) return write_through(bytes);
@@ -27,6 +27,8 @@ class OutputStream {
   /// Writes the last bytes. Nothing appears at the path before `commit`.
   void close();
   void commit();
+  /// What has gone out so far, after compression.
+  [[nodiscard]] u64 size() const { return size_; }
 
  private:
   static constexpr size_t kHeldBytes = 32 * kKiB;
@@ -40,6 +42,8 @@ class OutputStream {
   std::unique_ptr<Compressor> compressor_;
   std::string held_;
   u64 unsynced_ = 0;
+  u64 size_ = 0;
+  bool dry_;
 };
 
 }  // namespace slim::formats
