@@ -2,6 +2,7 @@
 
 #include "base/fail.hpp"
 #include "cluster/cluster.hpp"
+#include "formats/group_map.hpp"
 #include "formats/writing.hpp"
 
 namespace slim {
@@ -42,9 +43,11 @@ void export_graph(Context& context, const Store& graph, const fs::path& output,
     return graph.save(context, output, options.overwrite);
   const formats::Format& format = formats::output_format(output, options.format);
   on_leader(context, [&] {
-    formats::Writing writing(context, graph, format, output, options);
-    format.write(writing);
-    writing.commit();
+    formats::with_group_map(context, graph, output, options, [&] {
+      formats::Writing writing(context, graph, format, output, options);
+      format.write(writing);
+      writing.commit();
+    });
   });
 }
 

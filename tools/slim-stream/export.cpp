@@ -68,7 +68,8 @@ Action declare_export(Options& options) {
                    arguments->output);
   options.flag("--summary", "Write a summary's supervertices, superedges and corrections",
                arguments->summary);
-  options.flag("--mapping", "Write each id with the vertex that collapse has made it part of",
+  options.flag("--mapping",
+               "Write each id with the vertex that coarsen or collapse has made it part of",
                arguments->mapping);
   options.exclusive("--summary", "--mapping");
   declare_export_options(options, arguments->out);
