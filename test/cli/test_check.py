@@ -99,6 +99,11 @@ class Check(harness.Case):
         self.assertIn("degrees.kl",
                       self.slim("check", "graph.txt", self.compress("uniform:keep=0.5")).stdout)
 
+    def test_a_check_in_which_nothing_ran_has_not_passed(self):
+        self.write("signed.csv", "source,target,length\n1,2,-3\n")
+        done = self.slim("check", "signed.csv", "signed.csv", "--for", "distances", code=1)
+        self.assertRegex(done.stdout, r"(?s)^Failed: no algorithm could run.*Skipped\n  sssp")
+
     def test_the_speed_up_of_a_round_is_apart_from_their_number(self):
         report = self.json("check", "graph.txt", self.compress("balanced:keep=0.3"))
         found = report["results"]["pagerank"]

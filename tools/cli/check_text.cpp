@@ -45,8 +45,9 @@ std::string short_table(const CheckResult& result) {
       shows_counts |= blind;
     }
   }
+  if (rows.size() == 1) return {};
   const bool estimates = std::ranges::any_of(rows, [](auto& row) { return row[4][0] == '~'; });
-  return format_table(rows, 2) + (estimates ? "~ is from a sample or a heuristic. " : "") +
+  return "\n" + format_table(rows, 2) + (estimates ? "~ is from a sample or a heuristic. " : "") +
          "--all-metrics shows more.\n" + degrees_note(shows_counts);
 }
 
@@ -115,7 +116,7 @@ std::string long_table(const CheckResult& result) {
     inexact.push_back(
         {comparison.algorithm, std::string(to_string(comparison.exactness)), comparison.method});
   }
-  return format_table(rows, 3) + degrees_note(shows_counts) +
+  return "\n" + format_table(rows, 3) + degrees_note(shows_counts) +
          section("Not exact (~)", listed(inexact));
 }
 
@@ -158,7 +159,7 @@ std::string check_text(const CheckResult& result, bool all_metrics) {
         {std::string(to_string(kind)) + (bound != 0 ? " " + format_number(bound) : ""),
          std::string(to_string(tested.verdict)), tested.detail});
   }
-  return text + "\n" + (all_metrics ? long_table(result) : short_table(result)) +
+  return text + (all_metrics ? long_table(result) : short_table(result)) +
          section("Skipped", listed(skipped)) + section("Guarantees", listed(guarantees)) +
          section("Requirements", requirements_text(result));
 }

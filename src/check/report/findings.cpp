@@ -87,6 +87,8 @@ std::string plain_verdict(const CheckResult& result) {
   if (!std::ranges::all_of(result.requirements, &RequirementResult::met))
     return "Failed: a requirement is not met.";
   if (!result.passed()) return "Failed: a guarantee is broken.";
+  if (std::ranges::none_of(result.comparisons, &std::string::empty, &Comparison::skipped))
+    return "Failed: no algorithm could run.";
   const bool untested = std::ranges::count(result.guarantees, GuaranteeResult::Verdict::untested,
                                            &GuaranteeResult::verdict) > 0;
   std::vector<std::string> claims;
