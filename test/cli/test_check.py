@@ -100,7 +100,7 @@ class Check(harness.Case):
                       self.slim("check", "graph.txt", self.compress("uniform:keep=0.5")).stdout)
 
     def test_a_check_in_which_nothing_ran_has_not_passed(self):
-        self.write("signed.csv", "source,target,length\n1,2,-3\n")
+        self.write("signed.csv", "source,target,weight\n1,2,-3\n")
         done = self.slim("check", "signed.csv", "signed.csv", "--for", "distances", code=1)
         self.assertRegex(done.stdout, r"(?s)^Failed: no algorithm could run.*Skipped\n  sssp")
 

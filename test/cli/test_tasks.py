@@ -139,6 +139,33 @@ class Tasks(harness.Case):
                 np.testing.assert_array_equal(correct[~known], right[~known])
                 self.assertAlmostEqual(found[key], right[~known].mean())
 
+    def test_a_coarsened_graph_counts_as_if_the_members_of_a_group_were_alike(self):
+        for directed in False, True:
+            a, _ = self.make(directed)
+            self.slim("compress", "g.slim", "-o", "half.slim", "-f", "--scheme=coarsen:keep=0.3")
+            mapping = self.slim("export", "half.slim", "--mapping", "-o", "-").stdout
+            group = np.loadtxt(mapping.splitlines())[:, 1]
+            mean = (group[:, None] == group) / np.sum(group[:, None] == group, 1)
+            b = scipy.sparse.csr_matrix(mean @ a @ mean)
+
+            some = strengths(a) > 0
+            self.assertAlmostEqual(self.metrics("strengths")["mean_error"],
+                                   np.abs(strengths(b)[some] / strengths(a)[some] - 1).mean())
+            p, q = (walk(m, np.full(SIZE, 1 / SIZE)) for m in (a, b))
+            self.assertAlmostEqual(self.metrics("pagerank")["kl"], p @ np.log2(p / q), 4)
+            distance = np.abs(walk(a, np.eye(SIZE)[7]) - walk(b, mean[7])).sum() / 2
+            self.assertAlmostEqual(self.metrics("ppr", "--source=7")["distance"], distance, 3)
+            features = self.columns("propagation", "g.slim", "--column", "input")
+            x, y = convolved(a, features), convolved(b, mean @ features)
+            self.assertAlmostEqual(self.metrics("propagation")["error"],
+                                   np.linalg.norm(x - y) / np.linalg.norm(x))
+            known = np.isnan(self.columns("labels", "g.slim", "--labels=labels.txt")[:, 0])
+            guesses = classified(b + b.T if directed else b, self.labels, known, mean)
+            self.assertAlmostEqual(self.metrics("labels", "--labels=labels.txt")["compressed"],
+                                   np.mean((guesses == self.labels)[~known]))
+            self.assertAlmostEqual(self.metrics("communities")["modularity_compressed"],
+                                   self.json("run", "communities", "half.slim")["modularity"])
+
     def test_label_files(self):
         self.make()
         expected = self.json("run", "labels", "g.slim", "--labels", "labels.txt")["value"]
@@ -168,6 +195,21 @@ class Tasks(harness.Case):
         found = self.json("sweep", "g.slim", "--for=learning", "--labels=labels.txt", "--keep=0.5")
         self.assertEqual(set(found["points"][0]["results"]), {"propagation", "labels"})
         self.assertIn("ranking", self.slim("check", "a", "b", "--for", "fun", code=2).stderr)
+
+    def test_a_task_picks_its_scheme(self):
+        self.make()
+        for task in "ranking", "communities", "learning", "distances", "cuts":
+            options = "compress", "g.slim", "--keep-edges=1500", "-f", "-o"
+            made = self.json(*options, "task.slim", "--for", task)
+            self.assertEqual((made["task"], made["after"]["edges"]), (task, 1500))
+            self.slim("compress", "g.slim", "--scheme", made["scheme"], "-f", "-o", "named.slim")
+            self.assertEqual(self.store_bytes("task.slim"), self.store_bytes("named.slim"))
+            self.assertEqual(self.metrics("components", small="task.slim")["ratio"], 1)
+            swept = self.json("sweep", "g.slim", "--for", task, "--keep=0.5", "--samples=1")
+            self.assertTrue(made["scheme"].startswith(swept["points"][0]["scheme"]))
+        self.assertIn(made["scheme"], self.slim(*options, "task.slim", "--for", task).stdout)
+        for wrong in [], ["--scheme=uniform:keep=0.5"]:
+            self.slim("compress", "g.slim", "-o", "o.slim", "--for=cuts", *wrong, code=2)
 
     def test_negative_strengths_are_mentioned(self):
         self.write("signed.csv", "source,target,weight\n1,2,-3\n2,3,1\n1,3,2\n")

@@ -11,6 +11,7 @@
 #include "cli/sweep_text.hpp"
 #include "cluster/cluster.hpp"
 #include "schemes/scheme_table.hpp"
+#include "slim/task_schemes.hpp"
 #include "store/publish/journal.hpp"
 
 namespace slim::cli {
@@ -20,6 +21,7 @@ struct CompressArguments {
   std::vector<std::string> inputs;
   std::string output;
   std::vector<std::string> specs;
+  std::optional<Task> task;
   std::string size;  ///< As a parameter of a scheme: "keep=0.3" or "edges=1000".
   CheckOptions check;
   std::function<std::vector<std::string>()> algorithm_options;  ///< Those that were given.
@@ -31,11 +33,12 @@ std::vector<std::string> specs_of(const CompressArguments& arguments) {
   std::vector<std::string> specs = arguments.specs;
   if (specs.empty()) {
     if (arguments.size.empty() && arguments.check.requirements.empty()) {
+      if (arguments.task) fail_usage("--for needs a size, as in --keep 30%, or a --require");
       fail_usage(
           "say how to compress, as in --keep 30%, --scheme spectral:keep=0.5 or --require "
           "'ppr.distance<0.2'");
     }
-    specs.emplace_back("balanced");
+    specs.push_back(arguments.task ? scheme_for(*arguments.task) : "balanced");
   }
   if (!arguments.size.empty()) {
     specs.back() += (specs.back().find(':') == std::string::npos ? ':' : ',') + arguments.size;
@@ -86,6 +89,11 @@ int run_compress(Session& session, CompressArguments& arguments) {
   const StoreInfo before = graph.info();
   std::string text;
   Json json{{"before", info_json(before)}};
+  if (arguments.task) {
+    text = fmt::format("for {}: --scheme {}\n", to_string(*arguments.task), specs[0]);
+    json["task"] = to_string(*arguments.task);
+    json["scheme"] = specs[0];
+  }
   if (search) {
     const SweepResult found = sweep(context, graph, *search);
     const SweepPoint& point = found.points[found.chosen.value()];
@@ -131,6 +139,9 @@ Action declare_compress(Options& options) {
                    arguments->output);
   options.repeated("--scheme", "SPEC", "name:key=value,...; several run in order (see 'schemes')",
                    arguments->specs);
+  options.option("--for", "TASK", "Pick the best scheme for one of: " + join(task_names(), ", "),
+                 [arguments](const std::string& name) { arguments->task = task_named(name); });
+  options.exclusive("--for", "--scheme");
   options.option(
       "--keep", "F", "The share of edges that the last scheme keeps; alone it means balanced",
       [arguments](const std::string& share) {

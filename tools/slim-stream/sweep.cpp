@@ -11,6 +11,7 @@
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
 #include "cli/sweep_text.hpp"
+#include "slim/task_schemes.hpp"
 #include "system/machine.hpp"
 
 namespace slim::cli {
@@ -133,6 +134,8 @@ Json sweep_json(const SweepResult& result, const std::string& command) {
 }
 
 int run_sweep(Session& session, SweepArguments& arguments) {
+  if (const auto task = arguments.sweep.check.task)
+    arguments.sweep.schemes.insert(arguments.sweep.schemes.begin(), scheme_for(*task));
   if (!arguments.schemes.empty()) arguments.sweep.schemes = arguments.schemes;
   validate_sweep(arguments.sweep);
   if (!arguments.output.empty() && arguments.sweep.check.requirements.empty()) {
