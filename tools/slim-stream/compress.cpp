@@ -6,10 +6,13 @@
 #include "check/metrics/comparison.hpp"
 #include "check/sweep/sweep.hpp"
 #include "cli/check_output.hpp"
+#include "cli/compress_report.hpp"
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
 #include "cli/sweep_text.hpp"
 #include "cluster/cluster.hpp"
+#include "formats/size/compress_to_size.hpp"
+#include "formats/size/output_meter.hpp"
 #include "schemes/scheme_table.hpp"
 #include "slim/task_schemes.hpp"
 #include "store/publish/journal.hpp"
@@ -23,6 +26,7 @@ struct CompressArguments {
   std::vector<std::string> specs;
   std::optional<Task> task;
   std::string size;  ///< As a parameter of a scheme: "keep=0.3" or "edges=1000".
+  std::optional<SizeLimit> limit;
   CheckOptions check;
   std::function<std::vector<std::string>()> algorithm_options;  ///< Those that were given.
   ImportOptions import;
@@ -32,11 +36,11 @@ struct CompressArguments {
 std::vector<std::string> specs_of(const CompressArguments& arguments) {
   std::vector<std::string> specs = arguments.specs;
   if (specs.empty()) {
-    if (arguments.size.empty() && arguments.check.requirements.empty()) {
+    if (arguments.size.empty() && !arguments.limit && arguments.check.requirements.empty()) {
       if (arguments.task) fail_usage("--for needs a size, as in --keep 30%, or a --require");
       fail_usage(
-          "say how to compress, as in --keep 30%, --scheme spectral:keep=0.5 or --require "
-          "'ppr.distance<0.2'");
+          "say how to compress, as in --keep 30%, --size 2G, --scheme spectral:keep=0.5 or "
+          "--require 'ppr.distance<0.2'");
     }
     specs.push_back(arguments.task ? scheme_for(*arguments.task) : "balanced");
   }
@@ -70,25 +74,22 @@ Store apply_chain(Context& context, Store graph, const std::vector<Scheme>& sche
   return graph;
 }
 
-std::vector<std::string> change(const std::string& label, u64 before, u64 after,
-                                std::string (*format)(u64)) {
-  const double share = before == 0 ? 1 : static_cast<double>(after) / static_cast<double>(before);
-  return {label, format(before), format(after), fmt::format("{:.1f}%", 100 * share)};
-}
-
 int run_compress(Session& session, CompressArguments& arguments) {
   const std::optional<SweepOptions> search = search_of(session, arguments);
   const std::vector<std::string> specs = specs_of(arguments);
-  const auto schemes =
-      search ? std::vector<Scheme>() : std::vector<Scheme>(specs.begin(), specs.end());
+  const auto schemes = search            ? std::vector<Scheme>()
+                       : arguments.limit ? formats::chain_with_open_size(specs)
+                                         : std::vector<Scheme>(specs.begin(), specs.end());
   check_output(arguments.output, arguments.out);
+  arguments.out.overwrite = session.force();
   if (session.mpi()) std::ranges::for_each(schemes, refuse_unless_distributed);
   Context& context = session.start(arguments.inputs, {arguments.output});
   Store graph =
       load_graph(context, {arguments.inputs.begin(), arguments.inputs.end()}, arguments.import);
-  const StoreInfo before = graph.info();
+  const StoreParts before(graph);
+  u64 bytes = 0;
   std::string text;
-  Json json{{"before", info_json(before)}};
+  Json json{{"before", info_json(before.info)}};
   if (arguments.task) {
     text = fmt::format("for {}: --scheme {}\n", to_string(*arguments.task), specs[0]);
     json["task"] = to_string(*arguments.task);
@@ -107,28 +108,21 @@ int run_compress(Session& session, CompressArguments& arguments) {
     }
     graph = *found.graph;
     arguments.out.require_factors = depend_on_factors(search->check.requirements);
+  } else if (arguments.limit) {
+    const SizedGraph sized =
+        compress_to_size(context, graph, *arguments.limit, specs, arguments.output, arguments.out);
+    report_size(sized, text, json);
+    graph = sized.graph;
+    bytes = sized.bytes;
   } else {
     graph = apply_chain(context, std::move(graph), schemes);
   }
-  arguments.out.overwrite = session.force();
-  export_graph(context, graph, arguments.output, arguments.out);
-
-  const StoreInfo& after = graph.info();
-  if (after.bytes > before.bytes && after.reweighted && !before.reweighted) {
-    notice(context,
-           "on a graph this sparse the factors take more bytes than the lost edges did; "
-           "--scheme balanced:weights=no stores none");
-  }
-  text += format_table({{"", "before", "after", "kept"},
-                        change("vertices", before.vertices, after.vertices, format_count),
-                        change("edges", before.edges, after.edges, format_count),
-                        change("bytes as a store", before.bytes, after.bytes, format_bytes)},
-                       1);
-  if (std::error_code error; fs::is_regular_file(arguments.output, error)) {
-    text += fmt::format("{} is a graph file of {}; a name that ends in .slim gives the store\n",
-                        arguments.output, format_bytes(fs::file_size(arguments.output)));
-  }
-  json["after"] = info_json(after);
+  if (!arguments.limit)
+    bytes = formats::export_and_count(context, graph, arguments.output, arguments.out);
+  report_compressed(
+      context,
+      {arguments.inputs, before, StoreParts(graph), arguments.output, arguments.out, bytes}, text,
+      json);
   return session.summary(text, json);
 }
 
@@ -152,11 +146,16 @@ Action declare_compress(Options& options) {
       });
   options.option("--keep-edges", "N", "As --keep, but a number of edges",
                  [arguments](const std::string& count) { arguments->size = "edges=" + count; });
+  options.option("--size", "SIZE",
+                 "The most edges that fit: 2G, or 40% of the whole graph in OUT's format",
+                 [arguments](const std::string& size) { arguments->limit.emplace(size); });
   options.exclusive("--keep", "--keep-edges");
   options.repeated(
       "--require", "BOUND",
       "Without a size: the smallest graph within it, as in 'ppr.distance<0.2'",
       [arguments](const std::string& text) { arguments->check.requirements.emplace_back(text); });
+  for (const char* other : {"--keep", "--keep-edges", "--require"})
+    options.exclusive("--size", other);
   options.group("Options for --require");
   arguments->algorithm_options = options.recorded(
       [&] { declare_algorithm_options(options, arguments->check.algorithm_options); });

@@ -1,0 +1,33 @@
+"""compress --size against one run that is told the number of edges."""
+import json
+from collections.abc import Iterator
+
+from results import Result
+from speed_jobs import Job, as_baseline
+from workbench import Bench, answer, expect
+
+MIB = 2**20
+
+
+def fit_size(bench: Bench) -> Iterator[Result]:
+    """Each limit is 40% of the whole graph in the output's format, given in bytes and as such."""
+    graph = bench.large
+    for suffix in ".slim", ".tsv", ".tsv.gz":
+        output = bench.out / f"sized{suffix}"
+
+        def timed(name: str, *size: object) -> Result:
+            return bench.time(name, graph.name, 256, "compress", graph.store, "-o", output, *size)
+
+        by_share = timed(f"--size 40% {suffix}", "--size", "40%")
+        limit = int(answer(by_share, "size_limit_bytes"))
+        by_bytes = timed(f"--size {limit / MIB:.0f}M {suffix}", "--size", limit)
+        assert by_bytes.run
+        one_run = timed("one run", "--scheme", json.loads(by_bytes.run.output)["scheme"])
+        for result in by_bytes, by_share:
+            filled = answer(result, "output_bytes") / limit
+            result.notes = [f"fills {filled:.1%}", f"runs: {answer(result, 'size_runs'):.0f}"]
+            result = expect(result, 0.95 <= filled <= 1, "it is not within 5% under the limit")
+            yield bench.judge(result, as_baseline("one run", one_run), 1 / 3)
+
+
+JOBS: dict[str, Job] = {"size": fit_size}
