@@ -57,6 +57,8 @@ Store run_edge_stage(Traversal& edges, const Stage& stage, std::vector<Use> uses
 Store keep_best_edges(Traversal& edges, const Stage& stage, const Quota& quota,
                       std::vector<Use> uses, EdgeLoop loop);
 std::uint64_t connect_edges(Traversal& edges, EdgeItems& marks, PassPlan plan);
+std::uint64_t mark_best_edges(Traversal& edges, EdgeItems& marks, std::uint8_t mark,
+                              std::uint64_t count, PassPlan plan);
 EdgeArray<Positions> find_positions(Traversal& edges, PassPlan plan, Counting counting);
 
 }  // namespace detail
@@ -136,6 +138,18 @@ class EdgePasses {
     return detail::connect_edges(
         *edges_, marks.data(),
         {pass, {arrays.use...}, detail::reading_loop<double, Arrays...>(score)});
+  }
+
+  /// Sets the marks of the `count` edges of the highest `score`, a `float`, to `mark`, and returns
+  /// how many it set. Only scores above 0 count. Those edges are sorted, so they should be few.
+  template <typename Score, typename... Arrays>
+  [[nodiscard]] std::uint64_t mark_best(const Pass& pass, const EdgeArray<std::uint8_t>& marks,
+                                        std::uint8_t mark, std::uint64_t count, const Score& score,
+                                        Arrays... arrays) const {
+    static_assert(((Arrays::to == detail::Use::To::read) && ...));
+    return detail::mark_best_edges(
+        *edges_, marks.data(), mark, count,
+        {pass, {arrays.use...}, detail::reading_loop<float, Arrays...>(score)});
   }
 
   /// Each vertex lines its edges up by `order(const Edge&, ...)`, a `std::uint64_t`: the lowest

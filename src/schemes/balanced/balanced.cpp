@@ -1,4 +1,8 @@
-// Balanced sampling.
+// Balanced sampling: edges that are a large part of one of their ends stay, the others are sampled
+// and reweighted, and the sample is steered so that every vertex keeps its strength (steering.hpp).
+// Bridges then restore the components, the last few edges make up the exact size, and where that
+// leaves vertices far off, a factor for each mends them (fitting.hpp). With `weights=no` there are
+// no factors, and the sample itself is in proportion. docs/balanced.md has more.
 #include <algorithm>
 
 #include "kernels/edge/size_errors.hpp"
@@ -12,15 +16,37 @@ namespace slim {
 namespace balanced {
 namespace {
 
-/// Draws until the sample is within a small part of `aim`, and returns its size.
-u64 draw_near(Steering& steering, double aim, double tolerance) {
+enum class Components {
+  ignored,
+  by_forest,   ///< A forest has been forced, so a draw that is too large can be cut back.
+  by_bridges,  ///< Bridges come on top of the draw, and must still fit.
+};
+
+/// Draws until the sample is close to `size`. False if the bridges still do not fit.
+bool draw_sample(Steering& steering, u64 size, Components components) {
   constexpr int kMostDraws = 4;
-  double asked = aim;
+  const auto wanted = static_cast<double>(size);
+  const double noise = std::sqrt(wanted) / 4;
+  const double margin = components == Components::by_bridges ? 0.0005 * wanted + noise : 0;
+  double aim = wanted - margin;
   for (int draws = 1;; ++draws) {
-    const u64 size = steering.draw(asked);
-    const double miss = aim - static_cast<double>(size);
-    if (std::abs(miss) <= tolerance || draws == kMostDraws) return size;
-    asked += miss;
+    u64 drawn = steering.draw(aim);
+    const bool last = draws == kMostDraws;
+    // Each edge that is added or dropped afterwards puts its ends off, so the sample must be the
+    // closer the smaller its errors are.
+    const double tolerance =
+        std::clamp(0.05 * std::sqrt(steering.mean_square_error()), 0.001, 0.02);
+    const bool close =
+        std::abs(wanted - margin - static_cast<double>(drawn)) <= tolerance * wanted + noise;
+    if (components != Components::by_bridges && (close || last)) return true;
+    if (components == Components::by_bridges && drawn <= size && (close || draws > 2)) {
+      drawn += steering.force_bridges();
+      if (drawn <= size) return true;
+    }
+    if (last) return false;
+    // A forced forest makes the size twice as sensitive, and a smaller draw needs more bridges.
+    const double miss = wanted - margin - static_cast<double>(drawn);
+    aim += miss * (components == Components::by_forest ? 0.6 : miss < 0 ? 1.4 : 1);
   }
 }
 
@@ -40,34 +66,23 @@ Store run(Context& context, const Store& input, const Arguments& arguments) {
   const EdgePasses sample = edges.sample();  // Comes with the degrees.
   const Flows flows(edges);
   auto steering = Steering::of(edges, flows, size, factors);
-  const auto wanted = static_cast<double>(size);
-  const double tolerance = 0.002 * wanted + std::sqrt(wanted);
-  Quota quota{size};
-  if (!connected) {
-    draw_near(*steering, wanted, tolerance);
-  } else if (info.weights == WeightKind::lengths ||
-             wanted < 2 * static_cast<double>(flows.active_vertices) || (!factors && 1 > 0)) {
-    const u64 forest = steering->force_forest();
+  const Components components = !connected                            ? Components::ignored
+                                : info.weights == WeightKind::lengths ? Components::by_forest
+                                                                      : Components::by_bridges;
+  if (components == Components::by_forest) {
+    const u64 forest = steering->force_shortest_forest();
     if (forest > size) fail_below_forest(size, forest, info.edges);
-    draw_near(*steering, wanted, tolerance);
-  } else {
-    double aim = wanted - 1 * tolerance;
-    for (int tries = 0; tries < 1; ++tries) {
-      const u64 drawn = draw_near(*steering, aim, tolerance);
-      const u64 bridges = steering->force_bridges();
-      quota.connected = drawn + bridges > size;
-      if (!quota.connected) break;
-      aim -= 2 * static_cast<double>(drawn + bridges - size);
-    }
   }
-  if (connected && !quota.connected) stage.guarantees = {{Guarantee::Kind::components}};
+  const bool find_forest = !draw_sample(*steering, size, components);
+  if (connected && !find_forest) stage.guarantees = {{Guarantee::Kind::components}};
   stage.facts = {{"threshold", steering->threshold()}};
-  if (!factors) return steering->settle(stage, quota);
+  if (!factors) return steering->settle(stage, find_forest);
 
   stage.factors = {steering->factor()};
-  stage.factor_digits = int(2);
-  const bool fits = steering->mean_square_error() > 0;
-  Store kept = steering->settle(stage, quota);
+  stage.factor_digits = 2;
+  // The draw's own errors tell nothing of the rounding of strengths and gains into classes.
+  const bool fits = info.directed || has_strengths(info) || steering->mean_square_error() > 0.0003;
+  Store kept = steering->settle(stage, find_forest);
   steering.reset();
   return fits ? with_factor(context, input, kept, stage, fit_scales(context, kept, flows)) : kept;
 }

@@ -14,15 +14,19 @@ float bounded(double value) {
 }  // namespace
 
 float in_steps(double value, unsigned steps) {
-  // 2 to the power i / 16.
-  static constexpr std::array<float, 17> kRoots{
-      1.F,     1.0443F, 1.0905F, 1.1388F, 1.1892F, 1.2419F, 1.2968F, 1.3543F, 1.4142F,
-      1.4768F, 1.5422F, 1.6105F, 1.6818F, 1.7563F, 1.834F,  1.9152F, 2.F};
+  // 2 to the power i / 64, as products, which are the same on every machine.
+  static constexpr auto kRoots = [] {
+    std::array<float, 65> roots{};
+    double root = 1;
+    for (size_t i = 0; i < 64; ++i, root *= 1.0108892860517005) roots[i] = static_cast<float>(root);
+    roots[64] = 2;
+    return roots;
+  }();
   if (value == 0) return 0;
   const float octave = std::bit_cast<float>(std::bit_cast<u32>(bounded(value)) & 0xff800000U);
-  const size_t stride = 16 / steps;
+  const size_t stride = 64 / steps;
   size_t step = 0;
-  for (size_t border = stride / 2; border < 16; border += stride)
+  for (size_t border = stride / 2; border < 64; border += stride)
     step += value > octave * kRoots[border] ? stride : 0;
   return octave * kRoots[step];
 }

@@ -13,8 +13,8 @@
 
 namespace slim::balanced {
 
-/// The nearest of `steps` values in each octave, which must be 1, 2, 4 or 8; and 0 for 0. They are
-/// evenly spread on a logarithmic scale, so a table of them takes a few bits a vertex.
+/// The nearest of `steps` values in each octave, which must be a power of 2 up to 32; and 0 for 0.
+/// They are evenly spread on a logarithmic scale, so a table of them takes a few bits a vertex.
 float in_steps(double value, unsigned steps);
 
 /// What passes through each vertex.

@@ -13,13 +13,6 @@
 
 namespace slim::balanced {
 
-/// What has become of an edge.
-enum Choice : u8 {
-  kDropped,
-  kForced,  ///< It stays for the sake of the components; `EdgePasses::connect` sets this.
-  kDrawn,
-};
-
 class Steering {
  public:
   /// With `factors`, an edge's chance grows with its parts of its two ends. Without, the chances
@@ -28,17 +21,18 @@ class Steering {
                                       bool factors);
   virtual ~Steering() = default;
 
-  /// Forces a spanning forest, in which the edges are about as likely as their chances make them,
-  /// or the shortest one if the graph has lengths. Returns its size.
-  virtual u64 force_forest() = 0;
+  /// Forces the spanning forest of least length, and returns its size.
+  virtual u64 force_shortest_forest() = 0;
   /// Draws about `size` edges, the forced ones among them, and returns how many it drew.
   virtual u64 draw(double size) = 0;
   /// Forces edges until the components are the graph's, and returns how many.
   virtual u64 force_bridges() = 0;
-  /// Writes exactly `quota.edges`, by adding or dropping those whose ends are furthest off.
-  virtual Store settle(const Stage& stage, const Quota& quota) = 0;
+  /// Writes exactly the size, by adding or dropping the edges whose ends are furthest off. With
+  /// `find_forest` it also keeps the components, at the cost of a sort.
+  virtual Store settle(Stage stage, bool find_forest) = 0;
 
-  /// The last draw's 1 / q, and what scales its chances.
+  /// The last draw's 1 / q, and what scales its chances, both allowing for the edges that `settle`
+  /// adds.
   [[nodiscard]] virtual Factor factor() const = 0;
   [[nodiscard]] virtual double threshold() const = 0;
   /// The mean square of the last draw's errors, relative to each vertex's total.

@@ -71,7 +71,7 @@ void Traversal::run(PassPlan plan, const PassOptions& options) {
   check_uses(plan.uses, graph.info());
   const auto changes = [](const Use& use) { return use.to == Use::To::update; };
   const bool shared = !options.on_each_rank && std::ranges::none_of(plan.uses, changes);
-  bool blocks = (options.blocks_if_possible || !tiles_pay(plan)) &&
+  bool blocks = !options.tiles && (options.blocks_if_possible || !tiles_pay(plan)) &&
                 BlockPass::cost(plan, rules_for(plan)) <= budget_of(context).array_room();
   // The two ways deal the edges out differently, and the ranks' budgets may differ.
   if (shared) blocks = min_across(context, u64{blocks}) == 1;
@@ -161,7 +161,8 @@ detail::EdgeItems& Traversal::tiled_copy(std::optional<detail::EdgeItems>& kept,
     return false;
   };
   return kept.emplace(run_for_results({{"arranging weights by tile", true}, {}, copy},
-                                      sizeof(double), {.blocks_if_possible = true, .own_factors = true}, true));
+                                      sizeof(double),
+                                      {.blocks_if_possible = true, .own_factors = true}, true));
 }
 
 detail::EdgeItems Traversal::apply_rules(const Rules& by, bool as_strengths) {

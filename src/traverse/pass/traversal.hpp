@@ -14,6 +14,7 @@ struct PassOptions {
   bool on_each_rank = false;
   /// Tiles are used only if the arrays do not fit.
   bool blocks_if_possible = false;
+  bool tiles = false;        ///< Tiles are used in any case.
   bool own_factors = false;  ///< Fills in `EdgeColumns::own_factors`.
   u64 stride = 1;            ///< Visits only every so many blocks.
 };
