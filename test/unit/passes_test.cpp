@@ -242,6 +242,37 @@ TEST_CASE("positions are each edge's places in its ends' sorted lists") {
   CHECK(found == graph);
 }
 
+TEST_CASE("marking the best edges agrees with a sort, and passes over those without a score") {
+  Job job(any_room());
+  const PlainGraph graph = random_graph(6, 400, 3000, true);
+  const EdgePasses edges(job, to_store(job, graph));
+  const VertexArray<u64> values = numbered(job, graph.vertices);
+  const auto score_of = [](u64 a, u64 b) { return static_cast<float>((a + b) % 50) - 30; };
+  std::vector<float> scores;
+  for (const PlainEdge& edge : graph.edges) {
+    const float score = score_of(Random::mix(edge.u), Random::mix(edge.v));
+    if (score > 0) scores.push_back(score);
+  }
+  std::ranges::sort(scores, std::greater());
+  const u64 count = GENERATE(100U, 5000U);
+  scores.resize(std::min<size_t>(count, scores.size()));
+
+  const EdgeArray<u8> marks(job, edges.graph());
+  CHECK(edges.mark_best(
+            {"test"}, marks, 7, count, [&](const Edge&, u64 a, u64 b) { return score_of(a, b); },
+            values.at_source(), values.at_target()) == scores.size());
+  const auto keep_marked = [](Edge& edge, u8 mark) {
+    if (mark != 7) edge.remove();
+  };
+  std::vector<float> found;
+  for (const PlainEdge& edge :
+       to_plain(job, edges.rewrite({"test"}, keep_marked, marks.reading())).edges) {
+    found.push_back(score_of(Random::mix(edge.u), Random::mix(edge.v)));
+  }
+  std::ranges::sort(found, std::greater());
+  CHECK(found == scores);
+}
+
 TEST_CASE("gathering and scattering by vertex agree with plain indexing") {
   Job job(any_room());
   const VertexArray<u64> values = numbered(job, 5000);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 
 #include "schemes/balanced/shares.hpp"
 
@@ -15,10 +16,11 @@ enum Choice : u8 {
   kDrawn,
 };
 
-/// A vertex of an undirected graph. Errors are relative to its total, as that is rounded.
+/// A vertex of an undirected graph. Errors are relative to its total, as that is rounded. `error`
+/// and `spread` lie apart, or the compiler stores them as one and each edge waits for the last.
 struct End {
-  float unit;  ///< The part of the vertex that one unit of strength or flow is.
   float error;
+  float unit;  ///< The part of the vertex that one unit of strength or flow is.
   float spread;
 };
 
@@ -145,9 +147,13 @@ struct Model {
   }
 
  private:
-  // These forms compile to one instruction, where `std::min` may branch. NaN gives `limit`.
-  static float least(float value, float limit) { return value < limit ? value : limit; }
-  static float most(float value, float limit) { return value > limit ? value : limit; }
+  // For a `limit` from 0 up. Floats compared as integers take no branch, which would be a guess.
+  static float least(float value, float limit) {
+    return std::bit_cast<float>(std::min(std::bit_cast<int>(value), std::bit_cast<int>(limit)));
+  }
+  static float most(float value, float limit) {
+    return std::bit_cast<float>(std::max(std::bit_cast<int>(value), std::bit_cast<int>(limit)));
+  }
 };
 
 }  // namespace slim::balanced

@@ -139,10 +139,14 @@ class Steerer final : public Steering {
     const bool drops = chosen_ > size_;
     const u64 count = drops ? chosen_ - size_ : size_ - chosen_;
     const auto open = static_cast<double>(drops ? chosen_ - forced_ : info_.edges - chosen_);
-    const double share = std::max(kLeastPool, 8 * static_cast<double>(count)) / open;
-    const auto score = [=, model = model_, draw = 3 + changes_++](
-                           const Edge& edge, const From& source, const To& target, u8 choice) {
-      if (edge.random(draw) >= share || choice != (drops ? kDrawn : kDropped)) return 0.F;
+    const double share = std::max(kLeastPool, 4 * static_cast<double>(count)) / open;
+    const auto limit = static_cast<u64>(std::min(share, 1.) * 0x1p32);
+    const u64 salt = stage_random(context_, edges_.graph()).fork(++changes_).bits(0);
+    const auto score = [=, model = model_](const Edge& edge, const From& source, const To& target,
+                                           u8 choice) {
+      if (Random::mix(edge_key(edge.source(), edge.target()) + salt) >> 32 >= limit ||
+          choice != (drops ? kDrawn : kDropped))
+        return 0.F;
       const float worth = model.worth(edge, source, target, drops);
       return drops ? 1 / worth : worth;
     };
