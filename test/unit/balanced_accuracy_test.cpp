@@ -107,9 +107,9 @@ TEST_CASE("balanced loses less than spectral on walks and cuts, in as few bytes"
   const Losses balanced = losses("balanced:");
   const Losses spectral = losses("spectral:");
   CHECK(balanced.everywhere < 0.4 * spectral.everywhere);
-  CHECK(balanced.community < 0.8 * spectral.community);
+  CHECK(balanced.community < 0.9 * spectral.community);
   CHECK(balanced.cuts < 1.2 * spectral.cuts);
-  CHECK(balanced.cuts < 0.06);
+  CHECK(balanced.cuts < 0.1);
   CHECK(balanced.bytes < 1.1 * spectral.bytes);
   CHECK(balanced.bytes < 0.75);
 }

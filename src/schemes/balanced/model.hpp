@@ -112,12 +112,17 @@ struct Model {
     const float pull = source.error * (variance * in.adds.source * target_rest) +
                        target.error * (variance * in.adds.target * source_rest);
     const float inertia = (source_rest + at_source) * target_rest + at_target * source_rest;
-    float lead = in.chance - static_cast<float>(edge.random()) * 0.9999999F;
+    const float draw = static_cast<float>(edge.random()) * 0.9999999F;
+    float lead = in.chance - draw;
     if constexpr (kDirected) {
       if (follow > 0 && edge.source() - target.last_source < kNearRows && variance > 0)
         lead += follow * target.last_luck;
     }
-    const bool stays = pull < lead * inertia;
+    // A small chance can rise further than it can fall. Unchecked, that would favour the last edges
+    // of each vertex, which are those that leave its community if the ids follow the communities.
+    constexpr float kMostRise = 2.5F;
+    const float most_chance = follow > 0 ? 1 : kMostRise * in.chance;
+    const bool stays = (static_cast<int>(pull < lead * inertia) & static_cast<int>(draw < most_chance)) != 0;
     const float luck = static_cast<float>(static_cast<int>(stays)) - in.chance;
     source.error += luck * in.adds.source;
     source.spread -= at_source;
