@@ -1,11 +1,13 @@
 // Edges and ids on their way out.
 #include "check/report/report.hpp"
+#include "formats/group_map.hpp"
 #include "formats/parquet/parquet.hpp"
 #include "formats/writing.hpp"
 #include "python/core/binding.hpp"
 #include "slim/arrow.hpp"
 #include "store/tables/ids.hpp"
 #include "store/tables/store_data.hpp"
+#include "store/tables/vertex_mapping.hpp"
 #include "system/progress.hpp"
 
 namespace slim::python {
@@ -79,20 +81,37 @@ py::capsule arrow_stream(Job& job, const Graph& graph, const py::dict& values) {
   return capsule;
 }
 
+void add_id(const Store& store, IdCursor& cursor, Edges& ids) {
+  if (store.info().named) {
+    ids.source_names.emplace_back(cursor.text());
+  } else {
+    ids.sources.push_back(cursor.number());
+  }
+}
+
 py::object all_ids(Job& job, const Graph& graph) {
   const Store store = graph.open();
   Edges ids;
   released([&] {
     if (!store.info().named) ids.sources.reserve(store.info().vertices);
-    for (IdCursor cursor(store); cursor.next(); check_cancelled(*job.context)) {
-      if (store.info().named) {
-        ids.source_names.emplace_back(cursor.text());
-      } else {
-        ids.sources.push_back(cursor.number());
-      }
-    }
+    for (IdCursor cursor(store); cursor.next(); check_cancelled(*job.context))
+      add_id(store, cursor, ids);
   });
   return columns_of(std::move(ids))[0];
+}
+
+/// The ids of the vertices that were merged into others, and the numbers of those others.
+py::tuple merged_ids(Job& job, const Graph& graph) {
+  const Store store = graph.open();
+  Edges ids;
+  std::vector<Vertex> hosts;
+  released([&] {
+    for (MergedCursor cursor(store); cursor.next(); check_cancelled(*job.context)) {
+      add_id(store, cursor.id(), ids);
+      hosts.push_back(cursor.into());
+    }
+  });
+  return py::make_tuple(py::object(columns_of(std::move(ids))[0]), array_of(std::move(hosts)));
 }
 
 /// Of a graph of numbers that has vertices.
@@ -133,10 +152,12 @@ void save(Job& job, const Graph& graph, const std::string& path, const py::dict&
   const py::gil_scoped_release release;
   if (!start_parquet) return export_graph(*job.context, store, path, options);
   formats::check_export(path, options);
-  formats::Writing writing(*job.context, store, formats::format_named("parquet", true), path,
-                           options);
-  save_parquet(writing, *start_parquet);
-  writing.commit();
+  formats::with_group_map(*job.context, store, path, options, [&] {
+    formats::Writing writing(*job.context, store, formats::format_named("parquet", true), path,
+                             options);
+    save_parquet(writing, *start_parquet);
+    writing.commit();
+  });
 }
 
 }  // namespace
@@ -148,6 +169,7 @@ void bind_outputs(py::module_& module) {
       .def("close", &Reader::close);
   module.def("arrow_stream", arrow_stream);
   module.def("all_ids", all_ids);
+  module.def("merged_ids", merged_ids);
   module.def("greatest_id", greatest_id);
   module.def("names_parquet", names_parquet);
   module.def("save", save);

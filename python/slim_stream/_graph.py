@@ -91,6 +91,20 @@ class Graph:
         job = Job(self._resources)
         return self._typed(job.run(lambda: _core.all_ids(job.core, self._store)))
 
+    def merged(self) -> tuple[Array, Array]:
+        """The ids that schemes have merged away, and for each the id that it is now part of.
+
+        Both are empty unless a scheme merges vertices, as the one for communities does.
+        """
+        job = Job(self._resources)
+        gone, hosts = job.run(lambda: _core.merged_ids(job.core, self._store))
+        ids = self.ids()
+        if ids.dtype == object:
+            return np.array(gone, dtype=object), ids[hosts]
+        numbers = as_array(gone)
+        signed = ids.dtype == np.int64 and not (numbers >= 2**63).any()
+        return numbers.view(np.int64 if signed else np.uint64), ids[hosts]
+
     def batches(self, size: int = 1 << 18, *, weights: Weights = "auto",
                 both_directions: bool = False) -> Iterator[Batch]:
         """The edges, sorted, in batches of at most `size`, read within the budget.
@@ -193,6 +207,9 @@ class Graph:
         of them, in their order: whether it stays, in either direction unless the graph is directed,
         and what to multiply its weight by, which is 0 if it does not stay. A tensor gives tensors.
         """
+        if self._store.merges_vertices():
+            raise InputError("a scheme has merged this graph's vertices, so its edges are not some "
+                             "of the original's; merged() says what became of each vertex")
         if self._labels and isinstance(edges, (list, tuple)):
             edges = [(str(u), str(v)) for u, v in edges]
         table = table_of(edges) or edge_table("the edges", *split_pairs(list(edges)))

@@ -128,6 +128,20 @@ class Results(Case):
         self.assertEqual(small.info["history"][0]["scheme"], "local-degree")
         self.assertEqual(small.edges, self.small.edges)
 
+    def test_merged_vertices_are_traced(self):
+        self.assertEqual([len(part) for part in self.small.merged()], [0, 0])
+        coarse = slim.compress(self.graph, keep=0.3, scheme="coarsen")
+        host = dict(zip(coarse.ids(), coarse.ids())) | dict(zip(*coarse.merged()))
+        expected = {}
+        for u, v, weight in zip(*PAIRS, W):
+            ends = tuple(sorted((host[u], host[v])))
+            expected[ends] = expected.get(ends, 0) + weight
+        self.assertLess(coarse.vertices, self.graph.vertices)
+        self.assertEqual(edges_of(coarse), expected)
+        self.assertRaisesRegex(slim.InputError, "merged", coarse.mask, PAIRS)
+        coarse.save("coarse.parquet")
+        self.assertEqual(sum(name.startswith("coarse.") for name in self.listing()), 2)
+
     def test_run_against_networkx(self):
         peer = self.graph.to_networkx()
         result = slim.run("pagerank", self.graph)
