@@ -4,6 +4,7 @@
 #include "check/report/report.hpp"
 #include "python/core/binding.hpp"
 #include "slim/schemes.hpp"
+#include "slim/size.hpp"
 #include "slim/task_schemes.hpp"
 
 namespace slim::python {
@@ -18,6 +19,14 @@ std::unique_ptr<Graph> compress(Job& job, const Graph& graph, const Texts& specs
   const py::gil_scoped_release release;
   for (const Scheme& scheme : schemes) store = scheme.apply(*job.context, store);
   return std::make_unique<Graph>(store);
+}
+
+std::unique_ptr<Graph> compress_within(Job& job, const Graph& graph, const Texts& specs,
+                                       const std::string& size) {
+  const Store store = graph.open();
+  const py::gil_scoped_release release;
+  return std::make_unique<Graph>(
+      compress_to_size(*job.context, store, SizeLimit(size), specs).graph);
 }
 
 AlgorithmOptions algorithm_options(const py::dict& values) {
@@ -122,6 +131,8 @@ void bind_analysis(py::module_& module) {
   module.def("check_scheme", [](const std::string& spec) { return Scheme(spec).spec(); });
   module.def("scheme_for", [](const std::string& task) { return scheme_for(task_named(task)); });
   module.def("compress", compress);
+  module.def("check_size", [](const std::string& size) { std::ignore = SizeLimit(size); });
+  module.def("compress_within", compress_within);
   module.def("run", run);
   module.def("check", check);
   module.def("sweep", sweep_graph);

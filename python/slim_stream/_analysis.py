@@ -64,7 +64,7 @@ def _check_options(algorithms: Texts, require: Texts, task: Task | None) -> dict
 
 
 def compress(graph: Any, keep: float | str | None = None, *, edges: int | None = None,
-             scheme: Texts = None, task: Task | None = None,
+             size: int | str | None = None, scheme: Texts = None, task: Task | None = None,
              memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
              scratch: Path | None = None, progress: ShowProgress = None) -> Graph:
     """Makes a smaller graph. The same seed gives the same graph, whatever the other resources.
@@ -73,6 +73,8 @@ def compress(graph: Any, keep: float | str | None = None, *, edges: int | None =
         graph: A `Graph`, or anything that `load` takes.
         keep: The share of the edges that stays, as 0.3 or "30%".
         edges: Or their number.
+        size: Or the most that the result may take as a store: bytes, a size such as "2G", or a
+            share of the graph's own, such as "40%".
         scheme: A spec such as "spectral" or "triangle:p=0.5", or several to run in order; the size
             goes to the last. By default "balanced", which keeps the components.
         task: In place of `scheme`: what the graph is for. It chooses the scheme that serves that
@@ -82,19 +84,24 @@ def compress(graph: Any, keep: float | str | None = None, *, edges: int | None =
     if task is not None and scheme is not None:
         raise UsageError("task and scheme exclude each other")
     specs = _texts(scheme) if task is None else [_core.scheme_for(task)]
-    if keep is not None and edges is not None:
-        raise UsageError("keep and edges exclude each other")
-    if keep is not None or edges is not None:
-        specs = specs or ["balanced"]
+    amounts = sum(amount is not None for amount in (keep, edges, size))
+    if amounts > 1:
+        raise UsageError("keep, edges and size exclude each other")
+    if not amounts and (task is not None or not specs):
+        raise UsageError('say how to compress, as in keep=0.3 or scheme="spanner:k=3"')
+    specs = specs or ["balanced"]
+    limit = size if size is None or isinstance(size, str) else str(whole("size", size, 1))
+    if limit is not None:
+        _core.check_size(limit)
+    elif amounts:
         amount = f"edges={whole('edges', edges, 0)}" if keep is None else f"keep={_share(keep)!r}"
         specs[-1] += ("," if ":" in specs[-1] else ":") + amount
-    elif task is not None or not specs:
-        raise UsageError('say how to compress, as in keep=0.3 or scheme="spanner:k=3"')
-    for spec in specs:
+    for spec in specs if limit is None else specs[:-1]:
         _core.check_scheme(spec)
     original, resources = _prepare(graph, Resources(memory, threads, seed, scratch, progress))
     job = Job(resources)
-    store = job.run(lambda: _core.compress(job.core, original._store, specs))
+    store = job.run(lambda: _core.compress(job.core, original._store, specs) if limit is None
+                    else _core.compress_within(job.core, original._store, specs, limit))
     return Graph(store, resources, original._labels)
 
 

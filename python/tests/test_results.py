@@ -142,6 +142,14 @@ class Results(Case):
         coarse.save("coarse.parquet")
         self.assertEqual(sum(name.startswith("coarse.") for name in self.listing()), 2)
 
+    def test_a_size_bounds_the_store(self):
+        graph = slim.load(random_pairs(5, 2000, 100_000))
+        limit = graph.info["bytes"] * 6 // 10
+        for size in [limit, "60%"]:
+            self.assertTrue(0.9 * limit < slim.compress(graph, size=size).info["bytes"] <= limit)
+        self.assertRaises(slim.InputError, slim.compress, graph, size=10)
+        self.assertRaises(slim.UsageError, slim.compress, graph, size="big")
+
     def test_run_against_networkx(self):
         peer = self.graph.to_networkx()
         result = slim.run("pagerank", self.graph)
