@@ -9,12 +9,11 @@ add_test(NAME fuzz.mutate COMMAND slim-mutate)
 if(NOT CMAKE_CXX_COMPILER_ID STREQUAL Clang)
   return()
 endif()
-set(sources ${library_sources})
-list(FILTER sources INCLUDE REGEX "/(src/(base|system|cluster|external|store|traverse|import)|formats)/")
-add_executable(slim-fuzz EXCLUDE_FROM_ALL ${sources} ${here}/fuzzer.cpp ${here}/targets.cpp)
+add_executable(slim-fuzz EXCLUDE_FROM_ALL ${library_sources} ${here}/fuzzer.cpp ${here}/targets.cpp)
 target_include_directories(slim-fuzz PRIVATE ${PROJECT_SOURCE_DIR}/include)
 set(sanitize -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
-target_compile_options(slim-fuzz PRIVATE ${sanitize} -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS)
+target_compile_options(slim-fuzz PRIVATE ${sanitize} -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS
+  -fsanitize-ignorelist=${here}/unchecked.txt)
 target_link_options(slim-fuzz PRIVATE ${sanitize})
 target_link_libraries(slim-fuzz PRIVATE slim_internal ${SLIM_LIBRARIES})
 set_source_files_properties(${PROJECT_SOURCE_DIR}/src/external/run_merger.cpp
@@ -22,7 +21,7 @@ set_source_files_properties(${PROJECT_SOURCE_DIR}/src/external/run_merger.cpp
 slim_group_by_folder(slim-fuzz)
 set_target_properties(slim-fuzz PROPERTIES UNITY_BUILD ON)
 foreach(target any snap mtx dimacs konect metis ligra adjacency graph-txt graphalytics sg wsg npy
-               u32 u64 bv npz graphml gml pajek sif nt store)
+               u32 u64 bv npz graphml gml pajek sif nt store filter mapping spec)
   add_custom_command(TARGET slim-fuzz POST_BUILD COMMAND
     ${CMAKE_COMMAND} -E create_symlink slim-fuzz $<TARGET_FILE_DIR:slim-fuzz>/fuzz-${target})
 endforeach()

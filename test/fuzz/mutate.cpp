@@ -89,6 +89,18 @@ Seeds handwritten_seeds() {
       {"pajek", "*Vertices 2\n1 \"a b\"\n2 c\n*Arcs\n1 2 3\n*Edgeslist\n2 1\n*Matrix\n0 1\n1 0\n"},
       {"sif", "a\tpp\tb\tc\nd\n"},
       {"nt", "<a:\\u00e9> <p:p> _:b <g:g> .\n_:b <p:p> \"x\\\"\"^^<t:t> .\n"},
+      {"filter", "# c\n1 2\n3 2\n4 1\n1 3\n3 4"},
+      {"filter", "from,to,note\r\nann,bob,\"a\r\nb\"\r\nbob,cy,\r\ncy,ann,x\r\n"},
+      {"filter", "% sym unweighted\n2 1\n3 2\n3 1\n4 3\n4 1\n"},
+      {"mapping", "id cluster\n1 a\n2;a\n# c\n3\tb c\n"},
+      {"mapping", "\xef\xbb\xbf\"ann\",\"x \"\"y\"\"\"\r\nbob,1"},
+      {"spec", "spectral:keep=30%,base=average,connected=yes"},
+      {"spec", "uniform:edges=1000"},
+      {"spec", "summary:epsilon=1e-1,iterations=3,mapping=a.txt"},
+      {"spec", "rmat:scale=22,edge-factor=16"},
+      {"spec", "grid:rows=3,columns=4"},
+      {"spec", "pagerank.kl<=0.05"},
+      {"spec", "1.5GiB"},
       {"any", tar_of("k/out.k", "% sym unweighted\n1 2\n")},
   };
 }

@@ -5,7 +5,12 @@
 
 #include "base/checksum.hpp"
 #include "base/text.hpp"
+#include "formats/filter/filter.hpp"
 #include "formats/read_graph.hpp"
+#include "import/generators.hpp"
+#include "kernels/subgraph/mapping_file.hpp"
+#include "slim/check.hpp"
+#include "slim/schemes.hpp"
 #include "store/codec/block_file.hpp"
 #include "traverse/export_stream.hpp"
 
@@ -97,6 +102,27 @@ class CheckingSink final : public GraphSink {
   std::optional<std::pair<u64, u64>> declared_;
 };
 
+/// A word of a command line. Throws unless some parser accepts it.
+void parse_spec(const std::string& text) {
+  require(quote(text).size() < kKiB, "a quotation that is not shortened");
+  if (parse_size(text) || parse_share(text)) return;
+  if (text.find_first_of("<>") != std::string::npos || text.find("==") != std::string::npos) {
+    require(!std::isnan(Requirement(text).bound()), "a bound that is no number");
+    return;
+  }
+  try {
+    make_generator(text, 1);
+    return;
+  } catch (const Error&) {  // Then it may be a scheme.
+  }
+  const std::string spec = Scheme(text).spec();
+  try {
+    require(Scheme(spec).spec() == spec, "a spec that changes when it is read again");
+  } catch (const Error&) {
+    require(false, "a spec that is refused when it is read again");
+  }
+}
+
 }  // namespace
 
 std::string pack(const Files& files) {
@@ -111,14 +137,32 @@ Target::Target(std::string name)
     : name_(std::move(name)),
       context_({.memory = 64 * kMiB, .threads = 1, .scratch = fs::temp_directory_path()}),
       work_(fs::temp_directory_path()),
-      folder_(work_.make_subfolder()) {}
+      folder_(work_.make_subfolder()) {
+  if (name_ != "filter" && name_ != "mapping") return;
+  for (const char* text : {"1 2\n2 3\n1 3\n3 4\n", "from,to\nann,bob\nbob,cy\ncy,ann\n"}) {
+    write_files({{"graph", text}});
+    graphs_.push_back(load_graph(context_, {folder_ / "graph"}));
+  }
+}
 
 bool Target::run(std::string_view input) {
   try {
+    if (name_ == "spec") {
+      parse_spec(std::string(input.substr(0, input.find('\0'))));
+      return true;
+    }
     Files files = unpack(input);
     if (name_ == "store") reseal_store(files);
     write_files(files);
-    name_ == "store" ? read_store() : read_graph_file(input.size());
+    if (name_ == "store") {
+      read_store();
+    } else if (name_ == "filter") {
+      filter_rows(input);
+    } else if (name_ == "mapping") {
+      read_mapping_file(context_, graph_for(input), folder_ / "graph");
+    } else {
+      read_graph_file(input.size());
+    }
     return true;
   } catch (const Error&) {
     return false;
@@ -138,6 +182,17 @@ void Target::read_graph_file(u64 variant) {
   CheckingSink sink;
   ImportReport report;
   formats::read_graph(context_, {folder_ / "graph"}, options, sink, report);
+}
+
+const Store& Target::graph_for(std::string_view input) const {
+  return graphs_[input.find("ann") == std::string_view::npos ? 0 : 1];
+}
+
+void Target::filter_rows(std::string_view input) {
+  const formats::FilterReport report =
+      formats::filter_rows(context_, {folder_ / "graph"}, {.skip_bad_lines = input.size() % 2 == 1},
+                           graph_for(input), {folder_ / "kept rows", folder_ / "kept rows.npy"});
+  require(report.rows_kept <= report.rows_read, "more rows kept than read");
 }
 
 void Target::read_store() {

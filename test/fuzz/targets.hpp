@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 
+#include "slim/store.hpp"
 #include "system/scratch.hpp"
 
 namespace slim::fuzz {
@@ -15,7 +16,7 @@ std::string pack(const Files& files);
 
 class Target {
  public:
-  /// `name` is that of a format, "any" for a file of unknown format, or "store".
+  /// `name` is that of a format, or one of the others in README.md.
   explicit Target(std::string name);
 
   /// Whether the input was accepted.
@@ -25,11 +26,15 @@ class Target {
   void write_files(const Files& files) const;
   void read_graph_file(u64 variant);
   void read_store();
+  void filter_rows(std::string_view input);
+  /// The one with names if the input has one of them, and else the one with numbers.
+  [[nodiscard]] const Store& graph_for(std::string_view input) const;
 
   std::string name_;
   Context context_;
   WorkFolder work_;
   fs::path folder_;
+  std::vector<Store> graphs_;  ///< For the targets that read a file about a graph.
 };
 
 }  // namespace slim::fuzz
