@@ -28,7 +28,7 @@ void with_group_map(Context& context, const Store& graph, const fs::path& output
   std::error_code error;
   if (!coarsened && !(options.overwrite && fs::exists(path, error))) return write_graph();
 
-  const auto claim = claim_output(context, path, options.overwrite);
+  open_output(context, path, options.overwrite);  // Only to be refused now and not later.
   write_graph();
   export_mapping(context, graph, path, options);
   notice(context, fmt::format("{} has each id and the vertex that it is part of", path.string()));

@@ -54,7 +54,7 @@ BothEnds<End> ends_of(const EdgePasses& edges) {
   const BothEnds<double> sums = has_strengths(info)
                                     ? strength_sums(edges)
                                     : degrees.map(context, [](double degree) { return degree; });
-  const BothEnds<End> ends(context, info);
+  BothEnds<End> ends(context, info);
   const auto fill = [](Vertex, u32 degree, double sum, End& end) {
     if (degree > 0) end = {sum, degree - 1.};
   };
