@@ -75,8 +75,8 @@ class Contraction {
         sets.fetch_ahead(source_of(keys[i + kAhead]));
       }
       if (std::exchange(source, source_of(keys[i])) != source) root = sets.find(source);
-      u32 other = sets.parent(target_of(keys[i]));
-      if (other == root) continue;
+      u32 other = target_of(keys[i]);
+      if (sets.parent(other) == root) continue;
       const auto outcome = sets.unite(root, other);
       if (outcome == DisjointSets::Union::outside) {
         const u64 key = pair_key(root, other);

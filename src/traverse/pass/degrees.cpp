@@ -51,11 +51,15 @@ const Store& Traversal::sample() {
   if (!degrees_) counts = zero_degrees(context, info);
   PassPlan plan = counting_plan(counts ? &*counts : nullptr);
   extend(plan, {}, [&](EdgeColumns& columns, const Bound*) {
-    Vec<u64> keys;
+    Vec<u64> keys(columns.size);
+    u64* next = keys.data();
+    const u64 most = limit;  // A local, which the stores cannot change.
     for (const u64 key : std::span(columns.keys, columns.size)) {
       const u64 stirred = key * 0x9e3779b97f4a7c15ULL;
-      if ((stirred ^ stirred >> 32) * 0xbf58476d1ce4e5b9ULL < limit) keys.push_back(key);
+      *next = key;
+      next += static_cast<size_t>((stirred ^ stirred >> 32) * 0xbf58476d1ce4e5b9ULL < most);
     }
+    keys.resize(static_cast<size_t>(next - keys.data()));
     drawn.add(keys);
   });
   run(std::move(plan));
