@@ -6,8 +6,6 @@ from results import Result
 from speed_jobs import Job, as_baseline
 from workbench import Bench, answer, expect
 
-MIB = 2**20
-
 
 def fit_size(bench: Bench) -> Iterator[Result]:
     """Each limit is 40% of the whole graph in the output's format, given in bytes and as such."""
@@ -20,7 +18,7 @@ def fit_size(bench: Bench) -> Iterator[Result]:
 
         by_share = timed(f"--size 40% {suffix}", "--size", "40%")
         limit = int(answer(by_share, "size_limit_bytes"))
-        by_bytes = timed(f"--size {limit / MIB:.0f}M {suffix}", "--size", limit)
+        by_bytes = timed(f"--size BYTES {suffix}", "--size", limit)
         assert by_bytes.run
         one_run = timed("one run", "--scheme", json.loads(by_bytes.run.output)["scheme"])
         for result in by_bytes, by_share:
