@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from results import Result
 from speed_jobs import Job, as_baseline
-from workbench import Bench, answer, expect
+from workbench import Bench, Graph, answer, expect
 
 
 def fit_size(bench: Bench) -> Iterator[Result]:
     """Each limit is 40% of the whole graph in the output's format, given in bytes and as such."""
-    graph = bench.large
+    # A smaller store is mostly its manifest, and cannot shrink so far.
+    graph = bench.large if bench.scale >= 12 else Graph(bench, "rmat-12", "rmat:scale=12")
     for suffix in ".slim", ".tsv", ".tsv.gz":
         output = bench.out / f"sized{suffix}"
 
