@@ -18,13 +18,14 @@ import budget_jobs
 import file_jobs
 import scale_jobs
 import scheme_jobs
+import size_jobs
 import speed_jobs
 from process import Failure, Runner, remove
 from results import Result, markdown_head, markdown_row
 from workbench import FULL_SCALE, Bench
 
 BUILD = pathlib.Path(__file__).resolve().parents[1] / "build"
-SPEED_JOBS = {**speed_jobs.JOBS, **scheme_jobs.JOBS, **file_jobs.JOBS}
+SPEED_JOBS = {**speed_jobs.JOBS, **scheme_jobs.JOBS, **file_jobs.JOBS, **size_jobs.JOBS}
 JOBS = {**SPEED_JOBS, **budget_jobs.JOBS, **scale_jobs.JOBS}
 GROUPS = {"speed": list(SPEED_JOBS), "budgets": list(budget_jobs.JOBS),
           "scale": list(scale_jobs.JOBS), "all": list(JOBS)}
