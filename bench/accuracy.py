@@ -55,7 +55,7 @@ def chosen_schemes(graph: Graph) -> dict[str, str]:
 
 def picture(survey: Survey) -> str:
     panels = [accuracy_plot.Panel(
-        f"{measure.task.capitalize()}: {measure.title.replace('PageRank ', '')}", measure.is_error,
+        f"{measure.title} ({measure.task})", measure.is_error,
         {scheme: [(keep, value) for keep, spec in zip(survey.keeps, survey.specs[scheme])
                   if (value := survey.value(measure, [spec])) is not None]
          for scheme in survey.rivals}) for measure in MEASURES if measure.task]

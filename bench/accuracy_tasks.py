@@ -10,10 +10,11 @@ from results import markdown_row
 
 SIZED = ["balanced", "balanced:weights=no", "affinity", "local-degree:connected=yes",
          "coarsen:exact=yes", "spectral", "resistance", "uniform", "local-degree",
-         "local-similarity", "neighbours", "backbone", "triangle:mode=intact"]
+         "local-similarity", "neighbours", "backbone"]
 # These take no size. Each has three settings, from the one that keeps least.
 UNSIZED = {"spanner:k=": (8, 3, 2), "summary:epsilon=": (0.8, 0.5, 0.2),
-           "low-degree:max=": (30, 15, 8), "collapse:p=": (1, 0.1, 0.01)}
+           "low-degree:max=": (30, 15, 8), "collapse:p=": (1, 0.1, 0.01),
+           "triangle:p=": (1, 0.3, 0.1)}
 PEERS = [NETWORKIT + name for name in (
     "LocalDegree", "LocalSimilarity", "ForestFire", "RandomNodeEdge", "SCAN", "Triangle",
     "QuadrilateralSimmelian", "AlgebraicDistance")]
@@ -156,7 +157,7 @@ class Survey:
         return "\n\n".join([
             table(f"Each cell has the sizes {sizes}, as means over the graphs, with one seed. The "
                   "best at a size is bold. A dash means that the scheme cannot reach the size on "
-                  "some graph. The last four take no size, and have three settings each.",
+                  "some graph. The last five rows have three settings, not sizes.",
                   ["Scheme", *(m.title + (" ↓" if m.is_error else " ↑") for m in MEASURES)],
                   [[label(scheme), *(self.cell(measure, scheme, short) for measure in MEASURES)]
                    for scheme in self.specs]),
