@@ -70,11 +70,9 @@ class Contraction {
     u32 root = 0;
     u64 last_sent = 0;
     for (size_t i = 0; i < keys.size(); ++i) {
-      if (i + kAhead < keys.size()) {
-        sets.fetch_ahead(target_of(keys[i + kAhead]));
-        sets.fetch_ahead(source_of(keys[i + kAhead]));
-      }
+      if (i + kAhead < keys.size()) sets.fetch_ahead(source_of(keys[i + kAhead]));
       if (std::exchange(source, source_of(keys[i])) != source) root = sets.find(source);
+      i = sets.skip_joined(keys, i, root);
       u32 other = target_of(keys[i]);
       if (sets.parent(other) == root) continue;
       const auto outcome = sets.unite(root, other);

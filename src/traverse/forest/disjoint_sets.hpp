@@ -38,6 +38,23 @@ class DisjointSets {
     __builtin_prefetch(gaps_.data() + (std::max(vertex, first_) - first_));
   }
 
+  /// From edge `i` on, the first whose target does not hang from `root`, or else the last edge with
+  /// the same source. Most edges are passed over here, so the loop is kept tight.
+  [[nodiscard]] size_t skip_joined(std::span<const u64> keys, size_t i, u32 root) const {
+    constexpr size_t kAhead = 32;
+    const u32 first = first_;
+    u32* const gaps = gaps_.data();
+    const u64 source = source_of(keys[i]);
+    for (; i + kAhead < keys.size(); ++i) {
+      __builtin_prefetch(gaps + (std::max<u32>(target_of(keys[i + kAhead]), first) - first));
+      const u32 target = target_of(keys[i]);
+      if (target < first || source_of(keys[i + 1]) != source ||
+          target - std::atomic_ref(gaps[target - first]).load(kOrder) != root)
+        break;
+    }
+    return i;
+  }
+
   u32 find(u32 vertex) {
     for (u32 up = parent(vertex); up != vertex; up = parent(vertex)) {
       const u32 above = parent(up);
