@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "traverse/pass/block_pass.hpp"
 #include "external/sorter.hpp"
+#include "traverse/pass/block_pass.hpp"
 
 namespace slim {
 namespace {
@@ -21,7 +21,8 @@ Factors::Factors(Context& context, const Store& edges, const Store& ruled)
       spaces_(context) {
   const std::vector<Use> uses = rules().uses();
   // What is left must do for a sort.
-  const u64 spare = available_memory(context) - std::min(available_memory(context), Sorter<u64>::kLeastBytes);
+  const u64 spare =
+      available_memory(context) - std::min(available_memory(context), Sorter<u64>::kLeastBytes);
   if (cost_to_load(uses) <= std::min(spare, budget_of(context).array_room() / 2)) {
     pins_ = load_vertex_arrays(uses);
     for (const Array::Pin& pin : pins_) bounds_.push_back(bound_at(pin.data(), 0, 0));

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "base/decimals.hpp"
 #include "slim/edge_kernel.hpp"
 #include "slim/schemes.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
-#include "base/decimals.hpp"
 
 namespace slim::test {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "base/simd.hpp"
+#include "slim/passes.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
-#include "slim/passes.hpp"
 
 namespace slim::test {
 namespace {

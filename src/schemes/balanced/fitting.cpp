@@ -114,8 +114,7 @@ Factor fit_scales(Context& context, const Store& kept, const Flows& flows) {
     rescale(context, targets, flows.totals.in, false);
   }
   return {.kind = Factor::Kind::product,
-          .source_values = rounded(context, sources, flows.totals.out,
-                                   price / 4),
+          .source_values = rounded(context, sources, flows.totals.out, price / 4),
           .target_values = rounded(context, targets, flows.totals.in, price)};
 }
 

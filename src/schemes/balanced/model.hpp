@@ -122,7 +122,8 @@ struct Model {
     // of each vertex, which are those that leave its community if the ids follow the communities.
     constexpr float kMostRise = 2.5F;
     const float most_chance = follow > 0 ? 1 : kMostRise * in.chance;
-    const bool stays = (static_cast<int>(pull < lead * inertia) & static_cast<int>(draw < most_chance)) != 0;
+    const bool stays =
+        (static_cast<int>(pull < lead * inertia) & static_cast<int>(draw < most_chance)) != 0;
     const float luck = static_cast<float>(static_cast<int>(stays)) - in.chance;
     source.error += luck * in.adds.source;
     source.spread -= at_source;
