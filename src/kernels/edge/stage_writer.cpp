@@ -75,9 +75,9 @@ PassPlan plan_of(const Rules& rules) {
           }};
 }
 
-void write_rules(StoreWriter& output, std::vector<Rules::Rule> rules) {
+void write_rules(StoreWriter& output, const std::vector<Rules::Rule>& rules) {
   Manifest& manifest = output.manifest();
-  for (auto& [rule, ends] : rules) {
+  for (auto [rule, ends] : rules) {
     const auto write = [&](const char* end, const VertexArray<float>& values) {
       std::string table = fmt::format("factor-{}-{}", manifest.factors.size(), end);
       write_values(output, table, values);
