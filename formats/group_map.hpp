@@ -2,11 +2,16 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "slim/io.hpp"
 #include "system/file.hpp"
 
 namespace slim::formats {
+
+/// Where the map for the file `output` goes; nothing if that export has none.
+std::optional<fs::path> group_map_path(const Store& graph, const fs::path& output,
+                                       const ExportOptions& options);
 
 /// Calls `write_graph`. If the graph was coarsened, it then writes what `export_mapping` does to
 /// `output` with ".groups.tsv" after it, less any suffix of compression. A file in the way of that

@@ -22,13 +22,7 @@ OutputSize size_as_store(const Store& graph) {
 
 /// Of the file that `with_group_map` would write, if any.
 u64 group_map_bytes(const Writing& writing, const Store& graph) {
-  if (!writing.has_place()) return 0;
-  const fs::path path = without_compression(writing.path()) += ".groups.tsv";
-  std::error_code error;
-  if (std::ranges::count(graph.info().history, "coarsen", &StageRecord::scheme) == 0 &&
-      !(writing.options.overwrite && fs::exists(path, error))) {
-    return 0;
-  }
+  if (!writing.has_place() || !group_map_path(graph, writing.path(), writing.options)) return 0;
   const TemporaryFolder folder(writing.context);
   export_mapping(writing.context, graph, folder.path() / "groups.tsv", writing.options);
   return fs::file_size(folder.path() / "groups.tsv");
