@@ -55,7 +55,8 @@ struct AlgorithmOptions {
   bool exact = false;
   /// False leaves out `AlgorithmResult::columns`, which can save time and memory.
   bool columns = true;
-  /// What `labels` learns from, and is scored by. A check asks for those of the original.
+  /// The known classes, from which the `labels` algorithm learns and by which it is scored. In a
+  /// check they are read for the original graph.
   LabelSource labels{};
 };
 

@@ -18,7 +18,8 @@ class Array;
 
 namespace detail {
 
-/// What one parameter of a kernel stands for: where an array is looked up, and to what end.
+/// Describes one parameter of a kernel: its array, which item of it the kernel gets (`at`), and
+/// what the kernel may do with that item (`to`).
 struct Use {
   enum class At { vertex, source, target, edge, totals };
   enum class To { read, add, update };
@@ -26,7 +27,7 @@ struct Use {
   At at;
   To to;
   Array* array;
-  std::size_t word = 0;   ///< For sums, the bytes of each of a value's integers.
+  std::size_t word = 0;   ///< For sums: the size of each integer in a value, 4 or 8 bytes.
   bool* tiled = nullptr;  ///< For edge arrays; see `EdgeItems`.
 };
 
@@ -43,7 +44,8 @@ std::uint64_t array_size(const Array& array);
 void read_array(const Array& array, std::uint64_t first, std::uint64_t count, void* items);
 void write_array(Array& array, std::uint64_t first, std::uint64_t count, const void* items);
 
-/// An edge array, whose items lie in the order of the store or in that of the tiles.
+/// The storage of an `EdgeArray`. Its items are in the store's order of edges or, if `tiled`, in
+/// the order that a tiled pass visits them.
 struct EdgeItems {
   std::shared_ptr<Array> array;
   bool tiled = false;
@@ -156,8 +158,8 @@ class VertexArray {
   std::shared_ptr<Array> array_;
 };
 
-/// A value for each edge of one graph, all zero bytes at first, that passes over its edges hand on
-/// to each other. It is held as a `VertexArray` is.
+/// A value for each edge of one graph, all zero bytes at first. One pass over the edges can write
+/// it for a later one to read. Like a `VertexArray`, it moves to scratch space if need be.
 template <typename T>
 class EdgeArray {
   static_assert(std::is_trivially_copyable_v<T> && sizeof(T) <= 16);
@@ -204,10 +206,12 @@ class Totals {
 
 namespace detail {
 
-/// Vertices are visited in rounds of at most this many pieces.
+/// `for_each_vertex` cuts the vertices into ranges, called pieces, and runs at most this many in
+/// parallel before it adds up their results. That is one round.
 inline constexpr std::size_t kPiecesPerRound = 1024;
 
-/// Gets a piece's number in its round, a run of its vertices, and each array's values for them.
+/// Gets a piece's number in its round, its first vertex, its count of vertices, and a pointer to
+/// each array's values for them.
 using PieceLoop = std::function<void(std::size_t, Vertex, std::size_t, void* const*)>;
 
 void run_vertex_pieces(Context& context, const std::vector<Use>& uses, bool skip_zeros,

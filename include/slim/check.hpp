@@ -31,7 +31,8 @@ struct Metric {
   std::optional<double> compressed{};
 };
 
-/// An iteration's rounds on both graphs. A faster round need not mean fewer of them.
+/// How many rounds an iterative algorithm took on each graph, and how long one round took. A
+/// sparser graph has faster rounds, but may need more of them.
 struct Rounds {
   double original = 0;
   double compressed = 0;
@@ -50,7 +51,7 @@ struct Comparison {
   double seconds_compressed = 0;
   std::optional<Rounds> rounds{};  ///< For `pagerank`.
 
-  /// Every number under the name that a `Requirement` knows it by.
+  /// All the metrics and times, each under the name that a `Requirement` uses for it.
   [[nodiscard]] std::vector<std::pair<std::string, double>> values() const;
 };
 

@@ -25,7 +25,7 @@ struct Settings {
   /// Bound on the peak resident set in bytes, 64 MiB or more. 0 means half of what the machine,
   /// its cgroup, Slurm or `ulimit -v` allows. MPI ranks on one machine share that, and its cores.
   std::uint64_t memory = 0;
-  /// 0 means one per usable core. Fewer run when the budget cannot feed that many.
+  /// 0 means one per usable core. Each thread takes memory, so fewer run in a small budget.
   unsigned threads = 0;
   std::uint64_t seed = 1;
   /// Folder for temporary files. Empty means the working directory, or, if that is read-only,

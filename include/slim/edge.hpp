@@ -12,7 +12,7 @@ namespace slim {
 
 namespace detail {
 
-/// Where a batch finds the values of one `Use`.
+/// Where the values of one `Use` are in memory while a batch of edges is processed.
 struct Bound {
   /// The address that item 0 would have; only the items that the batch needs are there.
   std::uintptr_t origin = 0;
@@ -31,12 +31,12 @@ struct EdgeColumns {
   std::size_t size = 0;
   std::uint64_t first = 0;  ///< The first edge's place in the edge arrays.
   const std::uint64_t* keys = nullptr;
-  std::span<const std::uint32_t> row_ends{};  ///< Of each source's edges, if that is known.
+  std::span<const std::uint32_t> row_ends{};  ///< Where each source's edges end; may be empty.
   const double* weights = nullptr;
   bool weights_known = false;
   const double* strengths = nullptr;
   bool strengths_known = false;
-  const double* own_factors = nullptr;  ///< Those that the store has edge by edge.
+  const double* own_factors = nullptr;  ///< Factors stored for single edges, not given by a rule.
   const Bound* arrays = nullptr;        ///< One for each of the pass's uses.
   const Bound* degrees = nullptr;       ///< At the source, and at the target.
   const std::uint32_t* triangles = nullptr;
@@ -44,7 +44,7 @@ struct EdgeColumns {
   double* factors = nullptr;  ///< For `Edge::reweight`; all 1 on entry.
 };
 
-/// The loop returns whether it changed any factor.
+/// Runs a kernel on one batch, and returns whether it changed any factor.
 using EdgeLoop = std::function<bool(const EdgeColumns&)>;
 
 }  // namespace detail
@@ -90,7 +90,8 @@ class Edge {
   void remove() { removed_ = true; }
   /// Keeps the edge even if `remove` is called.
   void pin() { pinned_ = true; }
-  /// Multiplies the edge's factor. See `Factor` for a cheaper way.
+  /// Multiplies the edge's factor. The store then holds a number for each edge; `Stage::factors`
+  /// takes far less disk.
   void reweight(double factor) { factor_ *= factor; }
 
   [[nodiscard]] bool removed() const { return removed_ && !pinned_; }
@@ -112,7 +113,7 @@ class Edge {
 
 namespace detail {
 
-/// Finds one parameter of a kernel for edge after edge.
+/// Supplies one of a kernel's parameters: for each edge, it finds the right item of one array.
 template <typename Binding>
 struct Lookup {
   using T = typename Binding::Value;
@@ -121,7 +122,7 @@ struct Lookup {
   static constexpr bool kSumsRows = Binding::at == Use::At::source && Binding::to == Use::To::add;
 
   Bound bound;
-  T row{};  ///< Under `kSumsRows`, what the current source's edges have added.
+  T row{};  ///< With `kSumsRows`: the current source's sum, not yet added to the array.
 
   void fetch_ahead(std::uint64_t key) const {
     if constexpr (Binding::at == Use::At::target) {

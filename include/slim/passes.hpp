@@ -10,7 +10,7 @@
 
 namespace slim {
 
-/// What a pass is called in progress reports, and what its kernel asks of an `Edge`.
+/// A pass's name in progress reports, and which members of `Edge` its kernel will call.
 struct Pass {
   std::string name;
   bool weights = false;
@@ -21,27 +21,29 @@ struct Pass {
 /// How many edges `EdgePasses::keep_best` keeps.
 struct Quota {
   std::uint64_t edges = 0;
-  /// The spanning forest of the best scores counts among them and stays whatever its scores, which
-  /// keeps the components. If it alone is too large, that is an error that names the least size.
+  /// Keeps the components: the spanning forest with the highest scores stays, and counts towards
+  /// `edges`. If the forest alone has more, the error names the least size that works.
   bool connected = false;
-  /// Learns the score of the last edge that stays, and may change the stage before it is recorded.
+  /// Called with the lowest score that stays. It may change the stage before that is recorded.
   std::function<void(double score, Stage&)> on_cut{};
 };
 
-/// Where an edge stands among the edges of its two ends, counted from 1.
+/// An edge's position in the ordered list of its source's edges, and in that of its target's,
+/// counted from 1.
 struct Positions {
   std::uint32_t at_source;
   std::uint32_t at_target;
 };
 
-/// Which edges a vertex of a directed graph counts together.
+/// Whether a vertex of a directed graph has one list for all its arcs, or one for those in and one
+/// for those out.
 enum class Counting { all_arcs, by_direction };
 
 class Traversal;
 
 namespace detail {
 
-/// A kernel's loop with all that it uses.
+/// All that the engine needs to run one pass: the loop around the kernel, and its arrays.
 struct PassPlan {
   PassPlan(Pass needs, std::vector<Use> arrays, EdgeLoop kernel)
       : pass(std::move(needs)), uses(std::move(arrays)), loop(std::move(kernel)) {}
@@ -74,7 +76,7 @@ class EdgePasses {
  public:
   enum class Expect {
     few,
-    many,  ///< Tiles are cut even for arrays that fit, if that makes later passes faster.
+    many,  ///< The edges are copied in a cache-friendly order first, if that speeds the passes up.
   };
 
   /// Objects that exist at the same time for one store share its tiles and degrees.
@@ -91,9 +93,10 @@ class EdgePasses {
   /// here, counting them keeps the vertices in memory.
   [[nodiscard]] EdgeArray<std::uint32_t> triangles() const;
 
-  /// About half a million of the edges, drawn alike in every run, on the same vertices; or all of
-  /// them if the graph is small or has weights or factors. Its degrees are its own. Taking the
-  /// sample costs no pass if the graph's degrees are first asked for afterwards.
+  /// A sample of about half a million edges, on the same vertices and the same in every run; or all
+  /// the edges if the graph is small or has weights or factors. `Edge`s of the sample report the
+  /// degrees in the sample. Call this before asking for the graph's degrees, and one pass does
+  /// both.
   [[nodiscard]] EdgePasses sample() const;
 
   /// Calls `kernel(const Edge&, ...)` for each edge.
@@ -128,9 +131,9 @@ class EdgePasses {
                                    detail::reading_loop<double, Arrays...>(score));
   }
 
-  /// Sets the marks of further edges to 1, those of the highest `score` first, until the edges
-  /// whose marks are not 0 have the graph's components. Returns how many it set. `score` is as
-  /// above.
+  /// Restores the components. The edges whose marks are not 0 are taken as chosen; this marks
+  /// further ones with 1, those of the highest `score` first, until the chosen edges connect all
+  /// that the graph does. Returns how many it marked. `score` is as in `keep_best`.
   template <typename Score, typename... Arrays>
   [[nodiscard]] std::uint64_t connect(const Pass& pass, const EdgeArray<std::uint8_t>& marks,
                                       const Score& score, Arrays... arrays) const {
@@ -152,8 +155,9 @@ class EdgePasses {
         {pass, {arrays.use...}, detail::reading_loop<float, Arrays...>(score)});
   }
 
-  /// Each vertex lines its edges up by `order(const Edge&, ...)`, a `std::uint64_t`: the lowest
-  /// first, and of equal ones that with the lower ends. Takes two sorts of the edges.
+  /// Sorts each vertex's edges by `order(const Edge&, ...)`, a `std::uint64_t`, and returns each
+  /// edge's position at both its ends. The lowest comes first; ties go by source, then target.
+  /// Takes two sorts of the edges.
   template <typename Order, typename... Arrays>
   [[nodiscard]] EdgeArray<Positions> positions(const Pass& pass, Counting counting,
                                                const Order& order, Arrays... arrays) const {

@@ -34,8 +34,8 @@ inline constexpr std::uint64_t kSizeOf = (0 + ... + sizeof(Values));
 
 /// What a scheme keeps while it runs.
 struct Needs {
-  /// For each vertex and each edge, in arrays and sorts that can go to scratch space. They tell the
-  /// user how much of that to expect.
+  /// Bytes for each vertex and for each edge, in arrays and sorts that can move to scratch space.
+  /// The estimate of scratch space that the user is shown comes from these.
   std::uint64_t per_vertex = 0;
   std::uint64_t per_edge = 0;
   /// The bytes that must be in memory. A smaller budget is refused before any work.
@@ -53,7 +53,8 @@ struct SchemeDefinition {
   std::function<Store(Context&, const Store&, const Arguments&)> run;
   /// Whether MPI ranks can share the work under these arguments. Null means never.
   std::function<bool(const Arguments&)> distributed{};
-  /// On a graph of at most this size, with so many threads. Null means next to nothing.
+  /// The scheme's needs on a graph of at most this size, with so many threads. Null means that they
+  /// are negligible.
   std::function<Needs(const StoreInfo&, const Arguments&, unsigned threads)> needs{};
 };
 

@@ -66,7 +66,7 @@ struct StoreInfo {
   bool reweighted = false;  ///< A stage has given edges factors.
   bool named = false;       ///< The ids are strings, not numbers.
   std::uint64_t bytes = 0;  ///< Of all the store's files.
-  std::string digest;       ///< Of the graph, whatever its layout and history.
+  std::string digest;       ///< A hash of the graph's content, whatever its layout and history.
   std::vector<StageRecord> history;
 };
 

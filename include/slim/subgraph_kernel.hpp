@@ -22,8 +22,8 @@ struct LowDiameter {
   std::optional<double> longest{};
 };
 
-/// Clusters by min-hash: two supervertices meet about as often as their neighbourhoods' Jaccard
-/// similarity says. Each round draws anew.
+/// Clusters by min-hash: the chance that two supervertices fall into one cluster is about the
+/// Jaccard similarity of their neighbourhoods. Each round draws anew.
 struct JaccardClusters {
   std::uint32_t largest = 128;  ///< The most supervertices in one cluster.
 };

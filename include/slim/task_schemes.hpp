@@ -7,8 +7,8 @@
 namespace slim {
 
 /// The spec of the scheme that serves the task best in the project's benchmark. It keeps the
-/// components, and lacks only its size: add `keep=F` or `edges=N`, after a comma if the spec has a
-/// colon and else after a colon. A later release may name a better one.
+/// components. Append a size to it: `:keep=F`, or `,keep=F` if the spec already has a colon; or
+/// likewise `edges=N`. A later release may name a better scheme.
 std::string scheme_for(Task task);
 
 }  // namespace slim

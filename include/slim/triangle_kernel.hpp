@@ -10,7 +10,7 @@
 namespace slim {
 
 struct TriangleOptions {
-  /// The triangles that the kernel is called on, judged when their turn comes.
+  /// Which triangles the kernel is called on. What earlier calls did to their edges counts.
   enum class Visit {
     all,        ///< Every triangle of the input.
     intact,     ///< Those of which no edge has been removed.
@@ -21,26 +21,26 @@ struct TriangleOptions {
   /// what streams through memory.
   bool weights = true;
   bool reweights = false;
-  /// Whether the kernel pins. One that neither pins nor reweights can do nothing to a triangle
-  /// whose edges are all gone, and is spared those.
+  /// Whether the kernel calls `pin`. If it neither pins nor reweights, triangles whose edges have
+  /// all been removed are skipped.
   bool pins = true;
 };
 
 namespace detail {
 
-/// An edge's mark has these bits. It is gone if it has the first alone.
+/// The bits of an edge's mark. The edge is dropped if `kRemoved` is set and `kPinned` is not.
 inline constexpr std::uint8_t kRemoved = 1;
 inline constexpr std::uint8_t kPinned = 2;
 
-/// Whether an edge with this mark rules out the triangles that it lies in.
+/// Whether the triangles of an edge with this mark are skipped under `visit`.
 constexpr bool is_settled(std::uint8_t mark, TriangleOptions::Visit visit) {
   return visit == TriangleOptions::Visit::untouched
              ? mark != 0
              : visit == TriangleOptions::Visit::intact && mark == kRemoved;
 }
 
-/// The edges of some rows of the graph, whose vertices are ordered by degree. Absent columns are
-/// null.
+/// The edges of some rows, as one array for each property; an array that is not needed is null. The
+/// vertices are ordered by degree, and a vertex's row holds its edges to later vertices.
 struct RowColumns {
   const std::uint32_t* targets = nullptr;
   const double* weights = nullptr;
@@ -49,7 +49,8 @@ struct RowColumns {
   double* factors = nullptr;
 };
 
-/// Triangles u < v < w on one edge (u, v). `uv` and `uw` are places in `low`, and `vw` in `high`.
+/// `size` triangles u < v < w that share the edge (u, v). That edge is at index `uv` of `low`. The
+/// i-th triangle's other edges are at index `uw[i]` of `low` and `vw[i]` of `high`.
 struct Fan {
   const RowColumns* low;
   const RowColumns* high;
@@ -66,7 +67,7 @@ struct TriangleSetting {
   const StoreInfo* graph;
   Random random;
   TriangleOptions options;
-  const Vertex* vertices = nullptr;  ///< By position in that order.
+  const Vertex* vertices = nullptr;  ///< The vertex at each position in the order by degree.
   const std::uint32_t* degrees = nullptr;
 };
 

@@ -30,7 +30,8 @@ struct VertexColumns {
   Verdict* verdicts;
   float* factors;
   std::span<const Vertex> vertices;
-  const std::uint64_t* starts = nullptr;  ///< Of their lists in the next three, and the last's end.
+  /// The i-th vertex's list is items `starts[i]` to `starts[i + 1] - 1` of the next three.
+  const std::uint64_t* starts = nullptr;
   const Vertex* neighbours = nullptr;
   const double* weights = nullptr;
   const std::uint32_t* triangles = nullptr;
@@ -81,7 +82,7 @@ class VertexView {
 
   /// Removes the vertex with its edges and self-loops. The others keep their ids.
   void remove() { removed_ = true; }
-  /// Keeps the vertex even if `remove` is called, and ends its rounds.
+  /// Keeps the vertex even if `remove` is called. The kernel is not called on it again.
   void pin() { pinned_ = true; }
   /// Multiplies the factors of all its edges, by a number that is rounded to `float`. Only the
   /// vertex's last round counts.

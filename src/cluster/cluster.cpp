@@ -10,7 +10,8 @@
 namespace slim {
 namespace {
 
-/// Piece by piece, each rank combines one slice of all the ranks' values and sends it round.
+/// An all-reduce, in pieces that fit the message buffers. Each rank collects one slice of a piece
+/// from all ranks, combines the values, and sends the result to all.
 template <typename T, typename Combine>
 void reduce_across(Context& context, std::span<T> values, Combine combine) {
   const unsigned ranks = rank_count(context);

@@ -38,7 +38,8 @@ void merge_across(Context& context, const std::function<std::optional<std::strin
     return std::pair(ranks[a].front(), a) > std::pair(ranks[b].front(), b);
   };
   for (bool starved = true; starved;) {
-    // Each rank tops up what the others hold of it, and says in the last byte whether that was all.
+    // Each rank sends its next strings, enough to refill the others' buffer for it. The last byte
+    // of the message says whether it has sent all that it has.
     std::string message;
     bool complete = ranks[me].complete;
     const size_t held = ranks[me].bytes.size() - ranks[me].at;

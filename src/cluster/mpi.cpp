@@ -95,7 +95,8 @@ class Heartbeat {
   }
 
  private:
-  /// Silence is counted in beats and not by the clock, so that a job can be suspended as a whole.
+  /// The timeout is this many missed beats. Counting beats, not seconds, lets a scheduler suspend
+  /// the whole job without the ranks taking each other for dead.
   static constexpr unsigned kBeats = 8;
   static constexpr char kBeat = 0;
   static constexpr char kLastBeat = 1;
@@ -120,7 +121,7 @@ class Heartbeat {
     MPI_Irecv(&peer.heard, 1, MPI_CHAR, peer.rank, 0, world_, &peer.receive);
   }
 
-  /// Takes the beats that have come, and returns whether the peer's last is among them.
+  /// Receives the peer's pending beats, and returns whether its final one was among them.
   bool listen(Peer& peer) {
     for (; is_done(peer.receive); expect_beat(peer)) {
       peer.beats_missed = 0;

@@ -49,7 +49,7 @@ class SpectralSampler {
 
   /// Keeps the share `keep`, or as many edges as `p` keeps without the forest.
   Store sample_with_forest() {
-    // An edge stays under any threshold above this.
+    // The least threshold under which the edge would stay, given its random number.
     const auto least_threshold = [](const Edge& edge, float at_source, float at_target) {
       return edge.random() * std::min(at_source, at_target) / std::abs(edge.strength());
     };
@@ -132,8 +132,9 @@ class SpectralSampler {
     const std::vector<u64> totals = histogram.values();
     const std::vector<double> counts(totals.begin(), totals.end());
 
-    // Between two loads, the expected size is the edges below plus Y times the sum of 1 / load
-    // above.
+    // Under a threshold Y, edges whose load is below Y all stay, and each other stays with
+    // probability Y / load. So the expected size is linear in Y between one class of loads and the
+    // next. Go through the classes until the solution lies inside one.
     const double share = arguments_.real("keep");
     const double wanted = share * static_cast<double>(sample_.graph().info().edges);
     std::vector<double> above(kClasses + 1);

@@ -36,8 +36,8 @@ size_t repeat(size_t size, std::string_view action, const File& file, Transfer t
     if (count > 0) {
       done += static_cast<size_t>(count);
     } else if (errno == EAGAIN) {
-      // A pipe that we inherited may be non-blocking. That mode is its other users' too, so it
-      // stays.
+      // An inherited pipe may be non-blocking. Other processes share that mode, so wait here and do
+      // not change it.
       pollfd ready{file.descriptor(), static_cast<short>(action == "read" ? POLLIN : POLLOUT), 0};
       ::poll(&ready, 1, -1);
     } else if (errno != EINTR) {
@@ -94,7 +94,8 @@ File File::open_or_create(const fs::path& path) {
 File File::standard_input() { return {::dup(STDIN_FILENO), "standard input"}; }
 File File::standard_output() { return {::dup(STDOUT_FILENO), "standard output"}; }
 File File::standard_error() {
-  // Not in the place of a closed standard output, whose data it would then receive.
+  // The copy gets a descriptor above 2. If standard output is closed, a plain `dup` would take its
+  // number, and data meant for it would go to standard error.
   return {::fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), "standard error"};
 }
 

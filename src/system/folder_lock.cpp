@@ -21,8 +21,8 @@ namespace {
 /// Stands for any file system whose locks other machines may not see.
 const std::string kLocalLocks = "local";
 
-/// Whether all who have such a mount of the same files see each other's locks. A disk's own file
-/// system is mounted by one machine at a time.
+/// Whether all machines that mount a file system of this type, with these options, see each other's
+/// locks. That holds for a local disk, which only one machine mounts at a time.
 bool shares_locks(const std::string& type, const std::vector<std::string>& options) {
   const auto has = [&](const char* option) { return std::ranges::count(options, option) > 0; };
   if (type == "nfs" || type == "nfs4") return has("local_lock=none") || has("local_lock=posix");
@@ -116,7 +116,8 @@ FolderLock::Holder judge(const Signature& last, const Signature& me, bool locked
     const bool let_go_earlier = locked && last.process == me.process;
     return !let_go_earlier && last.is_running() ? running : ended;
   }
-  // An NFS server's own locks do not meet its clients', so the two kinds must be the same.
+  // Locks taken on an NFS server's own disk are not seen by its clients, so both jobs must have the
+  // same kind of mount.
   const bool would_show = last.locks == me.locks && (same_machine || me.locks != kLocalLocks);
   return locked && would_show ? ended : unknown;
 }
@@ -143,7 +144,7 @@ FolderLock::FolderLock(const fs::path& folder) : file_(File::open_or_create(fold
 
 void FolderLock::sign() {
   file_.write_at(0, signature_.data(), signature_.size());
-  if (!locks_are_shared_) file_.sync();  // Other machines have nothing else to go by.
+  if (!locks_are_shared_) file_.sync();  // Other machines can only go by the signature.
 }
 
 }  // namespace slim

@@ -15,8 +15,8 @@ std::string machine_id();
 /// Names for what this process draws on, such as its cores and cgroups. Processes on one machine
 /// use the same name for the same thing.
 std::vector<std::string> resources_in_use();
-/// The `resources_in_use` of the job's other processes on this machine, all together. Each limit
-/// is divided among those that it binds.
+/// The `resources_in_use` of the job's other processes on this machine, all together. A limit, such
+/// as a cgroup's, is divided among the processes that are subject to it.
 using Sharers = std::multiset<std::string>;
 
 /// The least of the physical memory, the cgroups' limits and Slurm's allocation.

@@ -99,7 +99,7 @@ Pages map_pages(size_t bytes) {
   if (pages == MAP_FAILED) {
     fail("the system refused {} of memory; use a smaller --memory", format_bytes(bytes));
   }
-  // Per-vertex arrays are read at random, which small pages would spend on TLB misses.
+  // Per-vertex arrays are read at random, and huge pages save most of the TLB misses.
   if (bytes >= 2 * kMiB) ::madvise(pages, bytes, MADV_HUGEPAGE);
   return {pages, Unmapper{bytes}};
 }

@@ -23,7 +23,7 @@ inline constexpr u64 kProcessBytes = 15 * kMiB;
 /// The blocks that one worker has in flight, and its zstd state.
 inline constexpr u64 kWorkerBytes = 5 * kMiB;
 
-/// The workers that `budget` feeds: their allowances take at most a quarter of it.
+/// How many of `threads` may run: their `kWorkerBytes` must fit in a quarter of `budget`.
 unsigned workers_within(u64 budget, unsigned threads);
 
 /// A refusal for want of memory.
@@ -64,11 +64,12 @@ class Budget {
   /// Unless `bytes` are available, refuses `purpose` and names a budget that would do.
   /// A step calls this with its whole need before it starts.
   void require(u64 bytes, std::string_view purpose) const;
-  /// The same for a need that grows with the workers, of which a larger budget feeds more.
+  /// The same for a need that grows with the number of workers. The budget that it names allows for
+  /// the further workers that a larger budget would start.
   void require(const std::function<u64(unsigned workers)>& bytes, std::string_view purpose) const;
 
-  /// While memory is on offer, a reservation may spill it; the oldest offer goes first. The caller
-  /// of these two holds `lock()`.
+  /// Offers the owner's memory for spilling: a reservation that does not fit makes the owners
+  /// spill, the oldest offer first. The caller of these two holds `lock()`.
   void offer(Spillable& owner, u64 bytes);
   void withdraw(Spillable& owner);
   [[nodiscard]] std::unique_lock<std::recursive_mutex> lock() { return std::unique_lock(mutex_); }

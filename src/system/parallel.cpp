@@ -33,7 +33,8 @@ void mark_start(const void* order) {
   if (__tsan_acquire != nullptr) __tsan_acquire(order);
 }
 
-/// A scope that comes after all the scopes that have ended `after`, and that itself ends `before`.
+/// Tells the sanitizer that this scope starts after every scope that ended with the token `after`.
+/// It ends with the token `before`.
 class Ordered {
  public:
   Ordered(const void* after, const void* before) : before_(before) { mark_start(after); }

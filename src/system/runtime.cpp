@@ -41,7 +41,7 @@ void Runtime::fit_machine(const Sharers& sharers) {
   workers_ = make_workers(workers);
 }
 
-// The ranks part before the work folder goes, which the others may still be reading.
+// Leave the other ranks first, since they may still be reading the work folder.
 Runtime::~Runtime() { ranks.reset(); }
 
 std::shared_ptr<WorkFolder> Runtime::work_folder() {

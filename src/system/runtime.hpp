@@ -47,7 +47,8 @@ class Runtime {
   Layout layout;
   /// Outputs that were claimed ahead of their writing; see `claim_output`.
   std::map<std::filesystem::path, std::shared_ptr<Output>> claims;
-  /// Files that were read because they lay beside an input. No output's own may replace them.
+  /// Files that were read along with an input, such as its `.v` file. The files written beside an
+  /// output must not replace them.
   std::set<std::filesystem::path> companions;
   /// Null in a single process; see cluster/cluster.hpp.
   std::shared_ptr<RankGroup> ranks;

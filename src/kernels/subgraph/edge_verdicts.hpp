@@ -7,8 +7,8 @@
 
 namespace slim {
 
-/// What a round of a subgraph kernel has said about edges. The verdicts come in any order, and are
-/// sorted into that of the store.
+/// The calls of `pin` and `remove` that a subgraph kernel made in one round. They come in any
+/// order, and are sorted into the store's order of edges.
 class EdgeVerdicts {
  public:
   static u64 bytes_needed(u64 vertices) { return vertices / 8 + 8 + 2 * Sorter<u64>::kLeastBytes; }

@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::string_view kReadingMapping = "reading the mapping";
 
-/// Finds vertices by id. A name is known by 96 bits of hash, so that its length does not count.
+/// Finds vertices by id. It keeps 96 bits of each name's hash, so long names take no more memory.
 class VertexFinder {
  public:
   VertexFinder(Context& context, const Store& graph)

@@ -38,7 +38,8 @@ class Mapper {
 
  private:
   Grouping by_distance(const LowDiameter& mapping, const Adjacency& lists, Random random);
-  /// Labels that differ in their lowest `order_bits` alone only order a subgraph's members.
+  /// Vertices whose labels agree above the lowest `order_bits` bits form a subgraph, of at most
+  /// `largest` supervertices. The lowest bits only order its members.
   Grouping by_label(const VertexLabels& label, std::span<const Vertex> supervertices,
                     unsigned order_bits = 0, u64 largest = ~u64{0});
 

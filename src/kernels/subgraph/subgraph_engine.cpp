@@ -113,7 +113,8 @@ class KernelWorker final : public detail::SubgraphWorker {
   }
 
  private:
-  /// More marks than this are cleared wholesale.
+  /// Up to this many marks are listed and cleared one by one; with more, the whole bitmap is
+  /// cleared.
   static constexpr size_t kMostListed = 1 << 16;
 
   [[nodiscard]] Vertex checked(Vertex vertex) const {
@@ -212,7 +213,7 @@ class SubgraphEngine {
     const bool start_merging = plan_.summary_error && !merged_;
     const u64 spare = bytes_beside_lists(vertices_, mapping, start_merging, worker_count(context_));
     require_memory(context_, (vertices_ + 1) * sizeof(u32) + spare, kRunningSubgraphs);
-    // Sorters that have no more than their least memory would make many small runs.
+    // Leaves the sorters 16 MiB above their minimum, at which they would write many small runs.
     lists_.emplace(context_, graph_, Adjacency::Direction::both, Adjacency::Values::weights,
                    spare + 16 * kMiB);
     if (start_merging) merged_.emplace(context_, vertices_);

@@ -133,7 +133,7 @@ class SummaryEncoder {
  private:
   struct Superedge {
     u64 key;
-    u64 missing;  ///< The pairs under it that are no edges.
+    u64 missing;  ///< The pairs that it covers but that are not edges.
   };
 
   [[nodiscard]] u64 pairs_under(u64 key) const {
@@ -141,7 +141,8 @@ class SummaryEncoder {
     return source_of(key) == target_of(key) ? size * (size - 1) / 2 : size * sizes_[target_of(key)];
   }
 
-  /// Takes one error from the allowances of both ends, if both have one left.
+  /// Each vertex may have `error` x degree wrong neighbours. Uses up one at both ends of the pair,
+  /// and returns false if either end has none left.
   bool spend(u64 key) {
     u32& a = allowances_[source_of(key)];
     u32& b = allowances_[target_of(key)];

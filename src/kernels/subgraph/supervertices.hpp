@@ -23,7 +23,7 @@ class Supervertices {
   /// From any thread. Nothing shows until `commit`.
   void merge(Vertex a, Vertex b) { sets_.unite(a, b); }
 
-  /// Returns by how many the supervertices became fewer.
+  /// Applies the merges, and returns how many fewer supervertices there now are.
   u64 commit() {
     for (Vertex vertex = 0; vertex < names_.size(); ++vertex) names_[vertex] = sets_.find(vertex);
     std::fill(sizes_.begin(), sizes_.end(), 0);
@@ -35,7 +35,7 @@ class Supervertices {
   [[nodiscard]] u64 count() const { return count_; }
   /// Each vertex's supervertex.
   [[nodiscard]] std::span<const Vertex> names() const { return names_.span(); }
-  /// By name.
+  /// Each supervertex's number of members, at the index of its least vertex.
   [[nodiscard]] std::span<const u32> sizes() const { return sizes_.span(); }
 
  private:

@@ -14,7 +14,7 @@ namespace slim {
 namespace {
 
 constexpr std::string_view kChoosing = "choosing disjoint triangles";
-/// The result, half a candidate, and a bit that is rounded up.
+/// For each vertex: its result, room for half a candidate, and a bit (counted as a byte).
 constexpr OrientedGraph::Needs kChoiceNeeds{.vertex_bytes = sizeof(Vertex) + sizeof(Pair) / 2 + 1};
 
 /// Sorts by the upper half of its random bits, then by its corners' positions.
@@ -22,12 +22,13 @@ Pair candidate_of(u64 bits, u32 u, u32 v, u32 w) {
   return Pair::of(edge_key(source_of(bits), u), edge_key(v, w));
 }
 
-/// Keeps all the candidates before a cut-off, which it lowers whenever it is full.
+/// Collects the candidates that sort first. Whenever its buffer is full it drops the later half,
+/// and from then on refuses any that sort after the ones it kept.
 class FirstCandidates {
  public:
   FirstCandidates(Context& context, u64 room) : held_(context, room, kChoosing) {}
 
-  /// Random bits above this are of no interest.
+  /// A candidate whose random bits are above this would be refused.
   [[nodiscard]] u64 bound() const { return bound_.load(std::memory_order_relaxed); }
   [[nodiscard]] bool has_all() const { return cut_off_ == kNone; }
 

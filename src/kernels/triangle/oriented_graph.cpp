@@ -28,7 +28,8 @@ u64 column_bytes_per_edge(const StoreInfo& info, const OrientedGraph::Needs& nee
   return sizeof(u32) + (has_weights(info, needs.weights) ? sizeof(double) : 0) + needs.edge_bytes;
 }
 
-/// A number for each degree. There are few large degrees, however large they are.
+/// A map from degrees to numbers: an array for small degrees, and a tree for the large ones, of
+/// which a graph has few.
 class ByDegree {
  public:
   u32& operator[](u32 degree) { return degree < small_.size() ? small_[degree] : large_[degree]; }
@@ -101,7 +102,7 @@ OrientedGraph::OrientedGraph(Context& context, const Store& store, const Needs& 
   const StoreInfo& info = store.info();
   const u64 least = bytes_needed(info, needs);
   require_memory(context, least, kPurpose);
-  // With 4 bytes an edge to spare, so that sweeps still get wide bands.
+  // The rows stay in memory only if that leaves 4 bytes an edge for the sweep's own buffers.
   const bool fits =
       least + info.vertices * sizeof(u32) +
           (info.edges + 2 * Array::kPadding) * (column_bytes_per_edge(info, needs) + 4) <=

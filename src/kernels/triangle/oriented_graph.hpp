@@ -7,9 +7,11 @@
 
 namespace slim {
 
-/// The underlying undirected graph, with its vertices ordered by (degree, number) and each edge in
-/// the row of its lower end. Rows ascend, and none has more than sqrt(2m) edges. Every triangle
-/// u < v < w has two edges in row u and one in row v. Edges are numbered row by row.
+/// The underlying undirected graph, with its vertices ordered by (degree, number). A vertex's
+/// *position* is its place in that order, and its *row* is the ascending list of its neighbours at
+/// later positions. So each edge is in one row, no row has more than sqrt(2m) edges, and every
+/// triangle u < v < w has two edges in row u and one in row v. Edges are numbered row by row, and a
+/// *column* is an array with a value for each.
 class OrientedGraph {
  public:
   enum class Weights {
@@ -39,7 +41,7 @@ class OrientedGraph {
   [[nodiscard]] const Store& store() const { return store_; }
   [[nodiscard]] u64 rows() const { return lengths_.size(); }
   [[nodiscard]] u64 edges() const { return targets_.size(); }
-  /// One more than there are pieces.
+  /// The pieces, and a last entry that marks the end.
   [[nodiscard]] const std::vector<Piece>& pieces() const { return pieces_; }
   [[nodiscard]] const Array& lengths() const { return lengths_; }
   [[nodiscard]] const Array& targets() const { return targets_; }
@@ -53,8 +55,8 @@ class OrientedGraph {
   /// A value for each edge, kept where the rows are.
   [[nodiscard]] Array new_column(size_t width) const { return {context_, edges(), width, place_}; }
 
-  /// Visits the pieces side by side, as blocks whose keys are made of vertex numbers, the end of
-  /// lower position first.
+  /// Visits the pieces in parallel, each as a block of edges in vertex numbers. An edge's source is
+  /// the end that has the lower position.
   void scan(const std::string& phase, const std::function<void(EdgeBlock&)>& visit) const;
 
  private:

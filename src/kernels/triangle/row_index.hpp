@@ -7,8 +7,8 @@ namespace slim {
 /// One row as a bitmap over the positions, to intersect many other rows with. 2 bits a vertex.
 class RowIndex {
  public:
-  /// The lists that it is asked about must be followed by this many more valid positions, and the
-  /// outputs must have room for as many more numbers.
+  /// Vector code runs past the ends of arrays. So `positions` must have this many valid entries
+  /// after `end`, and the outputs room for this many more numbers.
   static constexpr u32 kOverrun = 16;
 
   static u64 bytes_needed(u64 vertices) { return 2 * (vertices / 32 + 1) * sizeof(u32); }

@@ -17,9 +17,9 @@ static_assert(Array::kPadding >= RowIndex::kOverrun);
 
 /// For rounding up and padding the arrays of a band or a piece.
 constexpr u64 kSlackBytes = 1024;
-/// A wider band would make its worker deaf to cancellation while it sorts the steps.
+/// A worker cannot be cancelled while it sorts a band's steps, so this bounds that time.
 constexpr u64 kMostBandBytes = 768 * kMiB;
-/// So that the workers end at about the same time.
+/// Each worker gets several bands, so that all end at about the same time.
 constexpr u64 kBandsPerLane = 8;
 
 u64 band_bytes(u64 rows, u64 edges, u64 edge_bytes) {
@@ -49,7 +49,8 @@ class Arena {
   u8* next_;
 };
 
-/// Keeps each band behind the lower ones. Bands start in order, so the lowest never waits.
+/// Makes a band wait before each piece until all lower bands have finished with it; sweep.hpp says
+/// why. Bands start in order, so the lowest unfinished one never waits.
 class Wavefront {
  public:
   static constexpr size_t kEnded = ~size_t{0};

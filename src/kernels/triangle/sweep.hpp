@@ -1,12 +1,14 @@
-// A sweep meets every triangle u < v < w of a `OrientedGraph` once, in any amount of memory.
+// A sweep visits every triangle u < v < w of an `OrientedGraph` once, in any amount of memory.
 //
-// Each worker holds a band of rows u, with its edges (u, v) sorted by v, and streams the later
-// pieces past it. A band and a piece make a tile. There, row v is indexed once, and each edge
-// (u, v) is a step that looks up the rest of row u in it.
+// Each worker loads a range of rows u, its *band*, and then reads the later rows v one piece at a
+// time. A *tile* is the work for one band and one piece. It consists of *steps*, one for each edge
+// (u, v): the triangles on that edge are the vertices w that are both in row v and in the rest of
+// row u. The steps are sorted by v, so that each row v is turned into a bitmap only once.
 //
-// Two triangles that share an edge are comparable in u, v and w alike, so any schedule that never
-// goes down in one of the three gives the result of the lexicographic order. When edge columns are
-// written, a band therefore enters a piece only after all lower bands have left it.
+// A sweep that changes edges must give the result of visiting the triangles in lexicographic order.
+// Only the order of two triangles that share an edge matters, and the earlier of those has none of
+// u, v and w greater than the later has. So it is enough that a band starts on a piece only after
+// all lower bands have finished with it.
 #pragma once
 
 #include <array>
@@ -20,7 +22,7 @@ namespace slim {
 using detail::Fan;
 using detail::RowColumns;
 
-/// The edge (u, v), at the place `uv` of its band. Row u goes on up to `end`.
+/// The edge (u, v). `uv` is its index among the band's edges, and `end` is where row u ends.
 struct SweepStep {
   u32 u;
   u32 v;

@@ -30,8 +30,9 @@ u64 count_total(const OrientedGraph& graph) {
   return total;
 }
 
-/// Gives each corner of the tile's triangles the `worth(columns, place)` of the edge opposite, and
-/// returns their number. What v and w get is first added up along row v.
+/// For each corner of each of the tile's triangles, calls `add` with the `worth(columns, index)` of
+/// the opposite edge. Returns the number of triangles. To save random writes, the amounts for v and
+/// w are first summed while row v is the current one.
 template <typename Worth, typename Add>
 u64 add_corners(Tile& tile, Vec<u64>& along, Worth worth, Add add) {
   u64 found = 0;

@@ -11,7 +11,7 @@ namespace slim {
 /// once. All calls are collective.
 class TriangleRun {
  public:
-  /// Of the stage it takes the name and what the kernels need.
+  /// Uses only the stage's name and what it says that the kernels need; `finish` records the stage.
   TriangleRun(Context& context, const Store& input, const Stage& stage,
               const TriangleOptions& options);
 
@@ -19,7 +19,7 @@ class TriangleRun {
   void apply(const detail::TriangleLoop& loop);
   /// The edges, or arcs, that the last kernel removed.
   [[nodiscard]] u64 removed() const;
-  /// Writes the last kernel's result. The last call.
+  /// Writes the last kernel's result. No other call may follow.
   Store finish(const Stage& stage);
 
  private:

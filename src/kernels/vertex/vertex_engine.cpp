@@ -179,7 +179,8 @@ class VertexRun {
     batch.triangles.clear();
   }
 
-  /// Lists too long for a worker's allowance share one reservation, and so take turns.
+  /// For a vertex whose list is too long for a worker's own buffer. All such vertices share one
+  /// reservation of memory, so they run one at a time.
   void judge_hub(Vertex hub) {
     const std::lock_guard lock(hub_mutex_);
     ListBatch batch;

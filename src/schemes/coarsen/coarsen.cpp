@@ -35,7 +35,8 @@ class Coarsener {
         stage_(std::move(stage)),
         wanted_(static_cast<double>(wanted)),
         least_(static_cast<double>(least)),
-        // Groups of this size are too few to have more edges between them than are wanted.
+        // With groups of at most this share of the strength there are at least sqrt(2 x wanted) of
+        // them, enough to have the wanted number of edges between them.
         limits_{static_cast<float>(1 / std::sqrt(2 * wanted_ + 1)), 1},
         sizes_(context, input.info().vertices) {
     stage_.guarantees = {{Guarantee::Kind::components}, {Guarantee::Kind::group_cuts}};
@@ -103,8 +104,9 @@ class Coarsener {
     return {merge_some(edges, fates, after, random), true};
   }
 
-  /// Searches for the share of the vertices that must follow their `fates`, while the others stay
-  /// alone, for the size to be right. If all do, it is `smallest`.
+  /// For the last level, where merging every vertex as `fates` says would leave only `smallest`
+  /// edges. Merges a random share of the vertices, and searches for the share that gives the wanted
+  /// size.
   VertexArray<Vertex> merge_some(const EdgePasses& edges, const VertexArray<Vertex>& fates,
                                  double smallest, Random random) const {
     constexpr int kMostTries = 20;

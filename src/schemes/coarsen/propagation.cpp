@@ -10,8 +10,9 @@
 namespace slim::coarsen {
 namespace {
 
-// A rule says who moves, what the first edge to a group is worth (each further one adds its
-// strength), and what staying is worth.
+// The two rules by which vertices choose a group. `moves` says whether a vertex takes part in this
+// round. `joining` scores a neighbouring group when the first edge to it is met; each further edge
+// adds its strength. `staying` scores the vertex's present group.
 
 struct ByModularity {
   float resolution;
@@ -31,14 +32,14 @@ struct TowardsLarger {
   [[nodiscard]] bool moves(const Member& vertex, double) const { return vertex.group_size < large; }
   [[nodiscard]] float joining(const Member& vertex, const Member& other, float strength) const {
     if (other.group_size <= vertex.group_size) return -HUGE_VALF;
-    // Without a little chance, the groups that are met first would win all the ties.
+    // A small random term breaks ties, which the group that is met first would otherwise win.
     const auto chance = static_cast<float>(Random::mix(edge_key(vertex.group, other.group)) >> 56);
     return strength * (1 + std::min(other.group_size / large, 1.F) * (0.5F + chance / 1024));
   }
   [[nodiscard]] static double staying(const Member&, double own) { return own; }
 };
 
-/// For the votes that a vertex of a directed graph has as a source and as a target.
+/// In a directed graph a vertex collects votes as a source and as a target. This merges the two.
 void join_votes(Votes& votes, const Votes& more) {
   votes.own += more.own;
   for (size_t i = 0; i < votes.slots.size(); ++i) {
@@ -102,7 +103,8 @@ void Propagation::run_round(const Rule& rule, float most) {
       slot.gain += strength;
       return;
     }
-    // The holder is worn down by each group that it turns away, so a later and better one gets in.
+    // Another group has this slot. It loses some of its score for each group that it keeps out, so
+    // that a better group whose edges come later can still replace it.
     const float gain = rule.joining(vertex, other, strength);
     if (slot.group_plus_one == 0 || gain > slot.gain) {
       slot = {other.group + 1, gain};

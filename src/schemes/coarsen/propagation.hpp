@@ -40,10 +40,10 @@ class Propagation {
   /// Every vertex starts alone. `unit` turns a strength into a size.
   Propagation(const EdgePasses& edges, VertexArray<float> sizes, double unit, Random random);
 
-  /// A round as above.
+  /// One round in which vertices move to raise the modularity.
   void improve(const Limits& limits);
-  /// A round for a graph without communities, in which those barely merge any edges: the members of
-  /// small groups move to larger ones.
+  /// One round in which the members of small groups move to larger ones. It is for graphs without
+  /// communities, where `improve` barely lowers the number of edges.
   void huddle(const Limits& limits);
 
   [[nodiscard]] const VertexArray<Vertex>& groups() const { return groups_; }

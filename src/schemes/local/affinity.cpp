@@ -63,7 +63,8 @@ Store sample(Context& context, const Store& input, const Arguments& arguments) {
       },
       [](End& end, const End& more) { end.sum += more.sum; }, triangles.reading());
 
-  // The highest weights over uniform draws are a sample in proportion to the weights.
+  // Priority sampling: dividing each weight by a uniform random number and keeping the highest
+  // results gives a sample about in proportion to the weights.
   const auto score = [affinity](const Edge& edge, u32 shared, const End& a, const End& b) {
     const double own = affinity(edge, shared, a, b);
     return own > 0 ? (own / a.sum + own / b.sum) / (1 - edge.random()) : 0;

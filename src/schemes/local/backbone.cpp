@@ -86,7 +86,8 @@ Store filter(Context& context, const Store& input, const Arguments& arguments) {
     return edges.rewrite(stage, judge, ends.out.at_source(), ends.in.at_target());
   }
 
-  // Among even strengths all surprises are close to 1. Scores near 0 are told apart sooner.
+  // If the strengths are nearly equal, all surprises are close to 1. Subtracting 1 spreads them
+  // over the histogram of `keep_best`, whose buckets are finest near 0.
   const auto score = [](const Edge& edge, const End& source, const End& target) {
     return surprise(edge, source, target) - 1;
   };

@@ -8,7 +8,8 @@ namespace {
 Store keep_edges_to_hubs(Context& context, const Store& input, const Arguments& arguments) {
   const EdgePasses edges(context, input);
   const VertexArray<u32> degrees = total_degrees(edges);
-  // By the greater degree, then the lesser: for either end, that is by the other's.
+  // One order serves both ends: sorting by the greater of the two degrees and then by the lesser
+  // sorts each vertex's edges by the degree of the other end.
   const auto order = [](const Edge&, u32 a, u32 b) {
     return order_by(~std::max(a, b), ~std::min(a, b));
   };

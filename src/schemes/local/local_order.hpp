@@ -1,7 +1,7 @@
-// Local sparsification (Satuluri et al., 2011; Lindner et al., 2015). Each vertex lines its edges
-// up, an edge costs the lesser of ln position / ln degree at its two ends, and the cheapest edges
-// stay. In a directed graph a vertex lines its arcs in and out up together. Two sorts and five
-// passes.
+// Local sparsification (Satuluri et al., 2011; Lindner et al., 2015). Each vertex sorts its edges,
+// the best first. An edge costs the lesser of ln position / ln degree at its two ends, and the
+// cheapest edges stay. In a directed graph a vertex sorts its arcs in and out as one list. Two
+// sorts and five passes.
 #pragma once
 
 #include "schemes/scheme_table.hpp"

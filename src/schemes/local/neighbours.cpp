@@ -53,7 +53,7 @@ EdgeArray<u32> places_by_weight(const EdgePasses& edges) {
   const StoreInfo& info = edges.graph().info();
   const bool lengths = info.weights == WeightKind::lengths;
   const auto order = [lengths](const Edge& edge) {
-    // The last three of a weight's 16 digits give way to chance, which breaks ties.
+    // The lowest 12 bits of the weight are replaced by random ones, to break ties.
     constexpr u64 kTies = 1 << 12;
     const u64 bits = ordered_bits(lengths ? edge.weight() : -std::abs(edge.strength()));
     return bits / kTies * kTies + static_cast<u64>(edge.random(1) * kTies);
@@ -92,7 +92,7 @@ Store keep_first(Context& context, const Store& input, const Arguments& argument
 
   Quota quota{edges_to_keep(input.info(), arguments), arguments.flag("connected")};
   quota.on_cut = [](double score, Stage& cut) {
-    const double k = std::floor(-score) - 1;  // The last place that stays whole for certain.
+    const double k = std::floor(-score) - 1;  // Every edge up to position k has stayed.
     if (k >= 1) cut.guarantees = {{Guarantee::Kind::least_degree, k}};
   };
   return edges.keep_best(

@@ -47,7 +47,7 @@ struct Dots {
   void operator+=(const Dots& more) {
     for (size_t i = 0; i < kLanes; ++i) sums[i] += more.sums[i];
   }
-  /// Lane by lane, and 0 in a lane that has nothing left to solve.
+  /// These sums divided by the divisor's, for each set of currents; 0 for a set that has converged.
   [[nodiscard]] Lanes over(const Dots& divisor) const {
     Lanes ratios{};
     for (size_t i = 0; i < kLanes; ++i) {
@@ -104,7 +104,8 @@ class Solver {
   }
 
  private:
-  /// Each edge carries the root of its strength, one way or the other in each lane.
+  /// Sets up the right-hand sides. For each set of currents, every edge carries a current of the
+  /// square root of its strength, in a random direction.
   void inject_currents() {
     const auto inject = [conductance = conductance_](const Edge& edge, Unknown& a, Unknown& b) {
       const float strength = conductance(edge);
@@ -188,7 +189,8 @@ double leverage(double strength, double rest_a, double rest_b, const Probe& a, c
   const double scale = 1 / (rest_a * rest_b + strength * (rest_a + rest_b));
   double squares = 0;
   for (size_t i = 0; i < kLanes; ++i) {
-    // The difference that the potentials of all the other vertices would cause alone.
+    // The difference of potential across the edge, less the part that is known exactly from the two
+    // ends' own currents and strengths.
     const double far = double{a.potential[i]} - b.potential[i] -
                        (rest_b * a.current[i] - rest_a * b.current[i]) * scale;
     squares += far * far;

@@ -46,7 +46,8 @@ ClassFactors factors_under(double threshold) {
   return factors;
 }
 
-/// How far chance can take the total strength, in shares of it. `check` holds the result to that.
+/// How much the sample's total strength can vary by chance, relative to that total. The stage
+/// records it, and `check` tests the result against it.
 struct Spread {
   double variance;
   double greatest;  ///< The most that one edge can add.

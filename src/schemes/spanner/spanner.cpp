@@ -56,8 +56,9 @@ struct SpannerKernel {
   }
 
   void by_length(Subgraph& cluster, const LengthClass& lengths) const {
-    // Shorter edges stay anyway. They mark the clusters that they link and, since no other
-    // cluster's id is a member of this one, the members that they lead to the centre.
+    // Edges of shorter classes stay anyway, so first note what they already provide: mark each
+    // cluster that one of them links to, and each member that one of them leads towards the centre.
+    // Both kinds share one set of marks, since no other cluster's id is a member of this one.
     cluster.for_each_edge([&](const SubgraphEdge& edge) {
       if (edge.weight() >= lengths.shortest) return;
       if (!edge.inner()) cluster.mark(edge.neighbour_subgraph());

@@ -6,15 +6,17 @@ namespace slim {
 namespace {
 
 constexpr size_t kPartnersTried = 4;
-/// A merge saves no more than the cost in common, and about this much on the edges within the two.
+/// A merge saves at most the cost that the two have in common, plus about this much on the edges
+/// within and between them.
 constexpr float kInnerSaving = 1;
 
-/// The edges as additions, or a superedge and its removals.
+/// The cheaper way to store `edges` of `pairs` possible ones: as additions, or as one superedge and
+/// a removal for each missing pair.
 i64 encoding_cost(i64 edges, i64 pairs) { return std::min(edges, 1 + pairs - edges); }
 
 i64 inner_cost(i64 arcs, i64 size) { return encoding_cost(arcs / 2, size / 2 * ((size - 1) | 1)); }
 
-/// The product, or as good as infinite.
+/// a * b, capped at 2^62.
 i64 pairs_between(u64 a, u64 b) { return static_cast<i64>(std::min(a * b, u64{1} << 62)); }
 
 }  // namespace

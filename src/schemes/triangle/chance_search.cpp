@@ -8,7 +8,8 @@
 namespace slim {
 namespace {
 
-/// A double's bits rise with its logarithm, and unlike `std::log` they are the same everywhere.
+/// A positive double's bits, read as an integer, are nearly linear in its logarithm. Unlike
+/// `std::log`, they are the same on every machine.
 double rough_log(double value) { return static_cast<double>(std::bit_cast<i64>(value)); }
 double rough_exp(double bits) { return std::bit_cast<double>(static_cast<i64>(bits)); }
 

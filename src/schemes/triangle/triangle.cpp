@@ -32,7 +32,7 @@ struct Reduction {
 
   void operator()(Triangle& triangle) const {
     if (triangle.random() >= chance) return;
-    // The one edge that goes, or the one that stays.
+    // The edge that is treated unlike the other two: it goes, or with `remove_two` it stays.
     int odd = 0;
     if constexpr (kPick == Pick::random) {
       odd = static_cast<int>(3 * triangle.random(1));

@@ -142,7 +142,8 @@ void decode_edges(std::span<const u8> bytes, const BlockEntry& entry, const Edge
             unzigzag(rows.firsts[row]);
     u64 key = source << 32 | first;
     keys[i++] = key;
-    // The ones come from the index, so that each step waits for a single addition.
+    // Each key is the one before + gap + 1. `sum` leaves out the + 1s, and adding `i` puts them
+    // back. Each iteration then depends on the last through one addition, not two.
     u64 sum = key - (i - 1);
 #pragma GCC unroll 4
     for (const size_t end = out.row_ends[row]; i < end; ++i) keys[i] = (sum += *gap++) + i;

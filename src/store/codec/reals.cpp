@@ -89,7 +89,7 @@ void SeriesWriter::planes(std::span<const double> values, bool floats) {
 }
 
 bool SeriesWriter::try_list(std::span<const double> values) {
-  // An open hash table of places in the list, plus 1.
+  // A hash table with open addressing. A slot is a value's index in the list plus 1, or 0 if empty.
   std::array<u16, 4 * kMostListed> slots{};
   std::vector<double> list;
   Vec<u8> places(values.size());

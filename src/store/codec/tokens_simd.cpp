@@ -13,12 +13,13 @@
 namespace slim {
 namespace {
 
-/// The numbers with 0 to 4 extra bytes.
+/// For 0 to 4 extra bytes: the first token that has so many, and the number that it starts at.
 constexpr std::array<u32, 5> kFirstToken{0, 128, 224, 252, 255};
 constexpr std::array<u32, 5> kFirstValue{0, 128, 128 + (96 << 8), 128 + (96 << 8) + (28 << 16), 0};
 constexpr u32 kLongValue = kFirstValue[3] + (3 << 24);
 
-/// Added to a number, it gives the extra bytes with the token above them.
+/// Adding this to a number that takes `bytes` extra bytes gives those in the low bytes of the sum,
+/// and the number's token in the byte above them.
 constexpr u32 bias(u32 bytes) { return (kFirstToken[bytes] << (8 * bytes)) - kFirstValue[bytes]; }
 
 /// Byte shuffles for four numbers, whose counts of extra bytes are the index's four pairs of bits.

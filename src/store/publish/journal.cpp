@@ -24,10 +24,10 @@ class Journal {
   }
 
   fs::path folder;
-  bool stays;  ///< After this process, however that ends.
+  bool stays;  ///< The folder is kept when this process ends, even by an error.
   u64 steps = 0;
   fs::path shards;  ///< Of the running step; empty between steps.
-  u64 tables = 0;   ///< That the running step has begun.
+  u64 tables = 0;   ///< How many tables the running step has begun.
 
  private:
   /// The output's lock guards the journal too. The leader alone has it.
@@ -99,8 +99,8 @@ void open_journal(Context& context, const fs::path& output, const JobIdentity& i
   Runtime& runtime = context.runtime();
   const std::string name = ".slim-job-" + hash_of(resolved(output).native());
   runtime.work_folder();  // Making it tests the scratch folder, and clears what kills left there.
-  // Ranks with scratch folders of their own keep their work beside the output, and hard links
-  // cannot bring it from there.
+  // The journal must be on the same file system as the results that it links to. If the ranks do
+  // not share a scratch folder, those are beside the output.
   std::vector<fs::path> places{context.settings().scratch, resolved(output).parent_path()};
   std::error_code error;
   if (runtime.resuming && fs::exists(places[1] / name, error)) std::swap(places[0], places[1]);

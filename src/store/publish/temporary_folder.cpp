@@ -19,8 +19,8 @@ fs::path place_results(Context& context, const std::vector<fs::path>& places) {
     for (const std::string& remark : clear_abandoned(place)) runtime.notice(remark);
     return std::make_shared<WorkFolder>(place);
   };
-  // The folder's name is new, so a rank that finds it has the same files and not only the same
-  // path.
+  // The leader makes a folder with a fresh name in each place in turn. If every rank can see it,
+  // they share that file system, and do not just have the same path on their own disks.
   std::set<std::string> tried;
   for (size_t next = 0;; ++next) {
     const auto owned =

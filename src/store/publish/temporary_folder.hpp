@@ -7,8 +7,9 @@ namespace slim {
 
 class RankGroup;
 
-/// Whose a temporary store is. `ranks` makes its making collective, and is for the results of a
-/// job, which `--resume` can reuse.
+/// Whether one process writes a temporary store or all ranks do together, in which case making it
+/// is collective. A job's results use `ranks` even in a single process, and `--resume` can reuse
+/// them.
 enum class Sharing { alone, ranks };
 
 /// Chooses where the job builds its stores of `Sharing::ranks`: under the first of the leader's

@@ -53,7 +53,7 @@ bool EdgeTasks::next(EdgeTask& task, u64 bytes) {
       fail_damaged(last_.file->name(), "it holds another shard's sources");
     }
   }
-  // So that a graph which packs well still spreads over threads.
+  // If blocks are tiny, `bytes` alone would put them all in one task and leave threads idle.
   constexpr size_t kMostBlocks = 16;
   const BlockFile& file = *last_.file;
   last_.begin = last_.end++;

@@ -36,7 +36,8 @@ EdgeWriter::EdgeWriter(StoreWriter& store, std::string table)
 }
 
 void EdgeWriter::cut(const EdgeBlock& edges, Batch& batch) {
-  // Where the block ends that has `held` edges before `begin` and the edge `key` in it.
+  // The index in `edges` at which a block ends, because it is full or its shard ends. The block has
+  // `held` earlier edges and goes on at `begin`; `key` is any edge in it.
   const auto block_end = [&](size_t begin, size_t held, u64 key) {
     const u64 shard_end = (source_of(key) / table_.width + 1) * table_.width;
     const auto* keys = edges.keys.data();
@@ -86,7 +87,7 @@ void EdgeWriter::write(const Batch& batch) {
 void EdgeWriter::close_shard() {
   table_.shards.push_back(std::exchange(shard_, nullptr)->finish());
   if (store_.folder().sharing() == Sharing::ranks) {
-    // A result will be flushed when it is saved; this much can overlap with the work.
+    // Saving a result waits for the disk. Starting the write now lets it overlap with the work.
     const std::string file = shard_file_name(name_, table_.shards.back().number);
     File::open(store_.folder().path() / file).start_sync();
   }

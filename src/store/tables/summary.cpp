@@ -33,13 +33,13 @@ SortedKeys sort_members(Context& context, u64 vertices,
     if (supervertex != vertex) feed.add(edge_key(supervertex, vertex));
   }
   feed.flush();
-  // Leaves two sorters their least memory, whatever the keys take.
+  // Holds back the minimum for two later sorters, so that the keys cannot take all the memory.
   const Reservation spare(context, std::min(available_memory(context), kExpansionBytes), "sorting");
   return {context, sorter};
 }
 
-/// The keys that an odd number of three ascending series have. For a sound summary that is the
-/// covered pairs, less the removals, and the additions.
+/// Merges three ascending series of keys, and gives those that occur in one or in all three. For a
+/// valid summary these are its edges: the covered pairs that are not removals, and the additions.
 class OddKeys {
  public:
   explicit OddKeys(std::array<NextKey, 3> series) : series_(std::move(series)) {

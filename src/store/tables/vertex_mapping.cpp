@@ -16,7 +16,8 @@ void add_id(IdWriter& writer, IdCursor& id, bool named) {
   named ? writer.add(id.text()) : writer.add(id.number());
 }
 
-/// The vertices that are merged once a mapping is applied, by it or before it, in order of id.
+/// Goes through all merged vertices in the order of their ids: those that this mapping merges, and
+/// those that earlier stages did.
 class MergedAfter {
  public:
   /// `hosts` has the new number of the vertex that each of the input's merged vertices is part of.
@@ -67,8 +68,9 @@ class MergedAfter {
   bool named_;
   MergedCursor earlier_;
   IdCursor ids_;
-  Vertex vertex_ = kNoVertex;  ///< Of `ids_`; one before 0 at first.
-  Vertex place_ = kNoVertex;   ///< The same of `earlier_`.
+  /// The vertex that `ids_` is at; wraps round to 0 on the first step.
+  Vertex vertex_ = kNoVertex;
+  Vertex place_ = kNoVertex;  ///< Likewise, the position of `earlier_`.
   bool has_earlier_ = false;
   bool has_new_ = false;
 };
