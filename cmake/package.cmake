@@ -24,4 +24,10 @@ if(with_mpi)
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS mpi-default-bin)
 endif()
 
+# A Parquet helper that loads Arrow from a conda environment would fail on any other machine, and
+# would make a system program depend on a user's files.
+if(SLIM_ARROW_PREFIX)
+  set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/package_without_helper.cmake)
+endif()
+
 include(CPack)
