@@ -37,7 +37,7 @@ _SWITCHES = {
         "skip-bad-lines")},
 }
 _VALUES = (r"\d+[MG]\b|(?:names|numbers|lengths|strengths|min|max|sum|input|scaled|none|adjacency"
-           r"|metis|snap)\b|[a-z-]+:[a-z]+=[\w.]*\w")
+           r"|metis|snap|wsg|coarsen)\b|[a-z-]+:[a-z]+=[\w.]*\w")
 _OPTION = re.compile(rf"(?:^|(?<=[ (]))--([a-z][a-z-]*[a-z])(?: ({_VALUES}))?")
 
 
