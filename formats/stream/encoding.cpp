@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <functional>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
@@ -43,53 +44,47 @@ class Converter {
   iconv_t handle_;
 };
 
-class Converted final : public Source {
+/// Rewrites an input, a piece at a time.
+class Rewritten final : public Source {
  public:
-  Converted(Input input, const std::string& encoding)
-      : input_(std::move(input)), encoding_(encoding), converter_(encoding) {}
+  /// Consumes some of the input, which has not ended, and appends what that becomes.
+  using Rewrite = std::function<void(Input&, std::string&)>;
+
+  Rewritten(Input input, Rewrite rewrite)
+      : input_(std::move(input)), rewrite_(std::move(rewrite)) {}
 
   size_t read(char* to, size_t size) override {
-    while (ready_.size() < size) {
-      const std::string_view text = input_.peek(16).substr(0, 32 * kKiB);
-      if (text.empty()) break;
-      const size_t used = converter_.convert(text, ready_);
-      if (used == 0) {
-        fail(
-            "{}: the bytes at offset {} are not {} text; if the file is whole, name its encoding "
-            "with --encoding",
-            input_.name(), input_.offset(), encoding_);
-      }
-      input_.consume(used);
+    // One byte stays behind, since it can tell what the next is to become.
+    while (ready_.size() <= size && !input_.peek(1).empty()) rewrite_(input_, ready_);
+    size = ready_.copy(to, size);
+    ready_.erase(0, size);
+    return size;
+  }
+
+ private:
+  Input input_;
+  Rewrite rewrite_;
+  std::string ready_;
+};
+
+Input rewritten(Input input, Rewritten::Rewrite rewrite) {
+  const Origin origin = input.origin();
+  return {origin, std::make_unique<Rewritten>(std::move(input), std::move(rewrite))};
+}
+
+Input converted(Input input, const std::string& encoding) {
+  const auto converter = std::make_shared<Converter>(encoding);
+  return rewritten(std::move(input), [converter, encoding](Input& from, std::string& out) {
+    const size_t used = converter->convert(from.peek(16).substr(0, 32 * kKiB), out);
+    if (used == 0) {
+      fail(
+          "{}: the bytes at offset {} are not {} text; if the file is whole, name its encoding "
+          "with --encoding",
+          from.name(), from.offset(), encoding);
     }
-    size = ready_.copy(to, size);
-    ready_.erase(0, size);
-    return size;
-  }
-
- private:
-  Input input_;
-  std::string encoding_;
-  Converter converter_;
-  std::string ready_;
-};
-
-class PlainSpaces final : public Source {
- public:
-  explicit PlainSpaces(Input input) : input_(std::move(input)) {}
-
-  size_t read(char* to, size_t size) override {
-    // One byte stays behind, since it tells what the next may be.
-    for (std::string_view text; ready_.size() <= size && !(text = input_.peek(16)).empty();)
-      input_.consume(append_with_plain_spaces(ready_, text, text.size() < 16));
-    size = ready_.copy(to, size);
-    ready_.erase(0, size);
-    return size;
-  }
-
- private:
-  Input input_;
-  std::string ready_;
-};
+    from.consume(used);
+  });
+}
 
 bool is_control(char c) {
   return static_cast<u8>(c) < 0x20 && (c < '\t' || c > '\r') && c != '\x1a' && c != '\x1b';
@@ -120,10 +115,7 @@ std::string wide_encoding(std::string_view head) {
 
 Input decode_text(Input input, const std::string& encoding) {
   const std::string from = encoding.empty() ? wide_encoding(input.peek(kKiB)) : encoding;
-  if (!from.empty()) {
-    const Origin origin = input.origin();
-    input = Input(origin, std::make_unique<Converted>(std::move(input), from));
-  }
+  if (!from.empty()) input = converted(std::move(input), from);
   while (input.peek(3).starts_with("\xef\xbb\xbf")) input.consume(3);
   return input;
 }
@@ -147,8 +139,10 @@ size_t append_with_plain_spaces(std::string& out, std::string_view text, bool la
 }
 
 Input with_plain_spaces(Input input) {
-  const Origin origin = input.origin();
-  return {origin, std::make_unique<PlainSpaces>(std::move(input))};
+  return rewritten(std::move(input), [](Input& from, std::string& out) {
+    const std::string_view text = from.peek(16);
+    from.consume(append_with_plain_spaces(out, text, text.size() < 16));
+  });
 }
 
 void check_encoding(const std::string& encoding) { const Converter converter(encoding); }
