@@ -73,6 +73,7 @@ class GraphReader {
     if (!options_.member.empty() && !has_archive_) {
       fail_usage("--member picks a file inside a tar or zip archive, and the input is not one");
     }
+    reading_.only_file = parts_.size() == 1;
     if (parts_.size() > 1) survey();
     std::vector<Part*> mine;
     u64 bytes = 0;

@@ -1,6 +1,7 @@
 #include "formats/reading.hpp"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
@@ -15,17 +16,19 @@ namespace {
 
 class FileSource final : public Source {
  public:
-  FileSource(File file, Reading& reading) : file_(std::move(file)), reading_(reading) {}
+  FileSource(File file, Reading& reading, bool counted = true)
+      : file_(std::move(file)), reading_(reading), counted_(counted) {}
 
   size_t read(char* to, size_t size) override {
     size = file_.read(to, size);
-    reading_.phase ? reading_.phase->advance(size) : check_cancelled(reading_.context);
+    counted_&& reading_.phase ? reading_.phase->advance(size) : check_cancelled(reading_.context);
     return size;
   }
 
  private:
   File file_;
   Reading& reading_;
+  bool counted_;
 };
 
 }  // namespace
@@ -108,6 +111,16 @@ std::optional<Input> Reading::open_beside(const Input& input, std::string_view e
     return open_file(origin);
   }
   return std::nullopt;
+}
+
+std::optional<Input> Reading::open_aid(const Input& input, std::string_view extension) {
+  if (!input.origin().member.empty() || input.origin().path == "-") return std::nullopt;
+  const Origin origin = input.origin().beside(extension);
+  std::error_code error;
+  if (!fs::is_regular_file(origin.path, error) || ::access(origin.path.c_str(), R_OK) != 0)
+    return std::nullopt;
+  context.runtime().companions.insert(resolved(origin.path));
+  return Input(origin, std::make_unique<FileSource>(File::open(origin.path), *this, false));
 }
 
 bool Reading::begin(GraphHeader header) {

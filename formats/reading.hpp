@@ -26,6 +26,9 @@ class Reading {
   std::optional<Input> try_open(const Origin& origin);
   /// The file beside `input` that has this extension, compressed or not, if there is one.
   std::optional<Input> open_beside(const Input& input, std::string_view extension);
+  /// Likewise for a file that only makes reading faster. It is taken as it lies on disk, if it can
+  /// be opened, and does not count as progress.
+  std::optional<Input> open_aid(const Input& input, std::string_view extension);
 
   /// Comes before a file's edges. It drops the weights if they are to be ignored, and says whether
   /// batches are to have any.
@@ -55,6 +58,7 @@ class Reading {
   GraphSink& sink;
   const Format* format = nullptr;  ///< Of the current file.
   RowTap* tap = nullptr;
+  bool only_file = false;  ///< Whether the current file is the whole graph.
   /// The part of the current file to read; only a plain edge list is ever split.
   Share share;
   /// Counts the bytes read from files.

@@ -72,12 +72,13 @@ class Input {
   }
   /// Reads what is left, so that the checksums at the end of a compressed file are verified.
   void drain();
+  /// Says that the input ends at the offset `end`, inside `what`.
+  [[noreturn]] void fail_cut(u64 end, std::string_view what) const;
 
   u64 line = 1;  ///< Of the next byte; the readers of text keep it.
 
  private:
   void fill(size_t least);
-  [[noreturn]] void fail_cut(u64 end, std::string_view what) const;
 
   Origin origin_;
   std::unique_ptr<Source> source_;

@@ -45,6 +45,14 @@ struct EdgeBatch {
   [[nodiscard]] std::string_view name(u64 handle) const {
     return {text.data() + (handle >> 16), handle & 0xffff};
   }
+  /// Makes `ends` the ends of these keys; see `edge_key`.
+  void set_ends(std::span<const u64> keys) {
+    ends.resize(2 * keys.size());
+    for (size_t i = 0; i < keys.size(); ++i) {
+      ends[2 * i] = source_of(keys[i]);
+      ends[2 * i + 1] = target_of(keys[i]);
+    }
+  }
   void clear() {
     ends.clear();
     weights.clear();
@@ -53,6 +61,10 @@ struct EdgeBatch {
     named = false;
   }
 };
+
+/// Gives the keys of the next arcs, `kMaxBlockItems` at most, with the self-loops apart from the
+/// rest. False if there are none.
+using SortedArcs = std::function<bool(Vec<u64>& keys, Vec<u64>& loops)>;
 
 class GraphSink {
  public:
@@ -65,6 +77,12 @@ class GraphSink {
   virtual void declare_vertices(u64 first, u64 count) = 0;
   /// May be called from several threads at once, but not during the two calls above.
   virtual void add(const EdgeBatch& batch) = 0;
+
+  /// A reader that has declared all the graph's vertices, as one range from 0, may offer to give
+  /// all its arcs in ascending order, each once and without weights. If the sink agrees, they come
+  /// through any number of calls of `add_sorted`, and nothing else follows.
+  virtual bool begin_sorted() { return false; }
+  virtual void add_sorted(const SortedArcs& /*next*/) {}
 };
 
 /// Runs `read` and builds a temporary store from what it gives the sink. Of the options it applies

@@ -3,6 +3,7 @@
 // Most files have small numbers as ids. Their edges go straight to the sorter while `SmallIds`
 // notes the ids. Batches with other ids are set aside; if there are any, the whole graph goes
 // through an `IdMapper`. Each rank sorts what it has read, and the ranks then swap sorted runs.
+// Arcs that a reader gives in order are written as they come.
 #include "cluster/cluster.hpp"
 #include "import/batch_spool.hpp"
 #include "import/graph_kind.hpp"
@@ -34,26 +35,55 @@ class Importer final : public GraphSink {
     small ? sorter_->add(batch.ends, batch.weights) : set_aside_->put(batch);
   }
 
+  bool begin_sorted() override {
+    if (rank_count(context_) > 1 || !kind_.directed() || !small_ids_.can_number()) return false;
+    sorter_.reset();
+    small_ids_.write(start_store());
+    start_tables({});
+    return true;
+  }
+
+  void add_sorted(const SortedArcs& next) override {
+    tables_->write([&](EdgeBlock& block, EdgeBlock& loops) {
+      if (!next(block.keys, loops.keys)) return false;
+      edges_read_ += block.size() + loops.size();
+      return true;
+    });
+  }
+
   Store finish(ImportReport& report) {
-    kind_.agree(context_);
-    take_memory();
+    if (!tables_) number_and_sort();
     count_work(context_, edges_read_);
-    report.edges_read += sum_across(context_, edges_read_);
-    StoreWriter store(context_, Sharing::ranks);
+    tables_->finish(sum_across(context_, edges_read_), report);
+    return store_->finish();
+  }
+
+ private:
+  StoreWriter& start_store() {
+    StoreWriter& store = store_.emplace(context_, Sharing::ranks);
     store.manifest().directed = kind_.directed();
     store.manifest().weights = kind_.weights();
+    return store;
+  }
+
+  SortedImport& start_tables(Renumber renumber) {
+    return tables_.emplace(*store_, std::move(renumber),
+                           MergeRules{kind_.duplicates(), options_.drop_loops});
+  }
+
+  void number_and_sort() {
+    kind_.agree(context_);
+    take_memory();
+    StoreWriter& store = start_store();
     Renumber renumber;
     if (min_across(context_, all_small_ ? 1 : 0) == 0 || !small_ids_.can_number()) {
       map_all_ids(store);
     } else {
       renumber = small_ids_.write(store);
     }
-    write_sorted_edges(store, *sorter_, renumber, {kind_.duplicates(), options_.drop_loops},
-                       report);
-    return store.finish();
+    start_tables(renumber).write(*sorter_);
   }
 
- private:
   void take_memory() {
     if (set_aside_) return;
     const u64 memory = available_memory(context_);
@@ -67,20 +97,12 @@ class Importer final : public GraphSink {
                     kind_.weighted());
   }
 
-  static void put_ends(const Vec<u64>& keys, EdgeBatch& batch) {
-    batch.ends.resize(2 * keys.size());
-    for (size_t i = 0; i < keys.size(); ++i) {
-      batch.ends[2 * i] = source_of(keys[i]);
-      batch.ends[2 * i + 1] = target_of(keys[i]);
-    }
-  }
-
   /// Moves what went the direct way to the batches set aside.
   void set_all_aside() {
     sorter_->finish();
     EdgeBatch batch;
     for (EdgeBlock block; sorter_->read(block); set_aside_->put(batch)) {
-      put_ends(block.keys, batch);
+      batch.set_ends(block.keys);
       batch.weights = block.weights;
     }
     sorter_.reset();
@@ -114,6 +136,8 @@ class Importer final : public GraphSink {
   SmallIds small_ids_;
   std::optional<BatchSpool> set_aside_;
   std::optional<EdgeSorter> sorter_;
+  std::optional<StoreWriter> store_;
+  std::optional<SortedImport> tables_;
   std::atomic<u64> edges_read_{0};
   std::atomic<bool> all_small_{true};
 };

@@ -13,6 +13,8 @@ class ShapingSink final : public GraphSink {
   void begin(const GraphHeader& header) override;
   void declare_vertices(u64 first, u64 count) override { sink_.declare_vertices(first, count); }
   void add(const EdgeBatch& batch) override;
+  bool begin_sorted() override { return two_sides_ != true && !counting_ && sink_.begin_sorted(); }
+  void add_sorted(const SortedArcs& next) override { sink_.add_sorted(next); }
 
  private:
   GraphSink& sink_;

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "base/simd.hpp"
+#include <algorithm>
+
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
 #include "external/run_dealer.hpp"
-#include "import/loop_writer.hpp"
 #include "system/progress.hpp"
 
 namespace slim {
@@ -15,25 +15,36 @@ namespace {
 bool is_loop(u64 key) { return source_of(key) == target_of(key); }
 
 /// Moves the block's self-loops to `loops`.
-void take_loops(EdgeBlock& block, Vec<u8>& flags, EdgeBlock& loops) {
+void take_loops(EdgeBlock& block, EdgeBlock& loops) {
   loops.clear();
-  flags.resize(block.size());
-  u8* const flag = flags.data();
-  const u64* const keys = block.keys.data();
-  u8 any = 0;
-  for (size_t i = 0, size = block.size(); i < size; ++i) any |= flag[i] = is_loop(keys[i]) ? 1 : 0;
-  if (any == 0) return;
-  for (size_t i = 0; i < block.size(); ++i) {
-    if (flag[i] != 0) loops.append(block, i, i + 1);
+  u64* const keys = block.keys.data();
+  const size_t size = block.size();
+  const bool weighted = !block.weights.empty();
+  auto kept = static_cast<size_t>(
+      std::find_if(keys, keys + size, [](u64 key) { return is_loop(key); }) - keys);
+  for (size_t i = kept; i < size; ++i) {
+    if (is_loop(keys[i])) [[unlikely]] {
+      loops.keys.push_back(keys[i]);
+      if (weighted) loops.weights.push_back(block.weights[i]);
+    } else {
+      if (weighted) block.weights[kept] = block.weights[i];
+      keys[kept++] = keys[i];
+    }
   }
-  block.remove(flag);
+  block.keys.resize(kept);
+  if (weighted) block.weights.resize(kept);
 }
 
 /// Summed over all arcs this is zero if each has its reverse, and almost surely not otherwise.
 u64 asymmetry(const EdgeBlock& block) {
-  Vec<u64> turned(block.size());
-  for (size_t i = 0; i < block.size(); ++i) turned[i] = reversed(block.keys[i]);
-  return sum_of_mixes(block.keys.data(), block.size()) - sum_of_mixes(turned.data(), turned.size());
+  // Only a notice hangs on it, so one multiplication is hash enough.
+  const auto hash = [](u64 key) {
+    const auto product = __uint128_t{key ^ 0x9e3779b97f4a7c15} * (key ^ 0xc2b2ae3d27d4eb4f);
+    return static_cast<u64>(product >> 64) ^ static_cast<u64>(product);
+  };
+  u64 sum = 0;
+  for (const u64 key : block.keys) sum += hash(key) - hash(reversed(key));
+  return sum;
 }
 
 const char* describe(Duplicates rule) {
@@ -44,58 +55,66 @@ const char* describe(Duplicates rule) {
 
 }  // namespace
 
-void write_sorted_edges(StoreWriter& store, EdgeSorter& sorter, const Renumber& renumber,
-                        const MergeRules& rules, ImportReport& report) {
-  Context& context = store.context();
-  const Manifest& manifest = store.manifest();
-  const u64 width = shard_width(context, manifest.vertices);
+SortedImport::SortedImport(StoreWriter& store, Renumber renumber, const MergeRules& rules)
+    : store_(store), renumber_(std::move(renumber)), rules_(rules), edges_(store), loops_(store) {}
+
+void SortedImport::write(const std::function<bool(EdgeBlock&, EdgeBlock&)>& read) {
+  EdgeBlock found;
+  const auto read_and_write_loops = [&](EdgeBlock& block) {
+    if (!read(block, found)) return false;
+    loop_count_ += found.size();
+    if (renumber_) renumber_(found.keys);
+    if (!rules_.drop_loops) loops_.append(found);
+    return true;
+  };
+  edges_.write_all(read_and_write_loops, [&](EdgeBlock& block) {
+    if (renumber_) renumber_(block.keys);
+    if (store_.manifest().directed) imbalance_ += asymmetry(block);
+  });
+}
+
+void SortedImport::write(EdgeSorter& sorter) {
+  Context& context = store_.context();
+  const u64 vertices = store_.manifest().vertices;
+  const u64 width = shard_width(context, vertices);
   const auto shard_of = [&](u64 key) {
-    if (renumber) renumber(std::span(&key, 1));
+    if (renumber_) renumber_(std::span(&key, 1));
     return source_of(key) / width;
   };
-  const KeyGroups shards{ceil_div(manifest.vertices, width), shard_of};
+  const KeyGroups shards{ceil_div(vertices, width), shard_of};
   sorter.finish(rank_count(context) > 1 ? &shards : nullptr);
-  EdgeWriter edges(store);
-  LoopWriter loops(store);
-  u64 loop_count = 0;
-  std::atomic<u64> imbalance{0};
-  {
-    Phase phase(context, "merging and writing", sorter.size());
-    Vec<u8> flags;
-    EdgeBlock found;
-    const auto read = [&](EdgeBlock& block) {
-      if (!sorter.read_merged(block, rules.duplicates)) return false;
-      phase.advance(block.size());
-      take_loops(block, flags, found);
-      loop_count += found.size();
-      if (renumber) renumber(found.keys);
-      if (!rules.drop_loops) loops.append(found);
-      return true;
-    };
-    edges.write_all(read, [&](EdgeBlock& block) {
-      if (renumber) renumber(block.keys);
-      if (manifest.directed) imbalance += asymmetry(block);
-    });
-  }
-  edges.finish();
-  loops.finish();
+  Phase phase(context, "merging and writing", sorter.size());
+  write([&](EdgeBlock& block, EdgeBlock& loops) {
+    if (!sorter.read_merged(block, rules_.duplicates)) return false;
+    phase.advance(block.size());
+    take_loops(block, loops);
+    return true;
+  });
+}
+
+void SortedImport::finish(u64 edges_read, ImportReport& report) {
+  Context& context = store_.context();
+  const Manifest& manifest = store_.manifest();
+  edges_.finish();
+  loops_.finish();
 
   const u64 edge_count = manifest.table(kEdgeTable).count();
-  loop_count = sum_across(context, loop_count);
-  const u64 merged = sum_across(context, sorter.size()) - edge_count - loop_count;
+  const u64 loop_count = sum_across(context, loop_count_);
+  const u64 merged = edges_read - edge_count - loop_count;
+  report.edges_read += edges_read;
   report.duplicates_merged += merged;
   if (merged > 0) {
     notice(context, fmt::format("merged {} repeated edges{}{}", format_count(merged),
                                 manifest.directed ? "" : " (u v and v u are one undirected edge)",
                                 manifest.weights == WeightKind::none
                                     ? ""
-                                    : fmt::format(", {}", describe(rules.duplicates))));
+                                    : fmt::format(", {}", describe(rules_.duplicates))));
   }
-  if (rules.drop_loops && loop_count > 0) {
+  if (rules_.drop_loops && loop_count > 0) {
     report.loops_dropped += loop_count;
     notice(context, fmt::format("dropped {} self-loops", format_count(loop_count)));
   }
-  if (manifest.directed && edge_count > 0 && sum_across(context, imbalance) == 0) {
+  if (manifest.directed && edge_count > 0 && sum_across(context, imbalance_) == 0) {
     notice(context, "every arc has its reverse; --undirected would store each pair once");
   }
 }

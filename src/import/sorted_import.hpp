@@ -1,7 +1,7 @@
 // The last step of an import: from sorted edges to the store's tables.
 #pragma once
 
-#include "store/tables/store_writer.hpp"
+#include "import/loop_writer.hpp"
 #include "traverse/edge_sorter.hpp"
 
 namespace slim {
@@ -14,9 +14,29 @@ struct MergeRules {
   bool drop_loops;
 };
 
-/// Finishes the sorter, merges duplicates, sets self-loops aside, writes both tables, and tells the
-/// user what it merged or dropped. Ranks first deal their edges out, a range of shards to each.
-void write_sorted_edges(StoreWriter& store, EdgeSorter& sorter, const Renumber& renumber,
-                        const MergeRules& rules, ImportReport& report);
+/// Writes the tables of edges and of self-loops, and tells the user what was merged or dropped.
+class SortedImport {
+ public:
+  /// The store's vertices must be set.
+  SortedImport(StoreWriter& store, Renumber renumber, const MergeRules& rules);
+
+  /// Writes the edges and the self-loops that `read` gives until it returns false. Both ascend,
+  /// also from call to call, and none comes twice.
+  void write(const std::function<bool(EdgeBlock& edges, EdgeBlock& loops)>& read);
+  /// Finishes the sorter, merges its duplicates and writes the rest. Ranks first deal their edges
+  /// out, a range of shards to each. Collective.
+  void write(EdgeSorter& sorter);
+  /// `edges_read` counts those of all ranks, with their duplicates. Collective.
+  void finish(u64 edges_read, ImportReport& report);
+
+ private:
+  StoreWriter& store_;
+  Renumber renumber_;
+  MergeRules rules_;
+  EdgeWriter edges_;
+  LoopWriter loops_;
+  u64 loop_count_ = 0;
+  std::atomic<u64> imbalance_{0};
+};
 
 }  // namespace slim

@@ -48,6 +48,8 @@ std::string tar_of(const std::string& name, const std::string& content) {
 Seeds handwritten_seeds() {
   const std::string bv =
       "graphclass=BVGraph\nversion=0\nnodes=3\narcs=3\nwindowsize=7\nminintervallength=4\n";
+  const std::string bv_with_copies =
+      "graphclass=BVGraph\nversion=0\nnodes=7\narcs=17\nwindowsize=2\nminintervallength=2\n";
   return {
       {"snap", "A title\r\nFrom;To;Weight;Note\r\n1;2;0,5;\"a\r\nb\"\r\n2;3;1e3;\r\n"},
       {"snap", "#x,\"a \"\"b\"\"\"\n'=1,Zo\xeb\n007,7\n7,#x\n"},
@@ -72,6 +74,14 @@ Seeds handwritten_seeds() {
                              {"graph.properties", "graph.g.directed = true\n"}})},
       {"bv", pack({{"graph", "\x7d\xca\xf0"},
                    {"graph.properties", bv + "compressionflags=RESIDUALS_ZETA\n"}})},
+      {"bv", pack({{"graph", {"\x2d\x34\x94\xab\x5d\x4c\x5b\xea\xd7\x1b\xa2\x5a\x00", 13}},
+                   {"graph.offsets", "\x85\xc2\x88\x32\x24\x78\xd0"},
+                   {"graph.properties", bv_with_copies}})},
+      {"bv",
+       pack({{"graph", "\x2d\x34\x11\x56\xbd\x31\x6f\xdd\x73\x71\x2c\xc0"},
+             {"graph.offsets", "\x95\x8a\x68\x57\x20\x25\x23"},
+             {"graph.properties",
+              bv_with_copies + "zetak=3\ncompressionflags=RESIDUALS_GOLOMB | OFFSETS_DELTA\n"}})},
       {"snap", "a b {'weight': 4, 'kind': 'x, y'}\na c {}\n"},
       {"snap", "('a', ('b', 0.5))\n('b', ('c', 2))\n"},
       {"snap", "1::2::3.5\n2::3::1\n"},

@@ -135,7 +135,8 @@ TEST_CASE("the bit codes read as their definitions say") {
   const std::vector<u64> read{reader.gamma(), reader.delta(),   reader.zeta(3),
                               reader.zeta(3), reader.nibbles(), reader.unary()};
   CHECK(read == std::vector<u64>{3, 2, 7, 1, 9, 70});
-  CHECK(error_of([&] { reader.gamma(); }).find("cut short") != std::string::npos);
+  CHECK_THROWS_AS(reader.gamma(), formats::BadBits);
+  CHECK(reader.overran());
 }
 
 TEST_CASE("the formats of lists round-trip when their offsets and entries spill") {
