@@ -37,7 +37,8 @@ class Reading {
   void declare_vertices(const Input& input, u64 first, u64 count);
   /// The bytes that a reader may take for a sort or a join of its own. Before `begin`.
   u64 keep_memory();
-  /// For the part of a file that must wait for a later part. Two at a time, after `begin`.
+  /// A spool for data that can be used only after a later part of the file has been read. At most
+  /// two at a time, and only after `begin`.
   Spool make_spool() { return {context, kSpoolBytes}; }
 
   /// Said once, however many files give cause.

@@ -176,7 +176,7 @@ void ParquetHelper::send(const Outgoing& message) {
       if ((wait_for(POLLIN | POLLOUT) & POLLIN) != 0) receive();
     });
   } catch (const helper::Closed&) {
-    for (;;) receive();  // Up to its last words.
+    for (;;) receive();  // Ends by throwing the helper's own error, if it sent one.
   }
 }
 

@@ -11,7 +11,7 @@ namespace slim::formats {
 /// the two points nearest to the aim (a secant step), and before there are two, from the format.
 class SizeCurve {
  public:
-  /// What fewer edges do to the bytes of each.
+  /// How the bytes for one edge change as the edges get fewer.
   enum class Coding {
     plain,       ///< Next to nothing.
     compressed,  ///< They grow a little, as rows get shorter.

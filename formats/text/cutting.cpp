@@ -142,7 +142,8 @@ bool has_no_break_separators(std::string_view text) {
   const std::vector<SampleRow> before = sample_rows(text, guess_delimiter(text));
   const char delimiter = guess_delimiter(plain);
   const std::vector<SampleRow> after = sample_rows(plain, delimiter);
-  // Between numbers they are inside no name. So they go from banners and comments too.
+  // If the ids are numbers, a no-break space cannot be part of a name. It then counts as a blank
+  // everywhere, in banners and comments too.
   const auto numeric = static_cast<size_t>(std::ranges::count_if(after, [](const SampleRow& row) {
     return has_two_numbers(row) ||
            (row.at(0).size() == 1 && is_numeral(row.at(1)) && is_numeral(row.at(2)));

@@ -294,7 +294,8 @@ class EndFinder {
     const ColumnValues& left = values_[open_[0]];
     const ColumnValues& middle = values_[open_[1]];
     const ColumnValues& right = values_[open_[2]];
-    // A season and an episode share their small numbers, but the names after them are more.
+    // Two columns of small numbers, such as a season and an episode, share values without being the
+    // ends. So the choice is in doubt if two columns of names follow that share their ids.
     if (open_.size() > 3 && !left.words && !middle.words && right.words && left.few() &&
         middle.few() &&
         right.distinct.size() > std::max(left.distinct.size(), middle.distinct.size()) &&

@@ -311,7 +311,7 @@ class RowParser {
     }
     if (syntax_.named) return read_name(field, id);
     if (!number) {
-      // Names would hide a field that was cut wrongly.
+      // Any text is a valid name, so a field that was cut in the wrong place would pass unnoticed.
       const bool name = syntax_.may_be_named &&
                         field.text.find_first_of(" \t,;|()[]{}") == std::string_view::npos;
       return fmt::format("the id {} is not a whole number from 0 to 2^64 - 1{}", quote(field.text),

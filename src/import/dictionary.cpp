@@ -94,7 +94,7 @@ std::span<const Pair> Dictionary::sort() {
 }
 
 void Dictionary::clear() {
-  // A table that has been large will be so again.
+  // Keep the table's size, since the next run will probably need as much.
   size_ = 0;
   resize_table(std::max(slots_, kFirstSlots));
 }

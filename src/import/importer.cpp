@@ -97,7 +97,7 @@ class Importer final : public GraphSink {
                     kind_.weighted());
   }
 
-  /// Moves what went the direct way to the batches set aside.
+  /// Moves the edges with small ids, which went straight to the sorter, to the batches set aside.
   void set_all_aside() {
     sorter_->finish();
     EdgeBatch batch;
