@@ -11,6 +11,8 @@ namespace slim::formats {
 
 inline constexpr u64 kZeroDigits = 0x3030303030303030;
 inline constexpr u64 kEightDigits = 100'000'000;
+inline constexpr std::array<u64, 9> kDigitScales{
+    1, 10, 100, 1'000, 10'000, 100'000, 1'000'000, 10'000'000, kEightDigits};
 /// The bytes that `write_number` and `write_weight` may touch, and that `read_number` may look at.
 inline constexpr size_t kNumberRoom = 32;
 
@@ -30,24 +32,30 @@ constexpr u64 digits_of_value(u64 value) {
   return tens | (twos - 10 * tens) << 8;
 }
 
+/// How many of the word's bytes, from the lowest on, are from 0 to 9.
+constexpr int leading_digits(u64 word) {
+  // A carry can only spoil the bytes after the first one that is no digit.
+  return std::countr_zero(((word + 0x7676767676767676) | word) & 0x8080808080808080) / 8;
+}
+
 /// Reads the digits at `at` and returns their end; null if there are none, or too many for 64 bits.
 [[gnu::always_inline]] inline const char* read_number(const char* at, u64& value) {
-  const u64 word = load<u64>(at) ^ kZeroDigits;
-  // A carry can only spoil the bytes after the first one that is no digit.
-  const u64 others = ((word + 0x7676767676767676) | word) & 0x8080808080808080;
-  if (others != 0) [[likely]] {
-    const int count = std::countr_zero(others) / 8;
-    if (count == 0) return nullptr;
-    value = value_of_digits(word << (64 - 8 * count));
-    return at + count;
-  }
-  value = value_of_digits(word);
-  const char* end = at + 8;
-  for (; static_cast<u8>(*end - '0') < 10; ++end) {
-    if (end - at >= 19 && (end - at > 19 || value > (~u64{0} - static_cast<u8>(*end - '0')) / 10))
-      return nullptr;
-    value = 10 * value + static_cast<u8>(*end - '0');
-  }
+  u64 word = load<u64>(at) ^ kZeroDigits;
+  int count = leading_digits(word);
+  if (count == 0) return nullptr;
+  value = value_of_digits(word << (64 - 8 * count));
+  const char* end = at + count;
+  while (count == 8) [[unlikely]] {
+      word = load<u64>(end) ^ kZeroDigits;
+      count = leading_digits(word);
+      if (count == 0) break;
+      end += count;
+      if (end - at > 20 ||
+          __builtin_mul_overflow(value, kDigitScales[static_cast<size_t>(count)], &value) ||
+          __builtin_add_overflow(value, value_of_digits(word << (64 - 8 * count)), &value)) {
+        return nullptr;
+      }
+    }
   return end;
 }
 

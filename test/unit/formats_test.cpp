@@ -72,7 +72,8 @@ TEST_CASE("numbers of every length are written and read as the standard library 
     REQUIRE(back == value);
   }
   u64 unused = 0;
-  for (std::string text : {"18446744073709551616", "100000000000000000000", "x"})
+  for (std::string text : {"18446744073709551616", "99999999999999999999", "100000000000000000000",
+                           "000000000000000000001", "x"})
     CHECK(formats::read_number(text.append(formats::kNumberRoom, ' ').data(), unused) == nullptr);
 }
 
