@@ -102,6 +102,10 @@ Renumber SmallIds::write(StoreWriter& store) {
   };
 }
 
+u64 SmallIds::free_if_unused() {
+  return used_words_ > 0 ? 0 : std::exchange(bits_, {}).words().size_bytes();
+}
+
 void SmallIds::hand_over(const std::function<void(const EdgeBatch&)>& take) {
   EdgeBatch batch;
   const auto add = [&](u64 id) {

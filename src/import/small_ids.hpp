@@ -25,6 +25,8 @@ class SmallIds {
   /// Writes the ids of all the ranks, and returns what turns ids into vertex numbers. Collective.
   Renumber write(StoreWriter& store);
 
+  /// After the last `note`: frees the bitmap if it is empty, and returns the bytes freed.
+  u64 free_if_unused();
   /// Hands out all ids as batches of vertices, some of them twice, and frees the bitmap.
   void hand_over(const std::function<void(const EdgeBatch&)>& take);
 

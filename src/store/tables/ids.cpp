@@ -102,7 +102,7 @@ IdCursor::IdCursor(const Store& store, const std::string& table)
 
 bool IdCursor::next() {
   if (read_ == vertices_) return false;
-  if (file_ && ++index_ >= block_.numbers.size() + block_.ends.size()) {
+  if (file_ && ++index_ >= block_.size()) {
     file_->read(next_block_++, bytes_, [&](size_t block, std::span<const u8> bytes) {
       decode_ids(bytes, file_->index()[block].count, ids_, block_);
     });
@@ -151,7 +151,10 @@ void IdWriter::add(u64 number) {
   if (count_ == 0) ids_.first = number;
   if (ids_.kind == IdInfo::Kind::range && number != ids_.first + count_) {
     ids_.kind = IdInfo::Kind::numbers;
+    // These may be too many to hold, and no block comes before them.
+    const bool holding = std::exchange(holding_, false);
     for (u64 earlier = 0; earlier < count_; ++earlier) buffer(ids_.first + earlier);
+    holding_ = holding;
     ids_.first = 0;
   }
   count_one();
@@ -160,7 +163,7 @@ void IdWriter::add(u64 number) {
 
 void IdWriter::buffer(u64 number) {
   block_.numbers.push_back(number);
-  if (block_.numbers.size() == store_.context().runtime().layout.block_items) flush();
+  if (block_.numbers.size() == store_.context().runtime().layout.block_items) close_block();
 }
 
 void IdWriter::add(std::string_view name) {
@@ -171,27 +174,47 @@ void IdWriter::add(std::string_view name) {
   block_.ends.push_back(static_cast<u32>(block_.text.size()));
   if (block_.ends.size() == store_.context().runtime().layout.block_items ||
       block_.text.size() >= kNameBlockBytes) {
-    flush();
+    close_block();
   }
 }
 
-void IdWriter::flush() {
-  const size_t count = block_.numbers.size() + block_.ends.size();
-  if (count == 0) return;
+void IdWriter::close_block() {
+  if (block_.size() == 0) return;
   check_cancelled(store_.context());
-  if (!file_) file_ = store_.create_shard(table_, 0);
-  EncodedBlock encoded;
-  encode_ids(block_, encoded.bytes);
-  encoded.seal(written_, written_ + count - 1, count, id_digest(block_, written_));
-  file_->append(encoded);
-  written_ += count;
+  if (full_.plain.empty()) full_.first = closed_;
+  closed_ += block_.size();
+  full_.plain.push_back(block_);
   block_.numbers.clear();
   block_.text.clear();
   block_.ends.clear();
+  if (holding_) return;
+  full_.encode();
+  write(full_);
+}
+
+void IdWriter::take_blocks(Blocks& blocks) { blocks = std::exchange(full_, {}); }
+
+void IdWriter::Blocks::encode() {
+  for (const IdBlock& block : plain) {
+    EncodedBlock& out = encoded.emplace_back();
+    encode_ids(block, out.bytes);
+    out.seal(first, first + block.size() - 1, block.size(), id_digest(block, first));
+    first += block.size();
+  }
+  plain.clear();
+}
+
+void IdWriter::write(Blocks& blocks) {
+  for (const EncodedBlock& block : blocks.encoded) {
+    if (!file_) file_ = store_.create_shard(table_, 0);
+    file_->append(block);
+  }
+  blocks.encoded.clear();
 }
 
 void IdWriter::finish() {
-  flush();
+  holding_ = false;
+  close_block();
   Manifest& manifest = store_.manifest();
   if (table_ == kIdTable) {
     manifest.vertices = count_;

@@ -15,6 +15,7 @@ struct IdBlock {
   std::string text;
   Vec<u32> ends;  ///< Where each name ends in `text`.
 
+  [[nodiscard]] size_t size() const { return numbers.size() + ends.size(); }
   [[nodiscard]] std::string_view name(size_t index) const {
     const size_t begin = index == 0 ? 0 : ends[index - 1];
     return {text.data() + begin, ends[index] - begin};
@@ -62,6 +63,15 @@ class StoreWriter;
 /// Writes a store's ids, which come in ascending order. Consecutive numbers take no file.
 class IdWriter {
  public:
+  /// Full blocks on their way to the file.
+  struct Blocks {
+    void encode();
+
+    u64 first = 0;  ///< The vertex number of their first id.
+    std::vector<IdBlock> plain;
+    std::vector<EncodedBlock> encoded;
+  };
+
   /// `table` is `kIdTable` or `kMergedIdTable`.
   IdWriter(StoreWriter& store, bool named, std::string table = kIdTable);
 
@@ -70,17 +80,25 @@ class IdWriter {
   /// Enters the ids and their count in the manifest.
   void finish();
 
+  /// For a pipeline. After this call `add` leaves its full blocks to be taken, encoded on any
+  /// thread, and written in the order of their taking.
+  void hold_blocks() { holding_ = true; }
+  void take_blocks(Blocks& blocks);
+  void write(Blocks& blocks);
+
  private:
   void count_one();
   void buffer(u64 number);
-  void flush();
+  void close_block();
 
   StoreWriter& store_;
   std::string table_;
   IdInfo ids_;
   u64 count_ = 0;
-  u64 written_ = 0;
+  u64 closed_ = 0;  ///< The ids before `block_`.
   IdBlock block_;
+  Blocks full_;
+  bool holding_ = false;
   std::unique_ptr<BlockFileWriter> file_;
 };
 
