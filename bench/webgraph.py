@@ -37,13 +37,15 @@ def signed(distance: int) -> int:
     return 2 * distance if distance >= 0 else -2 * distance - 1
 
 
-def packed(head: str, bits: str, doublings: int) -> bytes:
-    """`head`, then `bits` 2 ** doublings times, then zeros up to a whole byte."""
-    value, size = int(bits or "0", 2), len(bits)
-    for _ in range(doublings):
-        value, size = value << size | value, 2 * size
-    value, size = int(head or "0", 2) << size | value, len(head) + size
-    return (value << -size % 8).to_bytes((size + 7) // 8, "big")
+def write_bits(path: pathlib.Path, head: str, bits: str, copies: int) -> None:
+    """`head`, then `bits` so many times, then zeros up to a whole byte."""
+    padding, rest = "0" * (-(len(head) + copies * len(bits)) % 8), ""
+    with path.open("wb") as file:
+        for part in head, *[bits] * copies, padding:
+            rest += part
+            size = len(rest) // 8
+            file.write(int(rest[:8 * size] or "0", 2).to_bytes(size, "big"))
+            rest = rest[8 * size:]
 
 
 @dataclasses.dataclass
@@ -96,16 +98,16 @@ class Encoder:
             records.append(bits + self.extras(vertex, sorted(wanted)))
         return records
 
-    def write(self, graph: pathlib.Path, lists: list[list[int]], doublings: int = 0) -> None:
-        """The three files of 2 ** doublings copies of the graph, side by side."""
+    def write(self, graph: pathlib.Path, lists: list[list[int]], copies: int = 1) -> None:
+        """The three files of so many copies of the graph, side by side."""
         records = self.encode(lists)
-        graph.write_bytes(packed("", "".join(records), doublings))
-        graph.with_suffix(".offsets").write_bytes(
-            packed(self.put("OFFSETS", 0), self.put("OFFSETS", *map(len, records)), doublings))
+        write_bits(graph, "", "".join(records), copies)
+        write_bits(graph.with_suffix(".offsets"), self.put("OFFSETS", 0),
+                   self.put("OFFSETS", *map(len, records)), copies)
         flags = " | ".join(f"{part}_{code}" for part, code in self.codes.items())
         graph.with_suffix(".properties").write_text(
             "graphclass=it.unimi.dsi.webgraph.BVGraph\nversion=0\n"
-            f"nodes={len(lists) << doublings}\narcs={sum(map(len, lists)) << doublings}\n"
+            f"nodes={len(lists) * copies}\narcs={sum(map(len, lists)) * copies}\n"
             f"windowsize={self.window}\nminintervallength={self.least_interval}\n"
             f"zetak={self.k}\ncompressionflags={flags}\n")
 

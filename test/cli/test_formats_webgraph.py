@@ -19,12 +19,12 @@ class WebGraph(Case):
         done = self.slim("import", *arguments, "-o", "g.slim", "--force", "--memory", "64M")
         return self.store_bytes("g.slim"), done.stderr
 
-    def encode(self, lists, encoder=Encoder(), doublings=0, options=("--directed",)):
+    def encode(self, lists, encoder=Encoder(), copies=1, options=("--directed",)):
         """Writes g.graph, and returns the store that it must give. No vertex may be isolated."""
-        encoder.write(self.dir / "g.graph", lists, doublings)
+        encoder.write(self.dir / "g.graph", lists, copies)
         pairs = numpy.array([(u, v) for u, targets in enumerate(lists) for v in targets])
-        copies = [pairs + copy * len(lists) for copy in range(1 << doublings)]
-        numpy.concatenate(copies).astype("<u4").tofile(self.dir / "g.u32")
+        shifted = [pairs + copy * len(lists) for copy in range(copies)]
+        numpy.concatenate(shifted).astype("<u4").tofile(self.dir / "g.u32")
         return self.imported("g.u32", *options)[0]
 
     def expect(self, wanted, *options, ignored=False, name="g.graph"):
@@ -50,7 +50,7 @@ class WebGraph(Case):
 
     def test_many_rounds_on_any_threads(self):
         for chain in 3, 10**9:
-            wanted = self.encode(self.lists(1, 3000), Encoder(longest_chain=chain), doublings=5)
+            wanted = self.encode(self.lists(1, 3000), Encoder(longest_chain=chain), copies=32)
             for threads in 1, 3:
                 self.expect(wanted, "--threads", threads)
         self.write("g.graph.gz", gzip.compress((self.dir / "g.graph").read_bytes(), 1))
@@ -62,8 +62,8 @@ class WebGraph(Case):
         self.expect(self.encode(lists, Encoder(window=1)), "--threads", 1)
 
     def test_wrong_offsets_are_ignored(self):
-        Encoder().write(self.dir / "other.graph", self.lists(3, 2000), 5)
-        wanted = self.encode(self.lists(2, 2000), doublings=5)
+        Encoder().write(self.dir / "other.graph", self.lists(3, 2000), 32)
+        wanted = self.encode(self.lists(2, 2000), copies=32)
         right, draw = (self.dir / "g.offsets").read_bytes(), random.Random(1)
         wrong = [b"", bytes(100), b"\xff" * 10**5, right[:-9], right[1:],
                  (self.dir / "other.offsets").read_bytes()]
