@@ -12,6 +12,7 @@
 #include <optional>
 
 #include "system/runtime.hpp"
+#include "system/timings.hpp"
 
 // Null unless the program runs under ThreadSanitizer.
 extern "C" [[gnu::weak]] void __tsan_acquire(const void* token);
@@ -57,12 +58,15 @@ struct Fork {
 /// The scope of one task of such a call.
 class ForkedTask {
  public:
-  ForkedTask(const Fork& fork, const void* worker)
-      : in_call_(&fork.start, &fork.end), on_worker_(worker) {}
+  ForkedTask(const Fork& fork, const void* worker, bool parallel)
+      : in_call_(&fork.start, &fork.end),
+        on_worker_(worker),
+        working_(parallel ? Work::parallel : Work::serial) {}
 
  private:
   Ordered in_call_;
   Ordered on_worker_;
+  Working working_;
 };
 
 }  // namespace
@@ -77,9 +81,10 @@ class Workers {
 
   /// Isolated, so that a thread which waits for nested work takes no outer task meanwhile: that
   /// task would share the thread's per-worker state.
-  template <typename Work>
-  void run(const Work& work) {
-    arena_.execute([&] { tbb::this_task_arena::isolate(work); });
+  template <typename Job>
+  void run(const Job& job) {
+    const Working waiting(Work::waiting);
+    arena_.execute([&] { tbb::this_task_arena::isolate(job); });
   }
 
   [[nodiscard]] const void* order_of_this_worker() const { return orders_.data() + this_worker(); }
@@ -101,7 +106,7 @@ void parallel_for(Context& context, size_t count, const std::function<void(size_
   Workers& workers = context.runtime().workers();
   const Fork fork;
   const auto take_tasks = [&](size_t /*lane*/) {
-    const ForkedTask scope(fork, workers.order_of_this_worker());
+    const ForkedTask scope(fork, workers.order_of_this_worker(), count > 1);
     try {
       for (size_t index = next++; index < count; index = next++) {
         context.runtime().throw_if_cancelled();
@@ -135,7 +140,7 @@ void run_slots(Context& context, const std::function<bool(size_t)>& produce,
   const Fork fork;
 
   const auto start = [&](tbb::flow_control& flow) {
-    const ForkedTask scope(fork, workers.order_of_this_worker());
+    const ForkedTask scope(fork, workers.order_of_this_worker(), false);
     const Ordered serial(&produce);
     context.runtime().throw_if_cancelled();
     std::unique_lock lock(mutex);
@@ -151,7 +156,7 @@ void run_slots(Context& context, const std::function<bool(size_t)>& produce,
     const bool parallel = step.order == Step<const size_t>::parallel;
     const auto mode = parallel ? tbb::filter_mode::parallel : tbb::filter_mode::serial_in_order;
     chain = chain & tbb::make_filter<size_t, size_t>(mode, [&, parallel](size_t slot) {
-              const ForkedTask scope(fork, workers.order_of_this_worker());
+              const ForkedTask scope(fork, workers.order_of_this_worker(), parallel);
               const Ordered in_slot(&slot_orders[slot]);
               std::optional<Ordered> serial;
               if (!parallel) serial.emplace(&step);
@@ -160,7 +165,7 @@ void run_slots(Context& context, const std::function<bool(size_t)>& produce,
             });
   }
   const auto release = tbb::make_filter<size_t, void>(tbb::filter_mode::parallel, [&](size_t slot) {
-    const ForkedTask scope(fork, workers.order_of_this_worker());
+    const ForkedTask scope(fork, workers.order_of_this_worker(), false);
     const std::lock_guard lock(mutex);
     free_slots.push_back(slot);
   });

@@ -7,6 +7,7 @@
 
 #include "base/types.hpp"
 #include "slim/context.hpp"
+#include "system/timings.hpp"
 
 namespace slim {
 
@@ -41,6 +42,7 @@ class Phase {
   std::string unit_;
   u64 total_;
   Stopwatch watch_;
+  Timing timing_{name_};
   std::atomic<u64> done_{0};
   std::atomic<double> reported_at_{0};
 };

@@ -9,6 +9,7 @@
 #include "slim/context.hpp"
 #include "system/machine.hpp"
 #include "system/memory.hpp"
+#include "system/timings.hpp"
 
 namespace slim {
 
@@ -63,6 +64,7 @@ class Runtime {
   bool resuming = false;
 
  private:
+  Timing timing_{"total"};
   Settings settings_;
   u64 memory_asked_;
   unsigned threads_asked_;
