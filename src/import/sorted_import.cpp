@@ -58,19 +58,25 @@ const char* describe(Duplicates rule) {
 SortedImport::SortedImport(StoreWriter& store, Renumber renumber, const MergeRules& rules)
     : store_(store), renumber_(std::move(renumber)), rules_(rules), edges_(store), loops_(store) {}
 
+void SortedImport::write_loops(EdgeBlock& loops) {
+  loop_count_ += loops.size();
+  if (renumber_) renumber_(loops.keys);
+  if (!rules_.drop_loops) loops_.append(loops);
+}
+
+void SortedImport::prepare(EdgeBlock& edges) {
+  if (renumber_) renumber_(edges.keys);
+  if (store_.manifest().directed) imbalance_ += asymmetry(edges);
+}
+
 void SortedImport::write(const std::function<bool(EdgeBlock&, EdgeBlock&)>& read) {
-  EdgeBlock found;
+  EdgeBlock loops;
   const auto read_and_write_loops = [&](EdgeBlock& block) {
-    if (!read(block, found)) return false;
-    loop_count_ += found.size();
-    if (renumber_) renumber_(found.keys);
-    if (!rules_.drop_loops) loops_.append(found);
+    if (!read(block, loops)) return false;
+    write_loops(loops);
     return true;
   };
-  edges_.write_all(read_and_write_loops, [&](EdgeBlock& block) {
-    if (renumber_) renumber_(block.keys);
-    if (store_.manifest().directed) imbalance_ += asymmetry(block);
-  });
+  edges_.write_all(read_and_write_loops, [&](EdgeBlock& block) { prepare(block); });
 }
 
 void SortedImport::write(EdgeSorter& sorter) {
@@ -84,12 +90,17 @@ void SortedImport::write(EdgeSorter& sorter) {
   const KeyGroups shards{ceil_div(vertices, width), shard_of};
   sorter.finish(rank_count(context) > 1 ? &shards : nullptr);
   Phase phase(context, "merging and writing", sorter.size());
-  write([&](EdgeBlock& block, EdgeBlock& loops) {
-    if (!sorter.read_merged(block, rules_.duplicates)) return false;
+  EdgeBlock loops;
+  const auto sift = [&](EdgeBlock& block) {
     phase.advance(block.size());
+    sorter.merge_duplicates(block, rules_.duplicates);
     take_loops(block, loops);
-    return true;
-  });
+    write_loops(loops);
+  };
+  edges_.write_through([&](EdgeBlock& block) { return sorter.read_unordered(block); },
+                       {{Step<EdgeBlock>::parallel, EdgeSorter::put_in_order},
+                        {Step<EdgeBlock>::in_order, sift},
+                        {Step<EdgeBlock>::parallel, [&](EdgeBlock& block) { prepare(block); }}});
 }
 
 void SortedImport::finish(u64 edges_read, ImportReport& report) {

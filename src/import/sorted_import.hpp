@@ -30,6 +30,10 @@ class SortedImport {
   void finish(u64 edges_read, ImportReport& report);
 
  private:
+  void write_loops(EdgeBlock& loops);
+  /// From any thread.
+  void prepare(EdgeBlock& edges);
+
   StoreWriter& store_;
   Renumber renumber_;
   MergeRules rules_;

@@ -5,6 +5,18 @@
 #include "base/fail.hpp"
 
 namespace slim {
+namespace {
+
+void unzip(std::span<const Pair> records, EdgeBlock& out) {
+  out.keys.resize(records.size());
+  out.weights.resize(records.size());
+  for (size_t i = 0; i < records.size(); ++i) {
+    out.keys[i] = records[i].key;
+    out.weights[i] = from_ordered_bits(records[i].value);
+  }
+}
+
+}  // namespace
 
 EdgeSorter::EdgeSorter(Context& context, u64 memory, bool directed, bool weighted)
     : directed_(directed) {
@@ -49,42 +61,64 @@ bool EdgeSorter::read(EdgeBlock& out) {
   } else {
     records_.resize(kMaxBlockItems);
     records_.resize(weighted_->read(records_));
-    for (const Pair& record : records_) {
-      out.keys.push_back(record.key);
-      out.weights.push_back(from_ordered_bits(record.value));
-    }
+    unzip(records_, out);
   }
   return out.size() > 0;
 }
 
 bool EdgeSorter::read_merged(EdgeBlock& out, Duplicates rule) {
-  if (!read(out)) {
-    if (!held_key_) return false;
-    out.keys.push_back(*held_key_);
-    if (weighted_) out.weights.push_back(held_weight_);
-    held_key_.reset();
-    return true;
+  if (!read(out) && !held_key_) return false;
+  merge_duplicates(out, rule);
+  return true;
+}
+
+bool EdgeSorter::read_unordered(EdgeBlock& out) {
+  out.clear();
+  if (keys_) {
+    keys_->read_unmerged(out.keys, kMaxBlockItems);
+  } else {
+    weighted_->read_unmerged(records_, kMaxBlockItems / 2);
+    unzip(records_, out);
+  }
+  return out.size() > 0 || !std::exchange(ended_, true);
+}
+
+void EdgeSorter::put_in_order(EdgeBlock& block) {
+  if (block.weights.empty()) return merge_in_memory<u64>(block.keys);
+  Vec<Pair> records(block.size());
+  for (size_t i = 0; i < block.size(); ++i)
+    records[i] = Pair::of(block.keys[i], ordered_bits(block.weights[i]));
+  merge_in_memory<Pair>(records);
+  unzip(records, block);
+}
+
+void EdgeSorter::merge_duplicates(EdgeBlock& block, Duplicates rule) {
+  if (block.size() == 0) {
+    if (!held_key_) return;
+    block.keys.push_back(*held_key_);
+    if (weighted_) block.weights.push_back(held_weight_);
+    return held_key_.reset();
   }
   // Each edge is written when the next distinct one is met. Duplicates arrive in ascending order
   // of weight, so their sum does not depend on the input's order.
   size_t next = held_key_ ? 0 : 1;
-  u64 held = held_key_.value_or(out.keys[0]);
-  if (!held_key_) held_weight_ = out.weight(0);
+  u64 held = held_key_.value_or(block.keys[0]);
+  if (!held_key_) held_weight_ = block.weight(0);
   size_t kept = 0;
-  u64* const keys = out.keys.data();
+  u64* const keys = block.keys.data();
   if (keys_) {
-    for (const size_t size = out.size(); next < size; ++next) {
+    for (const size_t size = block.size(); next < size; ++next) {
       const u64 key = keys[next];
       keys[kept] = held;
       kept += static_cast<size_t>(key != held);
       held = key;
     }
   }
-  for (; next < out.size(); ++next) {
-    const double weight = out.weights[next];
+  for (; next < block.size(); ++next) {
+    const double weight = block.weights[next];
     if (keys[next] != held) {
       keys[kept] = std::exchange(held, keys[next]);
-      out.weights[kept++] = std::exchange(held_weight_, weight);
+      block.weights[kept++] = std::exchange(held_weight_, weight);
     } else if (rule != Duplicates::min) {
       held_weight_ = rule == Duplicates::sum ? held_weight_ + weight : weight;
       if (std::isinf(held_weight_)) {
@@ -93,9 +127,8 @@ bool EdgeSorter::read_merged(EdgeBlock& out, Duplicates rule) {
     }
   }
   held_key_ = held;
-  out.keys.resize(kept);
-  if (weighted_) out.weights.resize(kept);
-  return true;
+  block.keys.resize(kept);
+  if (weighted_) block.weights.resize(kept);
 }
 
 }  // namespace slim

@@ -24,6 +24,13 @@ class EdgeSorter {
   /// The next distinct edges in order; false at the end. Not to be mixed with `read`.
   bool read_merged(EdgeBlock& out, Duplicates rule);
 
+  /// `read_merged` in three steps for a pipeline, of which `put_in_order` may run on many threads.
+  /// The last block that `read_unordered` gives is empty.
+  bool read_unordered(EdgeBlock& out);
+  static void put_in_order(EdgeBlock& block);
+  /// Holds the block's last edge back for the next, or gives it up to an empty block.
+  void merge_duplicates(EdgeBlock& block, Duplicates rule);
+
  private:
   bool directed_;
   std::optional<Sorter<u64>> keys_;
@@ -32,6 +39,7 @@ class EdgeSorter {
   /// The last edge read, held back since its duplicates may follow.
   std::optional<u64> held_key_;
   double held_weight_ = 0;
+  bool ended_ = false;
 };
 
 }  // namespace slim

@@ -11,16 +11,44 @@ namespace slim::test {
 namespace {
 
 template <typename Record>
-bool sorts(Context& context, u64 memory, std::vector<Record> records) {
+bool sorts(Context& context, u64 memory, std::vector<Record> records, bool by_windows = false) {
   Sorter<Record> sorter(context, memory);
   parallel_ranges(context, records.size(), 10007, [&](u64 begin, u64 end) {
     sorter.add(std::span(records).subspan(begin, end - begin));
   });
   sorter.finish();
   std::vector<Record> sorted;
-  for (SortedCursor<Record> cursor(sorter); !cursor.done();) sorted.push_back(cursor.take());
+  if (by_windows) {
+    Vec<Record> window;
+    for (sorter.read_unmerged(window, 5000); !window.empty(); sorter.read_unmerged(window, 5000)) {
+      if (window.size() > 5000) return false;
+      merge_in_memory<Record>(window);
+      sorted.insert(sorted.end(), window.begin(), window.end());
+    }
+  } else {
+    for (SortedCursor<Record> cursor(sorter); !cursor.done();) sorted.push_back(cursor.take());
+  }
   std::sort(records.begin(), records.end());
   return sorted == records;
+}
+
+TEST_CASE("any number of ascending series of any lengths merge as std::sort orders them") {
+  std::mt19937_64 random(GENERATE(range(0U, 40U)));
+  std::vector<Pair> pairs;
+  for (u64 series = random() % 40; series > 0; --series) {
+    const auto start = static_cast<i64>(pairs.size());
+    for (u64 i = random() % (u64{2} << random() % 8); i > 0; --i)
+      pairs.push_back(Pair::of(random() % 50 << 58, random() % 3 << 62));
+    std::sort(pairs.begin() + start, pairs.end());
+  }
+  std::vector<u64> keys(pairs.size());
+  std::ranges::transform(pairs, keys.begin(), &Pair::key);
+  std::vector<Pair> expected = pairs;
+  std::sort(expected.begin(), expected.end());
+  merge_in_memory<Pair>(pairs);
+  merge_in_memory<u64>(keys);
+  CHECK(pairs == expected);
+  CHECK(std::ranges::equal(keys, expected, {}, {}, &Pair::key));
 }
 
 TEST_CASE("the sorter agrees with std::sort in memory, spilled, and merged in several passes") {
@@ -36,8 +64,9 @@ TEST_CASE("the sorter agrees with std::sort in memory, spilled, and merged in se
     keys.push_back(kind == 0 ? 0 : kind == 1 ? ~u64{0} : kind == 2 ? random() % 100 : random());
     pairs.push_back(Pair::of(keys.back(), random() % 2 == 0 ? ~u64{0} : random()));
   }
-  CHECK(sorts(job, memory, keys));
-  CHECK(sorts(job, memory, pairs));
+  const bool by_windows = GENERATE(false, true);
+  CHECK(sorts(job, memory, keys, by_windows));
+  CHECK(sorts(job, memory, pairs, by_windows));
 }
 
 TEST_CASE("records that fit the sorter's memory touch no disk") {

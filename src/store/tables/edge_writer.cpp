@@ -103,25 +103,34 @@ void EdgeWriter::append(const EdgeBlock& edges) {
   write(batch);
 }
 
-void EdgeWriter::run(const std::function<bool(Batch&)>& produce,
-                     const std::function<void(Batch&)>& fill) {
-  pipeline<Batch>(store_.context(), produce,
-                  {{Step<Batch>::parallel, fill},
-                   {Step<Batch>::in_order, [&](Batch& batch) { cut(batch.edges, batch); }},
-                   {Step<Batch>::parallel, encode},
-                   {Step<Batch>::in_order, [&](Batch& batch) { write(batch); }}});
+void EdgeWriter::run(const std::function<bool(Batch&)>& produce, std::vector<Step<Batch>> steps) {
+  steps.push_back({Step<Batch>::in_order, [&](Batch& batch) { cut(batch.edges, batch); }});
+  steps.push_back({Step<Batch>::parallel, encode});
+  steps.push_back({Step<Batch>::in_order, [&](Batch& batch) { write(batch); }});
+  pipeline<Batch>(store_.context(), produce, steps);
 }
 
 void EdgeWriter::write_all(const std::function<bool(EdgeBlock&)>& produce,
                            const std::function<void(EdgeBlock&)>& change) {
-  run(
-      [&](Batch& batch) {
-        batch.edges.clear();
-        return produce(batch.edges);
-      },
-      [&](Batch& batch) {
-        if (change) change(batch.edges);
-      });
+  std::vector<Step<EdgeBlock>> steps;
+  if (change) steps.push_back({Step<EdgeBlock>::parallel, change});
+  write_through(produce, steps);
+}
+
+void EdgeWriter::write_through(const std::function<bool(EdgeBlock&)>& produce,
+                               const std::vector<Step<EdgeBlock>>& steps) {
+  std::vector<Step<Batch>> on_batches;
+  on_batches.reserve(steps.size());
+  for (const Step<EdgeBlock>& step : steps) {
+    const bool parallel = step.order == Step<EdgeBlock>::parallel;
+    on_batches.push_back({parallel ? Step<Batch>::parallel : Step<Batch>::in_order,
+                          [&step](Batch& batch) { step.run(batch.edges); }});
+  }
+  const auto fill = [&](Batch& batch) {
+    batch.edges.clear();
+    return produce(batch.edges);
+  };
+  run(fill, std::move(on_batches));
 }
 
 void EdgeWriter::rewrite(const EdgeTable& from, const std::string& phase,
@@ -145,12 +154,12 @@ void EdgeWriter::rewrite(const EdgeTable& from, const std::string& phase,
   count_work(context, edges);
   Phase progress(context, phase, edges);
   EdgeTasks tasks(from, [&](const Shard& shard) { return wanted.contains(shard.number); });
-  run([&](Batch& batch) { return tasks.next(batch.task); },
-      [&](Batch& batch) {
-        from.read(batch.task, batch.bytes, batch.edges);
-        progress.advance(batch.edges.size());
-        change(batch.edges);
-      });
+  const auto decode = [&](Batch& batch) {
+    from.read(batch.task, batch.bytes, batch.edges);
+    progress.advance(batch.edges.size());
+    change(batch.edges);
+  };
+  run([&](Batch& batch) { return tasks.next(batch.task); }, {{Step<Batch>::parallel, decode}});
 }
 
 void EdgeWriter::gather_shards() {

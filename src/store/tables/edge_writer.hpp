@@ -3,6 +3,7 @@
 #include "store/codec/edge_block.hpp"
 #include "store/tables/edge_table.hpp"
 #include "store/tables/store_writer.hpp"
+#include "system/parallel.hpp"
 
 namespace slim {
 
@@ -27,6 +28,9 @@ class EdgeWriter {
   /// (optional) works on them side by side, and they are encoded side by side and written.
   void write_all(const std::function<bool(EdgeBlock&)>& produce,
                  const std::function<void(EdgeBlock&)>& change = {});
+  /// The same with any steps in place of `change`.
+  void write_through(const std::function<bool(EdgeBlock&)>& produce,
+                     const std::vector<Step<EdgeBlock>>& steps);
 
   /// The same pipeline over the blocks of `from`: read, decode, `change`, encode, write. In a store
   /// made with `Sharing::ranks` it passes over the shards of other ranks, and those that a killed
@@ -40,7 +44,7 @@ class EdgeWriter {
  private:
   struct Batch;
 
-  void run(const std::function<bool(Batch&)>& produce, const std::function<void(Batch&)>& fill);
+  void run(const std::function<bool(Batch&)>& produce, std::vector<Step<Batch>> steps);
   void cut(const EdgeBlock& edges, Batch& batch);
   static void encode(Batch& batch);
   void write(const Batch& batch);
