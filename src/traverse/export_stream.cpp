@@ -9,6 +9,7 @@
 #include "traverse/factors.hpp"
 #include "traverse/id_finder.hpp"
 #include "traverse/merged_edges.hpp"
+#include "traverse/packed_ids.hpp"
 
 namespace slim {
 namespace {
@@ -25,7 +26,11 @@ class Exporter {
     if (scaled_ || (plan.factors && store.info().reweighted)) factors_.emplace(context, store);
   }
 
-  [[nodiscard]] bool needs_ids() const { return stored_ids_; }
+  /// Takes memory for numeric ids if they fit. False if the ids need an `EndpointJoin`.
+  bool load_ids(Context& context) {
+    if (stored_ids_ && !store_.info().named) packed_ids_ = PackedIds::of(context, store_);
+    return !stored_ids_ || packed_ids_;
+  }
 
   /// Factors whose values are not in memory are known only for the store's own blocks. The edges
   /// then take them along.
@@ -76,6 +81,14 @@ class Exporter {
       return;
     }
     batch.ids.resize(count);
+    if (packed_ids_) {
+      for (const u64 key : block.keys) packed_ids_->fetch_ahead(target_of(key));
+      for (size_t i = 0; i < block.size(); ++i) {
+        batch.ids[2 * i] = (*packed_ids_)[source_of(block.keys[i])];
+        batch.ids[2 * i + 1] = (*packed_ids_)[target_of(block.keys[i])];
+      }
+      return;
+    }
     if (stored_ids_) {
       for (size_t i = 0; i < count; ++i) batch.ids[i] = load<u64>(ends.records[i].data());
       return;
@@ -92,6 +105,7 @@ class Exporter {
   bool scaled_;
   bool stored_ids_;
   std::optional<Factors> factors_;
+  std::optional<PackedIds> packed_ids_;
 };
 
 }  // namespace
@@ -111,7 +125,7 @@ bool exports_weights(const StoreInfo& info, ExportWeights weights) {
 void stream_edges(Context& context, const Store& store, const ExportPlan& plan,
                   const std::function<void(ExportBatch&)>& render,
                   const std::function<void(ExportBatch&)>& write) {
-  const Exporter exporter(context, store, plan);
+  Exporter exporter(context, store, plan);
   std::vector<EdgeTable> tables;
   const bool twice = plan.both_directions && !store.info().directed;
   const bool forward = twice || !plan.transposed;
@@ -123,7 +137,7 @@ void stream_edges(Context& context, const Store& store, const ExportPlan& plan,
   for (const EdgeTable& table : tables) total += table.size();
 
   std::optional<EndpointJoin> join;
-  if (exporter.needs_ids()) {
+  if (!exporter.load_ids(context)) {
     join.emplace(context, id_records(store), [&](const auto& visit) {
       Phase phase(context, "listing targets", total);
       MergedEdges edges(tables);
