@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "external/gather.hpp"
 #include "external/sorted_keys.hpp"
 #include "system/progress.hpp"
 #include "traverse/forest/components.hpp"
@@ -11,9 +12,6 @@ namespace slim {
 namespace {
 
 constexpr std::string_view kPurpose = "finding a spanning forest";
-
-/// A priority that no score has, since it would be that of a NaN.
-constexpr u64 kGiven = 0;
 
 u64 spool_bytes(Context& context) { return std::min(kMiB, available_memory(context) / 32); }
 
@@ -121,24 +119,52 @@ class Forest::Finder {
                          }),
                          trees);
     if (sorter_->size() == 0) return;
-    if (fits_) {
-      trees.read(0, sets_.emplace(context_, trees.size(), kPurpose).gaps());
-    } else {  // The ranges learn of the components from edges that come before all others.
-      give_stars(context_, trees, [&](std::span<const u64> keys) {
-        Vec<Pair> records(keys.size());
-        std::ranges::transform(keys, records.begin(),
-                               [](u64 key) { return Pair::of(kGiven, key); });
-        sorter_->add(records);
-      });
-    }
+    if (!fits_) return contract(between_labels(trees));
+    trees.read(0, sets_.emplace(context_, trees.size(), kPurpose).gaps());
     contract();
   }
 
-  /// Joins the sorted edges.
-  void contract() {
+  /// Takes the edges out of the sorter, in order, with each end contracted into its component.
+  Spool between_labels(const ComponentGaps& trees) {
+    constexpr u64 kMostAtOnce = 1 << 30;  // Their ends are numbered like vertices.
     sorter_->finish();
+    Spool out(context_, spool_bytes(context_));
+    u64 left = sorter_->size();
+    for (SortedCursor<Pair> cursor(*sorter_); left > 0;) {
+      const u64 count = std::min(left, kMostAtOnce);
+      left -= count;
+      const VertexArray<u64> priorities(context_, count);
+      const VertexArray<Vertex> ends(context_, 2 * count);
+      ArrayEditor<u64> new_priorities(priorities);
+      ArrayEditor<Vertex> new_ends(ends);
+      for (u64 i = 0; i < count; ++i) {
+        const Pair edge = cursor.take();
+        new_priorities[i] = edge.key;
+        new_ends[2 * i] = source_of(edge.value);
+        new_ends[2 * i + 1] = target_of(edge.value);
+      }
+      new_priorities.flush();
+      new_ends.flush();
+      ArrayReader<u32> gap_at(gather(context_, ends, trees));
+      ArrayReader<u64> priority_at(priorities);
+      ArrayReader<Vertex> end_at(ends);
+      for (u64 i = 0; i < count; ++i) {
+        const Vertex source = end_at[2 * i];
+        const Vertex source_label = source - gap_at[2 * i];
+        const Vertex target = end_at[2 * i + 1];
+        out.put(Candidate{priority_at[i], edge_key(source, target),
+                          edge_key(source_label, target - gap_at[2 * i + 1])});
+      }
+    }
+    sorter_.reset();
+    out.rewind();
+    return out;
+  }
+
+  /// Joins the edges of `in` or, without that, the sorter's.
+  void contract(std::optional<Spool> in = {}) {
+    if (sorter_) sorter_->finish();
     forest_.edges_.resume();
-    std::optional<Spool> in;
     Vec<Pair> records(kMaxBlockItems / 4);
     Vec<Candidate> batch;
     const auto read = [&] {
@@ -168,7 +194,6 @@ class Forest::Finder {
             top = std::max<u64>({top, source_of(edge.ends), target_of(edge.ends)});
             return out->put(edge);
           }
-          if (edge.priority == kGiven) return;
           forest_.edges_.put(Pair::of(edge.priority, edge.key));
           ++forest_.size_;
         });
