@@ -127,6 +127,8 @@ struct Lookup {
   void fetch_ahead(std::uint64_t key) const {
     if constexpr (Binding::at == Use::At::target) {
       __builtin_prefetch(bound.item<T>(static_cast<Vertex>(key)));
+    } else if constexpr (Binding::at == Use::At::source && Binding::to == Use::To::update) {
+      __builtin_prefetch(bound.item<T>(key >> 32));
     }
   }
 

@@ -179,7 +179,8 @@ std::pair<VertexValues, u64> louvain(Workspace& work, const VertexArray<double>&
     const u64 count =
         rename_communities(context, community.span(), [](Vertex, Vertex before) { return before; });
     if (count == size) break;
-    // No community's number is above that of its vertices, so their places are free by then.
+    // Sums the volumes in place. A community's number is at most that of any of its vertices, so
+    // its entry has been read and zeroed before anything is added to it.
     for (Vertex vertex = 0; vertex < size; ++vertex) {
       const double volume = std::exchange(volumes[vertex], 0);
       volumes[community[vertex]] += volume;

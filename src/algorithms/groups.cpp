@@ -23,7 +23,8 @@ VertexArray<double> loop_strengths(Context& context, const Store& graph) {
 }
 
 VertexArray<double> loop_strengths(const Workspace& work) {
-  // A graph that was put on the original's vertex numbers has left its loops behind.
+  // Putting a graph on the original's vertex numbers drops its self-loops, so they are then read
+  // from the graph as it was given.
   const StoreInfo& given = work.as_given.info();
   if (work.graph.info().self_loops == given.self_loops ||
       given.named != work.plan.reference.info().named) {

@@ -9,7 +9,8 @@ namespace {
 
 void run_mst(Workspace& work, Findings& findings) {
   const bool weighted = work.graph.info().weights != WeightKind::none;
-  // Without weights any forest will do, and different scores let the first pass filter.
+  // Without weights any forest will do. Random scores let `best_forest` start with a small share of
+  // the edges, and skip most of the rest.
   Forest forest = best_forest(
       work.edges, {.name = "spanning forest", .weights = true},
       [weighted](const Edge& edge) { return weighted ? -edge.weight() : edge.random(); });

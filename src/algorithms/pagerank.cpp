@@ -12,14 +12,13 @@
 #include "algorithms/groups.hpp"
 #include "algorithms/restarting_walks.hpp"
 #include "algorithms/rounds.hpp"
+#include "traverse/pass/spread.hpp"
 
 namespace slim {
 namespace {
 
 /// The scores of all vertices together, in fixed point.
 constexpr double kWholeScore = 0x1p62;
-
-u64 to_fixed(double score) { return static_cast<u64>(static_cast<i64>(score)); }
 
 /// `Out` is the type of each vertex's strength out: a degree, or a sum of reals.
 template <typename Out>
@@ -35,7 +34,7 @@ class PowerIteration {
 
   /// Runs one round and returns how much of the whole score it moved.
   double round(unsigned number) {
-    spread({.name = fmt::format("PageRank round {}", number), .strengths = kWeighted});
+    spread(work_.edges, fmt::format("PageRank round {}", number), sends_, receives_);
     const double damping = work_.plan.options.damping;
     const double to_all = (1 - damping) * kWholeScore + damping * static_cast<double>(stranded_);
     return update(share_of(to_all, work_.vertices), damping);
@@ -51,33 +50,7 @@ class PowerIteration {
   }
 
  private:
-  static constexpr bool kWeighted = std::is_floating_point_v<Out>;
-
   static double divisor(Out out) { return out > 0 ? out : 1; }
-
-  void spread(const Pass& pass) {
-    const auto along = [](const Edge& edge, double sends) {
-      return to_fixed(kWeighted ? sends * std::abs(edge.strength()) : sends);
-    };
-    if (work_.graph.info().directed) {
-      work_.edges.for_each(
-          pass,
-          [=](const Edge& edge, double from_source, Sum<u64> to_target) {
-            to_target += along(edge, from_source);
-          },
-          sends_.at_source(), receives_.sum_at_target());
-      return;
-    }
-    work_.edges.for_each(
-        pass,
-        [=](const Edge& edge, double from_source, double from_target, Sum<u64> to_source,
-            Sum<u64> to_target) {
-          to_source += along(edge, from_target);
-          to_target += along(edge, from_source);
-        },
-        sends_.at_source(), sends_.at_target(), receives_.sum_at_source(),
-        receives_.sum_at_target());
-  }
 
   /// Gives each vertex the score `base + damping * received`, and returns the total change.
   double update(double base, double damping) {
@@ -116,7 +89,8 @@ VertexArray<double> strengths_out(Workspace& work) {
   return sums;
 }
 
-/// Gives each stand-in the mean score of its group, which the others then take from it.
+/// Gives each stand-in (the vertex that a group was collapsed into) the mean score of its group.
+/// The other members later copy it from there.
 void share_within_groups(Workspace& work, const VertexArray<double>& scores) {
   const VertexArray<u64> totals =
       work.group_sums(values_of(scores, [](Vertex, double score) { return score * kWholeScore; }));

@@ -25,7 +25,7 @@ VertexArray<Site> sites_of(Workspace& work, Arcs arcs) {
 
 void pool_groups(const Workspace& work, const VertexArray<Site>& sites,
                  const VertexArray<Lanes<>>& values) {
-  constexpr double kLift = 256;  // Groups add up positive numbers only.
+  constexpr double kLift = 256;  // `group_sums` takes no negative values, so add this first.
   for (size_t lane = 0; lane < kLanes && work.has_collapsed(); ++lane) {
     const VertexArray<u64> sums = work.group_sums(
         values_of(values, [lane](Vertex, const Lanes<>& own) { return own[lane] + kLift; }));

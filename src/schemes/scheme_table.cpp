@@ -155,9 +155,11 @@ Store Scheme::apply(Context& context, const Store& input) const {
   const SchemeEntry entry = entry_of(spec_);
   require_budget(context, input.info(), {*this});
   const Arguments arguments = with_share(as_given(spec_, entry), entry, input.info().edges);
-  if (takes_absolute_strengths(arguments))
-    notice_negative_strengths(EdgePasses(context, input), entry.name);
-  return entry.run(context, input, arguments);
+  if (!takes_absolute_strengths(arguments)) return entry.run(context, input, arguments);
+  const EdgePasses edges(context, input);  // Keeps what the scheme learns of the strengths.
+  Store output = entry.run(context, input, arguments);
+  notice_negative_strengths(edges, entry.name);
+  return output;
 }
 
 }  // namespace slim

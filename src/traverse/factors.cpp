@@ -28,7 +28,7 @@ Factors::Factors(Context& context, const Store& edges, const Store& ruled)
     for (const Array::Pin& pin : pins_) bounds_.push_back(bound_at(pin.data(), 0, 0));
     return;
   }
-  column_ = Traversal::of(context, edges)->apply_rules(rules(), false);
+  column_ = Traversal::of(context, edges)->apply_rules(rules());
   pins_.push_back(column_.array->pin_within(spare / 4));
 }
 

@@ -3,14 +3,16 @@
 #include "base/text.hpp"
 #include "slim/passes.hpp"
 #include "system/progress.hpp"
+#include "traverse/pass/traversal.hpp"
 
 namespace slim {
 
 /// For work that takes absolute strengths: gives notice if that changes any. `takers` names the
-/// work, as in "pagerank". One pass, if the graph's weights are strengths.
+/// work, as in "pagerank". One pass, if the graph's weights are strengths and no pass
+/// over tiles has seen them all.
 inline void notice_negative_strengths(const EdgePasses& edges, std::string_view takers) {
   const StoreInfo& info = edges.graph().info();
-  if (info.weights != WeightKind::strengths) return;
+  if (!edges.data().may_have_negative_strengths()) return;
   const Totals negative(edges.context(), 1);
   edges.for_each(
       {.name = "looking for negative strengths", .weights = true},

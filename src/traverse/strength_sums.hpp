@@ -6,6 +6,17 @@
 
 namespace slim {
 
+/// The array of `convert(value)`, which must take zero to zero.
+template <typename T, typename Convert>
+auto map_array(Context& context, const VertexArray<T>& from, Convert convert) {
+  using Result = std::invoke_result_t<Convert, T>;
+  VertexArray<Result> to(context, from.size());
+  for_each_nonzero_vertex(
+      context, [&](Vertex, T value, Result& result) { result = convert(value); }, from.reading(),
+      to.updating());
+  return to;
+}
+
 /// One value for each vertex as a source and one as a target; the same in an undirected graph.
 template <typename T>
 struct BothEnds {
@@ -15,19 +26,12 @@ struct BothEnds {
   BothEnds(VertexArray<T> sources, VertexArray<T> targets)
       : out(std::move(sources)), in(std::move(targets)) {}
 
-  /// The arrays of `convert(value)`, which must take zero to zero.
+  /// `map_array` on both.
   template <typename Convert>
   auto map(Context& context, Convert convert) const {
-    using Result = std::invoke_result_t<Convert, T>;
-    const auto one = [&](const VertexArray<T>& from) {
-      VertexArray<Result> to(context, from.size());
-      for_each_nonzero_vertex(
-          context, [&](Vertex, T value, Result& result) { result = convert(value); },
-          from.reading(), to.updating());
-      return to;
-    };
-    const VertexArray<Result> sources = one(out);
-    return BothEnds<Result>(sources, in.data() == out.data() ? sources : one(in));
+    const auto sources = map_array(context, out, convert);
+    return BothEnds<std::invoke_result_t<Convert, T>>(
+        sources, in.data() == out.data() ? sources : map_array(context, in, convert));
   }
 
   VertexArray<T> out;

@@ -10,6 +10,7 @@
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 #include "system/memory.hpp"
+#include "traverse/pass/spread.hpp"
 
 namespace slim::test {
 namespace {
@@ -71,6 +72,33 @@ TEST_CASE("a loop over the nonzero vertices passes over ranges that were never w
   CHECK(for_each_nonzero_vertex(
             job, [&](Vertex, u32 value) { return ++visited, value; }, array.reading()) == 9);
   CHECK(visited < 10000);
+}
+
+TEST_CASE("spreading equals a plain loop, with few different strengths and with too many to code") {
+  const auto weights = GENERATE(WeightKind::none, WeightKind::strengths);
+  const bool all_different = weights != WeightKind::none && GENERATE(false, true);
+  PlainGraph plain =
+      random_graph(3, 700, all_different ? 90000 : 9000, GENERATE(false, true), weights);
+  for (size_t i = 0; all_different && i < plain.edges.size(); ++i)
+    plain.edges[i].weight = static_cast<double>(i) / 7 - 100;
+  REQUIRE((!all_different || plain.edges.size() > 33000));
+  Job job(GENERATE(JobOptions{}, JobOptions{.array_memory = 4 * kKiB}));
+  const EdgePasses edges(job, to_store(job, plain), EdgePasses::Expect::many);
+  const auto sent = [](Vertex vertex) { return 1000.5 + 3 * vertex; };
+  const VertexArray<double> sends(job, plain.vertices);
+  for_each_vertex(
+      job, [&](Vertex vertex, double& value) { value = sent(vertex); }, sends.updating());
+  const VertexArray<u64> receives(job, plain.vertices);
+  std::vector<u64> expected(plain.vertices);
+  for (int round = 0; round < 2; ++round) {
+    spread(edges, "a test", sends, receives);
+    for (const PlainEdge& edge : plain.edges) {
+      const double strength = weights == WeightKind::none ? 1 : std::abs(edge.weight);
+      expected[edge.v] += static_cast<u64>(sent(edge.u) * strength);
+      if (!plain.directed) expected[edge.u] += static_cast<u64>(sent(edge.v) * strength);
+    }
+    CHECK(all_of(receives) == expected);
+  }
 }
 
 TEST_CASE("sums at both ends equal those of a plain loop") {

@@ -49,7 +49,7 @@ void BlockPass::copy_sums() {
       bytes += (workers - 1) * use.array->bytes();
     }
   }
-  // With few edges for the vertices, too.
+  // Copies do not pay either if there are far fewer edges than vertices.
   const bool pays = workers <= kMostCopies && common_.graph->edges >= common_.graph->vertices / 2;
   if (!pays || bytes > budget_of(context_).array_room()) return copies_.clear();
   for (auto& [array, copies] : copies_) {

@@ -25,6 +25,9 @@ class BlockPass {
   bool run(const EdgeBlock& block, const Vec<double>& strengths, const double* own_factors,
            void* results = nullptr, double* factors = nullptr);
 
+  /// Of the calling worker's latest block, if the pass has an edge array in tile order.
+  const TileOrder& order() { return workers_.local().order; }
+
   /// Adds up the workers' sums.
   void finish();
 

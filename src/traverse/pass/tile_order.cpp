@@ -18,6 +18,7 @@ void move_items(std::span<const u16> places, size_t width, const u8* from, u8* t
     }
   };
   if (width == 1) return move(std::integral_constant<size_t, 1>());
+  if (width == 2) return move(std::integral_constant<size_t, 2>());
   if (width == 4) return move(std::integral_constant<size_t, 4>());
   if (width == 8) return move(std::integral_constant<size_t, 8>());
   move(width);
@@ -37,8 +38,9 @@ Stripes::Stripes(Context& context, u64 vertices) {
 }
 
 void TileOrder::arrange(const Stripes& stripes, std::span<const u64> keys) {
-  // Neighbouring edges often share a stripe. Parts of the block that are counted in step, each with
-  // its own counters, keep one increment from waiting for the last.
+  // Neighbouring edges often share a stripe, so one counter would be incremented again and again,
+  // each time waiting for the last. Four parts of the block are therefore counted alternately, each
+  // with counters of its own.
   constexpr size_t kParts = 4;
   const size_t part = keys.size() / kParts;
   const int shift = stripes.shift;

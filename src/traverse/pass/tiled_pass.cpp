@@ -1,7 +1,6 @@
 #include "traverse/pass/tiled_pass.hpp"
 
 #include <algorithm>
-#include <mutex>
 
 #include "cluster/cluster.hpp"
 #include "system/progress.hpp"
@@ -209,16 +208,8 @@ class TiledPass {
     for (u64 block = task.begin; block < task.end; ++block) {
       if (block % stride_ != 0 || !tiles_.read(block, first, last, worker.slice)) continue;
       edges += worker.slice.keys.size();
-      if (!locks) {
-        run_slice(worker);
-        continue;
-      }
-      // Only its first and last source can have edges in another block.
-      const size_t a = worker.slice.least_source % row_locks_.size();
-      const size_t b = worker.slice.greatest_source % row_locks_.size();
-      const std::unique_lock lower(row_locks_[std::min(a, b)]);
-      const auto upper =
-          a != b ? std::unique_lock(row_locks_[std::max(a, b)]) : std::unique_lock<std::mutex>();
+      const auto held =
+          locks ? row_locks_.lock(worker.slice) : std::pair<RowLocks::Lock, RowLocks::Lock>();
       run_slice(worker);
     }
     phase_.advance(edges);
@@ -354,7 +345,7 @@ class TiledPass {
   std::vector<Array::Pin> tile_pins_;
   std::vector<Array::Pin> pins_;
   std::vector<Buffer<u8>> held_;  ///< The group's values or sums, for each use at the target.
-  std::vector<std::mutex> row_locks_ = std::vector<std::mutex>(1021);
+  RowLocks row_locks_;
   WorkerTotals totals_;
   PerWorker<Worker> workers_;
   Phase phase_;

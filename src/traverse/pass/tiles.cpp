@@ -5,15 +5,6 @@
 #include "system/parallel.hpp"
 
 namespace slim {
-namespace {
-
-template <typename Word>
-void expand(size_t count, Word word, int shift, u64 origin, u64* keys) {
-  const u64 mask = (u64{1} << shift) - 1;
-  for (size_t i = 0; i < count; ++i) keys[i] = origin + (word(i) >> shift << 32) + (word(i) & mask);
-}
-
-}  // namespace
 
 Tiles::Tiles(Context& context, EdgeTable edges, u64 vertices)
     : context_(context),
@@ -59,13 +50,18 @@ std::vector<Tiles::Task> Tiles::cut(const std::vector<Shard>& shards) {
     if (!place.cut) new_shards.push_back(shard);
     blocks += place.blocks.end - place.blocks.begin;
   }
-  PerWorker<std::pair<TileOrder, Vec<u8>>> spaces(context_);
-  scan_shards(context_, edges_, new_shards, "cutting the edges into tiles", [&](EdgeBlock& block) {
-    const u64 first = shards_.at(source_of(block.keys[0]) / edges_.table().width).blocks.begin;
-    cut_block(block, first + block.number, spaces.local().first, spaces.local().second);
-  });
+  PerWorker<TileOrder> orders(context_);
+  const auto cut_one = [&](EdgeBlock& block) {
+    orders.local().arrange(stripes_, block.keys);
+    cut_block(block, orders.local());
+  };
+  if (!new_shards.empty())
+    scan_shards(context_, edges_, new_shards, "cutting the edges into tiles", cut_one);
 
-  const u64 grain = std::clamp<u64>(blocks / (32 * worker_count(context_)), 1, 64);
+  // Where edges are short, few blocks reach any one stripe, and those must do for all the workers.
+  // Tasks of a single block would wait for each other's `RowLocks`.
+  const u64 grain = std::clamp<u64>(
+      blocks / std::max<u64>(stripes_.count, 4) / (8 * worker_count(context_)), 2, 64);
   std::vector<Task> tasks;
   for (const Shard& shard : shards) {
     ShardPlace& place = shards_.at(shard.number);
@@ -77,11 +73,17 @@ std::vector<Tiles::Task> Tiles::cut(const std::vector<Shard>& shards) {
   return tasks;
 }
 
-void Tiles::cut_block(const EdgeBlock& block, u64 number, TileOrder& order, Vec<u8>& words) {
+void Tiles::finish_cutting() {
+  for (auto& [number, place] : shards_) place.cut = true;
+}
+
+void Tiles::cut_block(const EdgeBlock& block, const TileOrder& order) {
+  const u64 number =
+      shards_.at(source_of(block.keys[0]) / edges_.table().width).blocks.begin + block.number;
   Header header{};
   headers_.read(number, 1, &header);
-  order.arrange(stripes_, block.keys);
   const size_t bytes = word_bytes(header);
+  thread_local Vec<u8> words;
   words.resize(block.size() * bytes);
   const auto put_words = [&, keys = block.keys.data(), places = order.places().data(),
                           out = words.data(), shift = stripes_.shift,
@@ -112,38 +114,40 @@ std::vector<Array::Pin> Tiles::pin(bool small) const {
   return pins;
 }
 
-bool Tiles::read(u64 block, u64 begin, u64 end, Slice& out) const {
-  const u16* const starts =
-      starts_.fetch(block * (stripes_.count + 1) + begin, end - begin + 1, out.starts);
-  const size_t first = starts[0];
-  const size_t count = starts[end - begin] - first;
-  if (count == 0) return false;
+bool Tiles::read_words(u64 block, u64 begin, u64 end, Slice& out) const {
+  out.starts =
+      starts_.fetch(block * (stripes_.count + 1) + begin, end - begin + 1, out.start_space);
+  out.size = out.tile_start(end - begin);
+  if (out.size == 0) return false;
   Header space{};
   const Header header = *static_cast<const Header*>(headers_.fetch(block, 1, &space));
-  const size_t bytes = word_bytes(header);
-  out.words.resize(count * bytes + sizeof(u64));  // The last word is read as 8 bytes too.
-  const auto* const words = static_cast<const u8*>(words_.fetch(
-      header.offset + first * bytes, count * bytes, static_cast<void*>(out.words.data())));
-
-  out.first = header.first_edge + first;
+  out.first = header.first_edge + out.starts[0];
   out.least_source = header.least_source;
   out.greatest_source = header.greatest_source;
-  out.keys.resize(count);
+  const size_t bytes = out.word_bytes = word_bytes(header);
+  out.word_space.resize(out.size * bytes + sizeof(u64));  // The last word is read as 8 bytes too.
+  out.words =
+      static_cast<const u8*>(words_.fetch(header.offset + out.starts[0] * bytes, out.size * bytes,
+                                          static_cast<void*>(out.word_space.data())));
+  return true;
+}
+
+bool Tiles::read(u64 block, u64 begin, u64 end, Slice& out) const {
+  if (!read_words(block, begin, end, out)) return false;
+  out.keys.resize(out.size);
   out.ends.clear();
-  const int shift = stripes_.shift;
-  const u64 word_mask = ~u64{0} >> (64 - 8 * bytes);
-  for (u64 stripe = begin; stripe < end; ++stripe) {
-    const size_t at = starts[stripe - begin] - first;
-    const size_t size = starts[stripe - begin + 1] - first - at;
-    if (size == 0) continue;
-    const u64 origin = edge_key(header.least_source, static_cast<u32>(stripe << shift));
-    const u8* const tile = words + at * bytes;
-    const auto narrow = [tile](size_t i) { return u64{load<u32>(tile + 4 * i)}; };
-    const auto wide = [=](size_t i) { return load<u64>(tile + bytes * i) & word_mask; };
-    bytes == 4 ? expand(size, narrow, shift, origin, &out.keys[at])
-               : expand(size, wide, shift, origin, &out.keys[at]);
-    out.ends.push_back(static_cast<u32>(at + size));
-  }
+  out.with_words(
+      [&, keys = out.keys.data(), shift = stripes_.shift, mask = stripes_.width() - 1](auto word) {
+        for (u64 stripe = begin; stripe < end; ++stripe) {
+          const size_t first = out.tile_start(stripe - begin);
+          const size_t last = out.tile_start(stripe - begin + 1);
+          if (first == last) continue;
+          const u64 origin = edge_key(out.least_source, static_cast<u32>(stripe << shift));
+          for (size_t i = first; i < last; ++i)
+            keys[i] = origin + (word(i) >> shift << 32) + (word(i) & mask);
+          out.ends.push_back(static_cast<u32>(last));
+        }
+      });
   return true;
 }
 

@@ -6,6 +6,7 @@
 // together in tile order, so any range of stripes is one read.
 #pragma once
 
+#include <mutex>
 #include "traverse/pass/tile_order.hpp"
 #include "traverse/scan.hpp"
 
@@ -14,13 +15,48 @@ namespace slim {
 /// The edges of one block into a range of stripes.
 struct Slice {
   u64 first = 0;  ///< The first edge's place in tile order.
-  Vec<u64> keys;
-  Vec<u32> ends;            ///< Of each tile that has edges. Within a tile the keys ascend.
+  size_t size = 0;
   Vertex least_source = 0;  ///< Of the whole block.
   Vertex greatest_source = 0;
+  Vec<u64> keys;
+  Vec<u32> ends;  ///< Of each tile that has edges. Within a tile the keys ascend.
 
-  Vec<u16> starts;
-  Vec<u8> words;
+  /// Where the slice's tile of this number starts among its edges.
+  [[nodiscard]] size_t tile_start(u64 tile) const { return starts[tile] - starts[0]; }
+
+  /// Calls `visit` with a function that gives the word of the slice's i-th edge.
+  template <typename Visit>
+  void with_words(Visit visit) const {
+    if (word_bytes == 4)
+      return visit([from = words](size_t i) { return u64{load<u32>(from + 4 * i)}; });
+    visit([from = words, bytes = word_bytes, mask = ~u64{0} >> (64 - 8 * word_bytes)](size_t i) {
+      return load<u64>(from + bytes * i) & mask;
+    });
+  }
+
+  /// These point into the tiles if those are in memory, and else into the spaces below.
+  const u16* starts = nullptr;
+  const u8* words = nullptr;
+  size_t word_bytes = 0;
+  Vec<u16> start_space;
+  Vec<u8> word_space;
+};
+
+/// Lets workers add to the sources of different blocks at once. Only a block's first and last
+/// source can have edges in another.
+class RowLocks {
+ public:
+  using Lock = std::unique_lock<std::mutex>;
+
+  [[nodiscard]] std::pair<Lock, Lock> lock(const Slice& slice) {
+    const size_t a = slice.least_source % locks_.size();
+    const size_t b = slice.greatest_source % locks_.size();
+    Lock lower(locks_[std::min(a, b)]);
+    return {std::move(lower), a != b ? Lock(locks_[std::max(a, b)]) : Lock()};
+  }
+
+ private:
+  std::vector<std::mutex> locks_ = std::vector<std::mutex>(1021);
 };
 
 class Tiles {
@@ -39,6 +75,11 @@ class Tiles {
   /// Cuts the blocks of these shards, unless that has been done, and returns them in order.
   std::vector<Task> cut(const std::vector<Shard>& shards);
 
+  /// For a pass over the store that has put the block in tile order anyway. From any thread.
+  void cut_block(const EdgeBlock& block, const TileOrder& order);
+  /// Says that `cut_block` has had every block.
+  void finish_cutting();
+
   /// Holds every end of an edge that has been cut.
   [[nodiscard]] const PageSet& touched() const { return touched_; }
 
@@ -48,6 +89,8 @@ class Tiles {
   [[nodiscard]] std::vector<Array::Pin> pin(bool small = false) const;
   /// False if the block has no edges into the stripes `begin` to `end - 1`.
   bool read(u64 block, u64 begin, u64 end, Slice& out) const;
+  /// The same without `keys` and `ends`.
+  bool read_words(u64 block, u64 begin, u64 end, Slice& out) const;
 
  private:
   struct Header {
@@ -62,7 +105,6 @@ class Tiles {
   };
 
   [[nodiscard]] size_t word_bytes(const Header& header) const;
-  void cut_block(const EdgeBlock& block, u64 number, TileOrder& order, Vec<u8>& words);
 
   Context& context_;
   EdgeTable edges_;

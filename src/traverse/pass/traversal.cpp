@@ -37,6 +37,11 @@ const Rules& Traversal::rules() {
   return *rules_;
 }
 
+Tiles& Traversal::tiles() {
+  if (!tiles_) tiles_.emplace(context, edges, graph.info().vertices);
+  return *tiles_;
+}
+
 const Rules* Traversal::rules_for(const PassPlan& plan) {
   return plan.pass.strengths && has_strengths(graph.info()) ? &rules() : nullptr;
 }
@@ -56,14 +61,21 @@ u64 Traversal::spare_memory(const PassPlan& plan) {
 bool Traversal::tiles_pay(const PassPlan& plan) const {
   const auto in_tile_order = [](const Use& use) { return use.tiled != nullptr && *use.tiled; };
   if (tiles_ && std::ranges::any_of(plan.uses, in_tile_order)) return true;
-  // Edges that pack into less than a byte each lie close together already. With very many stripes
-  // the tiles are too small to gain from the cache, though they still spread a wave over threads.
-  constexpr u64 kMostStripes = 64;
+  if (!many_passes || std::ranges::count(plan.uses, Use::At::target, &Use::at) == 0) return false;
   const StoreInfo& info = graph.info();
   const u64 stripes = Stripes(context, info.vertices).count;
-  return many_passes && std::ranges::count(plan.uses, Use::At::target, &Use::at) > 0 &&
-         info.bytes >= info.edges && stripes > 2 * rank_count(context) &&
-         (stripes <= kMostStripes || is_ordered(plan.uses));
+  const bool ordered = is_ordered(plan.uses);
+  // Edges that pack into less than a byte each lie close together already. With very many stripes
+  // the tiles are too small to gain from the cache, though they still spread an ordered pass over
+  // the threads.
+  constexpr u64 kMostStripes = 64;
+  if (info.bytes >= info.edges && stripes > 2 * rank_count(context))
+    return stripes <= kMostStripes || ordered;
+  // Otherwise all that tiles save is the decoding, and only if they can stay in memory.
+  constexpr u64 kEdgeBytes = 6;
+  constexpr u64 kVertexBytes = 32;
+  return !ordered && !in_cluster(context) &&
+         kEdgeBytes * info.edges + kVertexBytes * info.vertices <= budget_of(context).capacity();
 }
 
 void Traversal::run(PassPlan plan, const PassOptions& options) {
@@ -73,7 +85,8 @@ void Traversal::run(PassPlan plan, const PassOptions& options) {
   const bool shared = !options.on_each_rank && std::ranges::none_of(plan.uses, changes);
   bool blocks = !options.tiles && (options.blocks_if_possible || !tiles_pay(plan)) &&
                 BlockPass::cost(plan, rules_for(plan)) <= budget_of(context).array_room();
-  // The two ways deal the edges out differently, and the ranks' budgets may differ.
+  // All ranks must choose alike, even if their budgets differ, since blocks and tiles share the
+  // edges out differently.
   if (shared) blocks = min_across(context, u64{blocks}) == 1;
   const std::vector<Use> uses = plan.uses;
   if (shared) start_shared_sums(context, uses);
@@ -86,6 +99,7 @@ void Traversal::run_blocks(PassPlan plan, const PassOptions& options, bool share
   const std::string name = plan.pass.name;
   const bool ordered = is_ordered(plan.uses);
   const Rules* const rules = rules_for(plan);
+  Tiles* const to_cut = options.cut_tiles ? &tiles() : nullptr;
   BlockPass pass(context, graph, std::move(plan), rules, !ordered);
   if (ordered) {
     // The strengths travel in place of the factors, which no kernel sees.
@@ -101,9 +115,11 @@ void Traversal::run_blocks(PassPlan plan, const PassOptions& options, bool share
     const auto visit = [&](EdgeBlock& block) {
       pass.find_strengths(block, strengths.local());
       pass.run(block, strengths.local(), block.factors.empty() ? nullptr : block.factors.data());
+      if (to_cut != nullptr) to_cut->cut_block(block, pass.order());
     };
     shared ? scan_share(context, edges, name, visit)
            : scan_edges(context, edges, name, visit, options.stride);
+    if (to_cut != nullptr) to_cut->finish_cutting();
   }
   pass.finish();
 }
@@ -114,7 +130,14 @@ void Traversal::run_tiles(PassPlan plan, const PassOptions& options, bool shared
       columns.*column = bounds->item<double>(0);
     });
   };
-  if (rules_for(plan) != nullptr) attach(tiled_strengths(), &EdgeColumns::strengths);
+  PerWorker<Vec<double>> spaces(context);
+  if (rules_for(plan) != nullptr) {
+    extend(plan, {tiled_strengths().items.use(Use::To::read)},
+           [&](EdgeColumns& columns, const Bound* bounds) {
+             columns.strengths =
+                 strengths_->values(bounds->item<u8>(0), columns.size, spaces.local());
+           });
+  }
   if (plan.pass.weights && edges.table().weighted) {
     attach(tiled_copy(weights_, &EdgeColumns::weights), &EdgeColumns::weights);
   }
@@ -124,8 +147,7 @@ void Traversal::run_tiles(PassPlan plan, const PassOptions& options, bool shared
   for (const Use& use : plan.uses) {
     if (use.at == Use::At::edge) put_in_tile_order(use);
   }
-  if (!tiles_) tiles_.emplace(context, edges, graph.info().vertices);
-  const auto tasks = tiles_->cut(shared ? my_shards(context, edges.table()) : edges.table().shards);
+  const auto tasks = tiles().cut(shared ? my_shards(context, edges.table()) : edges.table().shards);
   run_tiled_pass(context, graph, *tiles_, tasks, plan, options.stride);
 }
 
@@ -149,38 +171,6 @@ detail::EdgeItems Traversal::run_for_results(PassPlan plan, size_t width, PassOp
          [](EdgeColumns& columns, const Bound* bounds) { columns.results = bounds->item<u8>(0); });
   run(std::move(plan), options);
   return results;
-}
-
-detail::EdgeItems& Traversal::tiled_copy(std::optional<detail::EdgeItems>& kept,
-                                         const double* EdgeColumns::*column) {
-  if (kept) return *kept;
-  const auto copy = [column](const EdgeColumns& columns) {
-    auto* const out = static_cast<double*>(columns.results);
-    columns.*column != nullptr ? std::copy_n(columns.*column, columns.size, out)
-                               : std::fill_n(out, columns.size, 1.0);
-    return false;
-  };
-  return kept.emplace(run_for_results({{"arranging weights by tile", true}, {}, copy},
-                                      sizeof(double),
-                                      {.blocks_if_possible = true, .own_factors = true}, true));
-}
-
-detail::EdgeItems Traversal::apply_rules(const Rules& by, bool as_strengths) {
-  const auto apply = [&](const EdgeColumns& columns) {
-    const std::span out(static_cast<double*>(columns.results), columns.size);
-    by.factors({columns.keys, columns.size}, columns.weights, columns.own_factors, columns.arrays,
-               out.data());
-    if (as_strengths) by.turn_into_strengths(columns.weights, out);
-    return false;
-  };
-  PassPlan plan({"working out factors", by.weights_are_strengths()}, by.uses(), apply);
-  return run_for_results(std::move(plan), sizeof(double),
-                         {.blocks_if_possible = true, .own_factors = true}, true);
-}
-
-detail::EdgeItems& Traversal::tiled_strengths() {
-  if (!strengths_) strengths_ = apply_rules(rules(), true);
-  return *strengths_;
 }
 
 EdgePasses::EdgePasses(Context& context, const Store& graph, Expect passes)

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "traverse/pass/code_book.hpp"
 #include "traverse/pass/rules.hpp"
 #include "traverse/pass/tiles.hpp"
 
@@ -17,6 +18,18 @@ struct PassOptions {
   bool tiles = false;        ///< Tiles are used in any case.
   bool own_factors = false;  ///< Fills in `EdgeColumns::own_factors`.
   u64 stride = 1;            ///< Visits only every so many blocks.
+  /// A pass over the blocks, with results in tile order, cuts the tiles on its way.
+  bool cut_tiles = false;
+};
+
+/// The edges' strengths in tile order: as codes of `book`, or without one as `double`s.
+struct TiledStrengths {
+  detail::EdgeItems items;
+  std::unique_ptr<CodeBook> book;
+  bool negative_weights = false;
+
+  /// The strengths that `count` of the items stand for, in place or in `space`.
+  const double* values(const void* stored, size_t count, Vec<double>& space) const;
 };
 
 class Traversal {
@@ -44,10 +57,15 @@ class Traversal {
   /// The memory that a sorter may take while the plan runs.
   u64 spare_memory(const PassPlan& plan);
 
-  /// The factors or the strengths that `rules` give these edges, in tile order.
-  detail::EdgeItems apply_rules(const Rules& by, bool as_strengths);
-  /// Those of the store's own rules, which are kept.
-  detail::EdgeItems& tiled_strengths();
+  /// Made on the first call, and not yet cut.
+  Tiles& tiles();
+
+  /// The factors that the rules give these edges, in tile order. See tiled_columns.cpp.
+  detail::EdgeItems apply_rules(const Rules& by);
+  /// By the store's own rules; they are kept.
+  TiledStrengths& tiled_strengths();
+  /// False if that is known without a pass.
+  [[nodiscard]] bool may_have_negative_strengths() const;
 
   /// See degrees.cpp.
   struct Degrees {
@@ -69,7 +87,7 @@ class Traversal {
   std::optional<Rules> rules_;
   std::optional<detail::EdgeItems> weights_;  ///< These three are in tile order.
   std::optional<detail::EdgeItems> own_factors_;
-  std::optional<detail::EdgeItems> strengths_;
+  std::optional<TiledStrengths> strengths_;
   std::optional<Degrees> degrees_;
   std::optional<Store> sample_;
 };
