@@ -32,10 +32,10 @@ bool draw_sample(Steering& steering, u64 size, Components components) {
   for (int draws = 1;; ++draws) {
     u64 drawn = steering.draw(aim);
     const bool last = draws == kMostDraws;
-    // Each edge that is added or dropped afterwards puts its ends off, so the sample must be the
-    // closer the smaller its errors are.
+    // Each edge that is added or dropped afterwards adds an error at both its ends. So the smaller
+    // the draw's own errors are, the closer it must come to the size.
     const double tolerance =
-        std::clamp(0.05 * std::sqrt(steering.mean_square_error()), 0.001, 0.02);
+        std::clamp(0.05 * std::sqrt(steering.mean_square_error()), 0.003, 0.02);
     const bool close =
         std::abs(wanted - margin - static_cast<double>(drawn)) <= tolerance * wanted + noise;
     if (components != Components::by_bridges && (close || last)) return true;
@@ -80,7 +80,8 @@ Store run(Context& context, const Store& input, const Arguments& arguments) {
 
   stage.factors = {steering->factor()};
   stage.factor_digits = 2;
-  // The draw's own errors tell nothing of the rounding of strengths and gains into classes.
+  // With strengths or directions, rounding the stored values adds errors that `mean_square_error`
+  // does not see, so those graphs are always fitted.
   const bool fits = info.directed || has_strengths(info) || steering->mean_square_error() > 0.0003;
   Store kept = steering->settle(stage, find_forest);
   steering.reset();

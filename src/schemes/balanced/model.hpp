@@ -16,8 +16,9 @@ enum Choice : u8 {
   kDrawn,
 };
 
-/// A vertex of an undirected graph. Errors are relative to its total, as that is rounded. `error`
-/// and `spread` lie apart, or the compiler stores them as one and each edge waits for the last.
+/// A vertex of an undirected graph. Errors are relative to its rounded total strength. `unit` lies
+/// between the other two on purpose: were they adjacent, the compiler would write them in one
+/// store, and the next edge's reads of them would have to wait for it.
 struct End {
   float error;
   float unit;  ///< The part of the vertex that one unit of strength or flow is.
@@ -47,6 +48,11 @@ struct Odds {
   Parts owed;  ///< and what it is of them in the input.
 };
 
+struct Expected {
+  float chance;
+  bool repeats;  ///< The arc's target is that of an arc in a near row.
+};
+
 /// Small, so that each kernel can have a copy.
 template <bool kDirected>
 struct Model {
@@ -67,7 +73,7 @@ struct Model {
     return {strength * source.unit, strength * gain * target.unit};
   }
 
-  /// The edge's chance over the threshold.
+  /// The edge's reach: its chance of staying is the threshold times this, at most 1.
   [[nodiscard]] float reach(const Edge& edge, const From& source, const To& target) const {
     const Parts stored = parts(edge, source, target, true);
     if (factors) return stored.source + stored.target;
@@ -84,9 +90,8 @@ struct Model {
             owed};
   }
 
-  /// Adds the edge to its ends' expected errors and spreads. Returns whether it repeats an arc of a
-  /// near row.
-  bool expect(const Edge& edge, From& source, To& target, u8 choice) const {
+  /// Adds the edge to its ends' expected errors and spreads.
+  Expected expect(const Edge& edge, From& source, To& target, u8 choice) const {
     const Odds in = odds(edge, source, target, choice);
     const float variance = in.chance * (1 - in.chance);
     source.error += in.chance * in.adds.source - in.owed.source;
@@ -94,8 +99,9 @@ struct Model {
     target.error += in.chance * in.adds.target - in.owed.target;
     target.spread += variance * in.adds.target * in.adds.target;
     if constexpr (kDirected)
-      return edge.source() - std::exchange(target.last_source, edge.source()) < kNearRows;
-    return false;
+      return {in.chance,
+              edge.source() - std::exchange(target.last_source, edge.source()) < kNearRows};
+    return {in.chance, false};
   }
 
   /// Whether the edge stays; its ends learn of it.
@@ -153,7 +159,8 @@ struct Model {
   }
 
  private:
-  // For a `limit` from 0 up. Floats compared as integers take no branch, which would be a guess.
+  // min and max for a `limit` of 0 or more. Comparing the floats' bits as integers needs no branch,
+  // which the CPU would often mispredict here.
   static float least(float value, float limit) {
     return std::bit_cast<float>(std::min(std::bit_cast<int>(value), std::bit_cast<int>(limit)));
   }

@@ -54,7 +54,14 @@ class Steerer final : public Steering {
     model_.free_threshold = forced_ > 0
                                 ? reaches_->second.solve(size - static_cast<double>(forced_))
                                 : model_.threshold;
-    model_.follow = measure_spreads() ? 0.9F : 0;
+    const Survey survey = measure_spreads();
+    model_.follow = survey.repeats ? 0.9F : 0;
+    // The reaches may come from a sample. What that misses by is too little to change the spreads,
+    // but enough to spoil the draw.
+    if (forced_ == 0) {
+      size += size - survey.size;
+      model_.threshold = model_.free_threshold = reaches_->first.solve(size);
+    }
     const Totals drawn(context_, 1);
     const auto decide = [model = model_](const Edge& edge, From& source, To& target, u8& choice,
                                          u64* count) {
@@ -91,15 +98,14 @@ class Steerer final : public Steering {
   }
 
   [[nodiscard]] Factor factor() const override {
-    // Without strengths, a total up to the threshold keeps all its edges. Those are one class.
+    // Without strengths, a vertex whose degree is at most the threshold keeps all its edges,
+    // whatever that degree. So all such vertices are stored as one class, 0.
     const float floor = has_strengths(info_) ? 0 : threshold_;
     const auto classes = [&](const VertexArray<float>& totals, float least) {
-      return BothEnds<float>(totals, totals)
-          .map(context_,
-               [least](float total) {
-                 return in_steps(total, kClassSteps) > least ? in_steps(total, kClassSteps) : 0;
-               })
-          .out;
+      return map_array(context_, totals, [least](float total) {
+        const float rounded = in_steps(total, kClassSteps);
+        return rounded > least ? rounded : 0;
+      });
     };
     Factor factor{.kind = Factor::Kind::inverse_parts,
                   .scale = threshold_,
@@ -159,7 +165,7 @@ class Steerer final : public Steering {
   Store settle_around_forest(const Stage& stage) {
     const auto score = [model = model_](const Edge& edge, const From& source, const To& target,
                                         u8 choice) {
-      // Each choice has a band of scores to itself.
+      // Forced edges score highest, drawn ones above 0, and the others below 0.
       const float worth = model.worth(edge, source, target, choice == kDrawn);
       return choice == kForced ? HUGE_VAL : choice == kDrawn ? worth : -1 / worth;
     };
@@ -233,26 +239,38 @@ class Steerer final : public Steering {
                 static_cast<double>(info_.edges - forced_)));
   }
 
-  /// Returns whether most arcs repeat one of the last few rows, as in a web graph. The store has
-  /// such rows almost for free, so arcs that repeat had better share their fate.
-  bool measure_spreads() {
-    const auto reset = [](Vertex, End& end) { end.error = end.spread = 0; };
-    for_each_nonzero_vertex(context_, reset, sources_.updating());
-    const auto forget = [](Vertex, Target& end) { end.last_source = 0, end.last_luck = 0; };
+  struct Survey {
+    double size;  ///< The edges that a draw will keep, in expectation.
+    /// Most arcs repeat one of the last few rows, as in a web graph. The store has such rows almost
+    /// for free, so arcs that repeat had better share their fate.
+    bool repeats;
+  };
+
+  Survey measure_spreads() {
+    for_each_nonzero_vertex(
+        context_, [](Vertex, End& end) { end.error = end.spread = 0; }, sources_.updating());
     if constexpr (kDirected) {
-      for_each_nonzero_vertex(context_, reset, targets_.updating());
-      for_each_nonzero_vertex(context_, forget, targets_.updating());
+      for_each_nonzero_vertex(
+          context_,
+          [](Vertex, Target& end) {
+            end = {{0, end.unit, 0}, 0, 0};
+          },
+          targets_.updating());
     }
-    const Totals repeats(context_, 1);
+    constexpr float kWholeEdge = 0x1p20F;  // The chances are added up in fixed point.
+    const Totals totals(context_, 2);
     const auto measure = [model = model_](const Edge& edge, From& source, To& target, u8 choice,
-                                          u64* count) {
-      if (model.expect(edge, source, target, choice)) ++*count;
+                                          u64* sums) {
+      const Expected expected = model.expect(edge, source, target, choice);
+      sums[0] += static_cast<u64>(static_cast<i64>(expected.chance * kWholeEdge + 0.5F));
+      if (expected.repeats) ++sums[1];
     };
     edges_.for_each({.name = "measuring spreads", .strengths = true}, measure,
                     sources_.update_at_source(), targets_.update_at_target(), choices_.reading(),
-                    repeats.adding());
-    return model_.factors && info_.weights == WeightKind::none &&
-           2 * repeats.values()[0] > info_.edges;
+                    totals.adding());
+    const std::vector<u64> sums = totals.values();
+    return {static_cast<double>(sums[0]) / kWholeEdge,
+            model_.factors && info_.weights == WeightKind::none && 2 * sums[1] > info_.edges};
   }
 
   EdgePasses edges_;
