@@ -123,6 +123,9 @@ struct CheckOptions {
   AlgorithmOptions algorithm_options{};
   bool guarantees = true;
   std::optional<Task> task{};  ///< Adds the algorithms that judge a graph for it.
+  /// False leaves out the metrics `reordered_pairs` and `reordered_neighbours`, which take two
+  /// sorts and a pass for each algorithm, unless there are `requirements`.
+  bool reorderings = true;
 };
 
 /// Judges compressed graphs against one original, whose results it works out once and keeps.

@@ -67,9 +67,13 @@ class Checker::State {
 
     CheckResult result{original_.info(), compressed.info()};
     for (size_t i = 0; i < entries_.size(); ++i) {
-      const ResultPair pair{context_,           original_,
-                            aligned.graph,      before_[i].result,
-                            outcomes[i].result, promises.bound(Guarantee::Kind::unbiased_counts)};
+      const ResultPair pair{context_,
+                            original_,
+                            aligned.graph,
+                            before_[i].result,
+                            outcomes[i].result,
+                            promises.bound(Guarantee::Kind::unbiased_counts),
+                            options_.reorderings || !options_.requirements.empty()};
       Comparison comparison{std::string(entries_[i]->name), outcomes[i].skipped};
       if (comparison.skipped.empty()) {
         comparison.skipped = attempt([&] { comparison = compare(*entries_[i], pair); });

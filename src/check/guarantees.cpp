@@ -38,11 +38,13 @@ std::string vertex_name(const GuaranteeSubject& subject, Vertex vertex) {
 
 Finding test_components(const GuaranteeSubject& subject) {
   const auto [before, after] = subject.results("components");
-  const PairCounts counts =
-      count_pairs(subject.context, before.column("component"), after.column("component"),
-                  [fate_of = subject.aligned.fate_reader()](Vertex vertex) {
-                    return fate_of(vertex) != kNoVertex;
-                  });
+  PairCounts counts;
+  if (!are_equal(subject.context, before.column("component"), after.column("component"))) {
+    counts = count_pairs(subject.context, before.column("component"), after.column("component"),
+                         [fate_of = subject.aligned.fate_reader()](Vertex vertex) {
+                           return fate_of(vertex) != kNoVertex;
+                         });
+  }
   const u64 parted = counts.tied_in_original - counts.tied_in_both;
   const u64 joined = counts.tied_in_compressed - counts.tied_in_both;
   if (parted == 0 && joined == 0) {
@@ -179,8 +181,9 @@ Finding test_least_degree(const GuaranteeSubject& subject, double bound) {
       "too few edges left", arcs_out(subject.original));
 }
 
-/// All the cuts keep their weight exactly when each two groups do between them. Those weights are
-/// compared at once, through a sum in which each pair of groups has a random coefficient.
+/// Every cut that splits no group keeps its weight exactly if the strength between each two groups
+/// is unchanged. All those strengths are compared at once, through a sum in which each pair of
+/// groups has a random coefficient.
 Finding test_group_cuts(const GuaranteeSubject& subject) {
   struct Sums {
     double plain;

@@ -1,6 +1,8 @@
 """`check` as a user meets it."""
 import json
+import os
 import random
+import unittest.mock
 
 import igraph
 import scipy.spatial.distance
@@ -24,6 +26,22 @@ class Check(harness.Case):
         self.slim("compress", "graph.txt", "-o", output, "--force",
                   *(f"--scheme={spec}" for spec in specs))
         return output
+
+    def test_reorderings_are_measured_whenever_they_are_shown(self):
+        small = self.compress("uniform:keep=0.5")
+
+        def phases(*options):
+            timings = self.dir / "timings.tsv"
+            timings.unlink(missing_ok=True)
+            with unittest.mock.patch.dict(os.environ, SLIM_TIMINGS=str(timings)):
+                self.slim("check", "graph.txt", small, *options)
+            return [line.split("\t")[0] for line in timings.read_text().splitlines()]
+
+        self.assertEqual(phases()[-1], "total")
+        self.assertNotIn("comparing neighbours", phases())
+        for options in (["--json"], ["--all-metrics"], ["--report", "report.html"],
+                        ["--require", "pagerank.reordered_pairs<1"]):
+            self.assertIn("comparing neighbours", phases(*options))
 
     def test_a_file_from_another_tool(self):
         kept = [edge for edge in self.graph.get_edgelist() if random.random() < 0.25]

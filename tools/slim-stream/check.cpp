@@ -88,7 +88,10 @@ int run_check(Session& session, const CheckArguments& arguments) {
   const Stopwatch watch;
   Context& context = session.start({arguments.original, arguments.compressed}, {arguments.report});
   const auto [original, compressed] = load_both(context, arguments);
-  const CheckResult result = Checker(context, original, arguments.check).check(compressed);
+  CheckOptions options = arguments.check;
+  // The plain report does not show them.
+  options.reorderings = session.json() || arguments.all_metrics || !arguments.report.empty();
+  const CheckResult result = Checker(context, original, options).check(compressed);
   if (!arguments.report.empty()) {
     on_leader(context, [&] {
       write_report(context, arguments.report,

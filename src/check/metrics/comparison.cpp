@@ -84,13 +84,18 @@ void compare_orders(const ResultPair& pair, std::vector<Metric>& metrics) {
   const VertexValues& before = first_column(pair.before);
   const VertexValues& after = first_column(pair.after);
   const u64 top = top_size(before.size());
-  metrics[0].value = reordered_pairs(pair.context, before, after);
-  metrics[1].value = reordered_neighbours(pair.context, pair.original, before, after);
   metrics[2].value = top_overlap(before, after, top);
   metrics[2].label = "top " + std::to_string(top) + " still on top";
+  if (!pair.reorderings) {
+    metrics.erase(metrics.begin(), metrics.begin() + 2);
+    return;
+  }
+  metrics[0].value = reordered_pairs(pair.context, before, after);
+  metrics[1].value = reordered_neighbours(pair.context, pair.original, before, after);
 }
 
 void compare_components(const ResultPair& pair, std::vector<Metric>& metrics) {
+  if (are_equal(pair.context, first_column(pair.before), first_column(pair.after))) return;
   const PairCounts counts =
       count_pairs(pair.context, first_column(pair.before), first_column(pair.after));
   metrics[0].value =

@@ -24,6 +24,7 @@ struct ResultPair {
   const AlgorithmResult& after;
   /// The probability with which each edge stayed, if all had the same and were independent.
   std::optional<double> edge_chance;
+  bool reorderings = true;  ///< See `CheckOptions`.
 };
 
 Comparison compare(const AlgorithmEntry& entry, const ResultPair& results);

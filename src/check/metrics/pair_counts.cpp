@@ -100,6 +100,19 @@ class InversionCounter {
 
 }  // namespace
 
+bool are_equal(Context& context, const VertexValues& original, const VertexValues& compressed) {
+  std::atomic<bool> equal = true;
+  parallel_ranges(context, original.size(), kValuesPerRead, [&](u64 begin, u64 end) {
+    if (!equal) return;
+    Vec<double> before(end - begin);
+    Vec<double> after(end - begin);
+    original.read(begin, before);
+    compressed.read(begin, after);
+    if (before != after) equal = false;
+  });
+  return equal;
+}
+
 PairCounts count_pairs(Context& context, const VertexValues& original,
                        const VertexValues& compressed, const std::function<bool(Vertex)>& counted) {
   const u64 vertices = original.size();

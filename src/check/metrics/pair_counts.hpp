@@ -20,4 +20,7 @@ PairCounts count_pairs(Context& context, const VertexValues& original,
                        const VertexValues& compressed,
                        const std::function<bool(Vertex)>& counted = {});
 
+/// Whether each vertex has the same value in both, which is far cheaper to find out.
+bool are_equal(Context& context, const VertexValues& original, const VertexValues& compressed);
+
 }  // namespace slim

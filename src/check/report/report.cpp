@@ -123,7 +123,8 @@ std::string size_chart(const SweepResult& result, const std::string& title, cons
       const auto y = value(point);
       if (!y || !std::isfinite(*y)) continue;
       points.emplace_back(100 * point.share(), *y);
-      if (point.share() == 1 && *y < 1e-9) continue;  // No loss must not flatten the other points.
+      // A zero at 100% would stretch the axis, and flatten the other points.
+      if (point.share() == 1 && *y < 1e-9) continue;
       least = std::min(least, *y);
       most = std::max(most, *y);
     }

@@ -13,7 +13,7 @@ namespace {
 
 bool is_headline(const CheckResult& check, const Comparison& comparison, const Metric& metric) {
   if (is_required(check, comparison, metric)) return true;
-  // Most of a sweep's schemes reweight, and their fallen edge counts say nothing.
+  // Most of a sweep's schemes reweight, and for those `degrees` is no measure of the loss.
   if (comparison.algorithm == "degrees" && check.value("strengths.mean_error")) return false;
   return &metric == key_metrics(comparison).front();
 }
