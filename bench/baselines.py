@@ -1,5 +1,6 @@
 """The programs that slim-stream is compared with. A peer that is not there gives None."""
 import pathlib
+import string
 
 from results import Baseline
 from workbench import Bench, Graph
@@ -45,6 +46,21 @@ def paper_uniform(bench: Bench, graph: Graph) -> Baseline | None:
     return bench.baseline(
         "Slim Graph", [program, "-s", "-f", graph.text, "-o", bench.out / "paper.el", "-p", 0.5],
         graph.text)
+
+
+def duckdb(bench: Bench, graph: Graph, keep: float, budget_mib: int) -> Baseline | None:
+    """Its output is the number of edges that it kept."""
+    if not (program := bench.peer("duckdb")):
+        return None
+    values = {"input": graph.text, "output": bench.out / "sample.parquet", "keep": keep,
+              "scratch": bench.out / "duckdb", "memory": f"{budget_mib}MiB",
+              "threads": bench.runner.threads}
+    template = string.Template(pathlib.Path(__file__).with_name("sample_by_degree.sql").read_text())
+    script = bench.out / "sample.sql"
+    script.write_text(template.substitute(
+        {name: str(value).replace("'", "''") for name, value in values.items()}))
+    return bench.baseline("DuckDB", [program, "-bail", "-csv", "-noheader", "-f", script],
+                          graph.text)
 
 
 def mags(bench: Bench, graph: Graph) -> Baseline | None:

@@ -67,13 +67,15 @@ def disk_in_use(folder: pathlib.Path, pid: int) -> int:
 class Runner:
     threads: int
     timeout: float
+    variables: dict[str, str] = dataclasses.field(default_factory=dict)  # For the environment.
 
     def run(self, command: Command, *, feed: Command = (), stdout: pathlib.Path | None = None,
-            watch: pathlib.Path | None = None) -> Measurement:
-        """`feed` is piped into the command. The growth of the folder `watch` is sampled."""
+            drain: Command = (), watch: pathlib.Path | None = None) -> Measurement:
+        """Runs `feed | command | drain`. The growth of the folder `watch` is sampled."""
         words = [str(word) for word in command]
         shown = shlex.join([os.path.basename(words[0]), *words[1:]])
-        environment = {**os.environ, "OMP_NUM_THREADS": str(self.threads), "LC_ALL": "C"}
+        environment = {**os.environ, "OMP_NUM_THREADS": str(self.threads), "LC_ALL": "C",
+                       **self.variables}
         with contextlib.ExitStack() as stack:
             out = stack.enter_context(stdout.open("wb") if stdout else tempfile.TemporaryFile())
             errors = stack.enter_context(tempfile.TemporaryFile())
@@ -83,8 +85,13 @@ class Runner:
             if feed:
                 source = stack.enter_context(subprocess.Popen(
                     [str(word) for word in feed], stdout=subprocess.PIPE, stderr=errors))
+            sink = None
+            if drain:
+                sink = stack.enter_context(subprocess.Popen(
+                    [str(word) for word in drain], stdin=subprocess.PIPE, stdout=out))
             child = subprocess.Popen(words, stdin=source.stdout if source else subprocess.DEVNULL,
-                                     stdout=out, stderr=errors, env=environment)
+                                     stdout=sink.stdin if sink else out, stderr=errors,
+                                     env=environment)
             try:
                 peak_disk = self.wait(child.pid, watch)
             except BaseException:
@@ -93,6 +100,8 @@ class Runner:
             finally:
                 _, status, usage = os.wait4(child.pid, 0)
                 child.returncode = os.waitstatus_to_exitcode(status)
+            if sink:
+                sink.communicate()
             seconds = time.perf_counter() - start
 
             if code := child.returncode or (source and source.wait()):

@@ -16,6 +16,7 @@ from collections.abc import Iterator
 
 import budget_jobs
 import file_jobs
+import main_jobs
 import scale_jobs
 import scheme_jobs
 import size_jobs
@@ -25,7 +26,8 @@ from results import Result, markdown_head, markdown_row
 from workbench import FULL_SCALE, Bench
 
 BUILD = pathlib.Path(__file__).resolve().parents[1] / "build"
-SPEED_JOBS = {**speed_jobs.JOBS, **scheme_jobs.JOBS, **file_jobs.JOBS, **size_jobs.JOBS}
+SPEED_JOBS = {**main_jobs.JOBS, **speed_jobs.JOBS, **scheme_jobs.JOBS, **file_jobs.JOBS,
+              **size_jobs.JOBS}
 JOBS = {**SPEED_JOBS, **budget_jobs.JOBS, **scale_jobs.JOBS}
 GROUPS = {"speed": list(SPEED_JOBS), "budgets": list(budget_jobs.JOBS),
           "scale": list(scale_jobs.JOBS), "all": list(JOBS)}
@@ -46,8 +48,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--skip", action="append", default=[], metavar="JOB", help="leave this job out")
     add("--scale", type=int, choices=range(8, 29), default=FULL_SCALE, metavar="N",
         help="R-MAT scale that all sizes follow; targets apply at the default, %(default)s")
-    add("--peers", type=existing, metavar="DIR", help="a folder with any of GAPBS's converter, tc, "
-        "pr and cc, Slim Graph's compression_edge_uniform_sampling, and Mags's pmags_dm")
+    add("--peers", type=existing, metavar="DIR",
+        help="a folder with programs to compare with; docs/benchmarks.md lists them")
     add("--graph", type=existing, action="append", default=[], metavar="FILE",
         help="a real graph, taken as undirected and unweighted; may be repeated")
     add("--json", type=pathlib.Path, metavar="FILE", help="also write the results here")

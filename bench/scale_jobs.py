@@ -1,46 +1,65 @@
-"""A billion edges, more than 2^32 edges, and inputs that are hard on the id map. Each runs once."""
+"""Billions of edges, half a billion vertices, and inputs that are hard on the id map; run once."""
 import array
 import pathlib
 import random
 from collections.abc import Callable, Iterator, Sequence
 
-from process import Failure, remove
+from process import Command, remove
 from results import Baseline, Result
-from speed_jobs import BALANCED, SPANNER, SPECTRAL, Job
+from speed_jobs import BALANCED, Job
 from workbench import Bench, answer, expect
 
 CHUNK_LINES = 10_000
 
 
-def main_job(bench: Bench, scale: int, budget: int) -> Iterator[Result]:
-    """Imports R-MAT from a pipe, compresses it three ways, and checks the first of them."""
-    name = f"rmat-{scale}"
-    store, small = bench.out / f"{name}.slim", bench.out / "small.slim"
-    feed = bench.command(64, "generate", f"rmat:scale={scale}", "-o", "-")
-    result = bench.time("import from a pipe", name, budget, "import", "-", "-o", store, feed=feed,
-                        once=True, watch_disk=True)
-    result.notes = [f"{answer(result, 'edges'):,.0f} edges"]
-    yield result
-    steps: dict[str, list[object]] = {
-        spec: ["compress", store, "--scheme", spec, "-o", small]
-        for spec in (SPECTRAL, BALANCED, SPANNER)}
-    for job in SPECTRAL, "check", BALANCED, SPANNER:
-        try:
-            yield bench.time(job, name, budget, *steps.get(job, ["check", store, small]),
-                             once=True, watch_disk=True)
-        except Failure as failure:
-            yield Result(job, name, budget, failure=str(failure))
+def main_job(bench: Bench, name: str, spec: str, budget: int) -> Iterator[tuple[Result, float]]:
+    """Import from a pipe, `balanced`, `check` and export to a pipe, each with the graph's edges."""
+    store, small = bench.out / "whole.slim", bench.out / "small.slim"
+
+    def step(job: str, *arguments: object, feed: Command = (), drain: Command = (),
+             as_json: bool = False) -> Result:
+        return bench.time(job, name, budget, *arguments, once=True, watch_disk=True, feed=feed,
+                          drain=drain, as_json=as_json)
+
+    result = step("import from a pipe", "import", "-", "-o", store, as_json=True,
+                  feed=bench.command(64, "generate", spec, "-o", "-"))
+    edges = answer(result, "edges")
+    result.notes = [f"{answer(result, 'vertices'):,.0f} vertices and {edges:,.0f} edges "
+                    f"in {answer(result, 'bytes'):,.0f} bytes"]
+    yield result, edges
+    result = step(BALANCED, "compress", store, "--scheme", BALANCED, "-o", small, as_json=True)
+    kept = answer(result, "after", "edges")
+    result.notes = [f"{answer(result, 'after', 'bytes'):,.0f} bytes"]
+    yield result, edges
+    yield step("check, 3 PageRank rounds", "check", store, small, "--iterations", 3), edges
+    result = step("export to a pipe", "export", small, "-o", "-", drain=["wc", "-l"])
+    assert result.run
+    yield expect(result, int(result.run.output) >= kept, "lines are missing"), edges
+
+
+def against_rmat(bench: Bench, name: str, spec: str, most: float) -> Iterator[Result]:
+    """The main job in 1 GiB. An edge may take `most` times as long as one of R-MAT in 256 MiB."""
+    references = list(main_job(bench, bench.large.name, f"rmat:scale={bench.scale}", 256))
+    yield from (reference for reference, _ in references)
+    for (reference, few), (result, many) in zip(references, main_job(bench, name, spec, 1024)):
+        assert reference.run
+        baseline = Baseline(f"{many / few:.1f} × {reference.graph}",
+                            many / few * reference.run.seconds)
+        yield bench.judge(result, baseline, 1 / most)
 
 
 def billion(bench: Bench) -> Iterator[Result]:
     scale = bench.scale + 4
-    bench.require_disk(32 * (16 << scale))
-    references = list(main_job(bench, bench.scale, 256))
-    for reference, result in zip(references, main_job(bench, scale, 1024)):
-        baseline = None
-        if reference.run:
-            baseline = Baseline(f"16 × {reference.graph}", 16 * reference.run.seconds)
-        yield bench.judge(result, baseline, 1 / 2)
+    bench.require_disk(20 * (16 << scale))
+    yield from against_rmat(bench, f"rmat-{scale}", f"rmat:scale={scale}", 2)
+
+
+def many_vertices(bench: Bench) -> Iterator[Result]:
+    """Both ends of each edge are random, so that no range of the vertices keeps to itself."""
+    vertices, edges = (round(count * bench.size_factor()) for count in (501e6, 2001e6))
+    bench.require_disk(30 * edges)
+    yield from against_rmat(bench, f"uniform-{vertices}",
+                            f"uniform:vertices={vertices},edges={edges}", 4)
 
 
 def complete(bench: Bench) -> Iterator[Result]:
@@ -99,6 +118,7 @@ def random_ids(first: int, count: int) -> Sequence[int]:
 
 JOBS: dict[str, Job] = {
     "billion": billion,
+    "many-vertices": many_vertices,
     "complete": complete,
     "star": round_trip("star", "0 %d\n", lambda first, count: range(first + 1, first + count + 1)),
     "wide-ids": round_trip("64-bit-ids", "%d %d\n", random_ids),

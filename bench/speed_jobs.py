@@ -52,9 +52,9 @@ def import_gzipped(bench: Bench) -> Iterator[Result]:
     yield bench.judge(result, baselines.zcat(bench, graph), 1)
 
 
-def sampling(bench: Bench, graph: Graph, spec: str, target: float | None = None) -> Result:
-    result = compressed(bench, graph, 256, spec, cold=True)
-    return bench.judge(result, baselines.converter(bench, graph), target)
+def sampling(bench: Bench, graph: Graph, spec: str) -> Result:
+    """Store to store, which no peer does."""
+    return compressed(bench, graph, 256, spec, cold=True)
 
 
 def text_to_text(bench: Bench) -> Iterator[Result]:
@@ -137,15 +137,15 @@ def other_shapes(bench: Bench, graphs: list[Graph]) -> Iterator[Result]:
         yield sampling(bench, graph, UNIFORM)
         yield sampling(bench, graph, SPECTRAL)
         yield triangles(bench, graph, 512)
-        yield pagerank(bench, graph, 512)
+        yield pagerank(bench, graph, 512, 1)
 
 
 JOBS: dict[str, Job] = {
     "import": lambda b: [import_text(b, b.large, 5)],
     "import-sort": lambda b: (import_against_sort(b, graph) for graph in [b.small, *b.real]),
     "import-gz": import_gzipped,
-    "uniform": lambda b: [sampling(b, b.large, UNIFORM, 25)],
-    "spectral": lambda b: [sampling(b, b.large, SPECTRAL, 25)],
+    "uniform": lambda b: [sampling(b, b.large, UNIFORM)],
+    "spectral": lambda b: [sampling(b, b.large, SPECTRAL)],
     "text-to-text": text_to_text,
     "triangle-count": lambda b: [triangles(b, b.small, 64, 3)],
     "triangle": triangle_reduction,

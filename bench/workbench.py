@@ -31,7 +31,7 @@ class Bench:
         self.peer_runs: dict[str, Baseline] = {}
         self.large = Graph(self, f"rmat-{self.scale}", f"rmat:scale={self.scale}")
         self.small = Graph(self, f"rmat-{self.scale - 2}", f"rmat:scale={self.scale - 2}")
-        rows = round(4000 * self.size_factor() ** 0.5)
+        rows = round(3000 * self.size_factor() ** 0.5)
         self.grid = Graph(self, f"grid-{rows}", f"grid:rows={rows}")
         self.real = [Graph(self, file.name, file) for file in self.real_files]
 
@@ -58,9 +58,10 @@ class Bench:
         return path
 
     def time(self, job: str, graph: str, budget_mib: int, *arguments: object, cold: bool = False,
-             once: bool = False, feed: Command = (), watch_disk: bool = False) -> Result:
+             once: bool = False, feed: Command = (), drain: Command = (), watch_disk: bool = False,
+             as_json: bool = True) -> Result:
         """The best time and the worst memory of slim-stream's runs. Paths before -o are inputs."""
-        command = self.command(budget_mib, *arguments, "--json")
+        command = self.command(budget_mib, *arguments, *["--json"] * as_json)
         split = arguments.index("-o") if "-o" in arguments else len(arguments)
         inputs, outputs = ([word for word in part if isinstance(word, pathlib.Path)]
                            for part in (arguments[:split], arguments[split:]))
@@ -70,7 +71,8 @@ class Bench:
                 remove(path)
             for path in inputs:
                 set_cached(path, cached)
-            return self.runner.run(command, feed=feed, watch=self.out if watch_disk else None)
+            return self.runner.run(command, feed=feed, drain=drain,
+                                   watch=self.out if watch_disk else None)
 
         runs = [run(True)]
         while not once and len(runs) < self.repeats and runs[0].seconds < LONG_RUN_SECONDS:
