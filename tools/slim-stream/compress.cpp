@@ -137,7 +137,7 @@ Action declare_compress(Options& options) {
                  [arguments](const std::string& name) { arguments->task = task_named(name); });
   options.exclusive("--for", "--scheme");
   options.option(
-      "--keep", "F", "The share of edges that the last scheme keeps; alone it means balanced",
+      "--keep", "F", "The share of edges to keep, as 30% or 0.3 (default scheme: balanced)",
       [arguments](const std::string& share) {
         if (!parse_share(share))
           fail_usage("--keep cannot be {}; it takes a share from 0 to 1, such as 0.3 or 30%",
@@ -147,12 +147,12 @@ Action declare_compress(Options& options) {
   options.option("--keep-edges", "N", "As --keep, but a number of edges",
                  [arguments](const std::string& count) { arguments->size = "edges=" + count; });
   options.option("--size", "SIZE",
-                 "The most edges that fit: 2G, or 40% of the whole graph in OUT's format",
+                 "Keep as many edges as fit in 2G, say, or in 40% of the whole graph's bytes",
                  [arguments](const std::string& size) { arguments->limit.emplace(size); });
   options.exclusive("--keep", "--keep-edges");
   options.repeated(
       "--require", "BOUND",
-      "Without a size: the smallest graph within it, as in 'ppr.distance<0.2'",
+      "A bound such as 'pagerank.kl<0.01'; without a size, finds the smallest graph within it",
       [arguments](const std::string& text) { arguments->check.requirements.emplace_back(text); });
   for (const char* other : {"--keep", "--keep-edges", "--require"})
     options.exclusive("--size", other);

@@ -47,7 +47,8 @@ Pair find_cut(const Scores& scores, std::optional<Forest>& forest, Random random
   size_t bucket = 0;
   while (counts[bucket] < wanted) wanted -= counts[bucket++];
 
-  // The forest's edges go in a second time, by which they are known and passed over.
+  // The forest's edges are added to the sorter a second time. A record that occurs twice is then
+  // known to be one of them, and is skipped.
   Sorter<Pair> sorter(context, scores.spare_memory(),
                       counts[bucket] + (forest ? 2 * forest->size() : 0));
   scores.scan("finding the cut",
