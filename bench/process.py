@@ -115,11 +115,13 @@ class Runner:
 
     def wait(self, pid: int, watch: pathlib.Path | None) -> int:
         """Returns when the process has ended, with the most disk space that it was seen to use."""
-        deadline = time.monotonic() + self.timeout
+        start = time.monotonic()
         peak = 0
         with open(os.pidfd_open(pid)) as ended:
-            while not select.select([ended], [], [], POLL_SECONDS)[0]:
-                if time.monotonic() > deadline:
+            # A long job has many files, and looking at them takes CPU time from it.
+            elapsed = 0.0
+            while not select.select([ended], [], [], min(max(POLL_SECONDS, elapsed / 50), 3))[0]:
+                if (elapsed := time.monotonic() - start) > self.timeout:
                     raise Failure(f"no result within {self.timeout:g} s")
                 peak = max(peak, disk_in_use(watch, pid) if watch else 0)
         return max(peak, disk_in_use(watch, pid) if watch else 0)

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <fcntl.h>
 #include <cstdlib>
 
 #include "base/fail.hpp"
@@ -106,6 +107,11 @@ void ScratchFile::write_at(u64 offset, const void* from, size_t size) {
 
 void ScratchFile::read_at(u64 offset, void* to, size_t size) const {
   file_.read_at(offset, to, size);
+}
+
+void ScratchFile::read_ahead(u64 offset, u64 size) const {
+  ::posix_fadvise(file_.descriptor(), static_cast<off_t>(offset), static_cast<off_t>(size),
+                  POSIX_FADV_WILLNEED);
 }
 
 }  // namespace slim

@@ -45,6 +45,8 @@ class ScratchFile {
   u64 append(const void* from, size_t size);
   void write_at(u64 offset, const void* from, size_t size);
   void read_at(u64 offset, void* to, size_t size) const;
+  /// Asks the system to start fetching these bytes from the disk, and does not wait.
+  void read_ahead(u64 offset, u64 size) const;
 
  private:
   Context& context_;

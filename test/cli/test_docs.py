@@ -83,7 +83,7 @@ class Manual(harness.Case):
                 target = page.parent / path if path else page
                 with self.subTest(page=page.name, link=link):
                     self.assertTrue(target.exists())
-                    if anchor and target.name != "performance.md":
+                    if anchor:
                         self.assertIn(anchor, anchors(target))
 
     def test_the_readme_lists_every_page(self):

@@ -77,7 +77,11 @@ class DenseSpread {
       end_stripe_ = std::min(first_stripe_ + kStripes, stripes.count);
       first_target_ = first_stripe_ << stripes.shift;
       target_count_ = std::min(end_stripe_ << stripes.shift, vertices_) - first_target_;
-      parallel_for(context_, tasks_.size(), [&](size_t task) { run_task(tasks_[task]); });
+      parallel_for(context_, tasks_.size(), [&](size_t task) {
+        const size_t coming = task + worker_count(context_);
+        if (coming < tasks_.size()) read_ahead(tasks_[coming]);
+        run_task(tasks_[task]);
+      });
       parallel_ranges(context_, target_count_, 1 << 15, [&](u64 begin, u64 end) {
         workers_.for_each([&](const Worker& worker) {
           if (!worker.has_targets) return;
@@ -102,6 +106,14 @@ class DenseSpread {
     Vec<u8> stored;
     Vec<double> strengths;
   };
+
+  void read_ahead(const Tiles::Task& task) {
+    Slice& slice = workers_.local().slice;
+    for (u64 block = task.begin; block < task.end; ++block) {
+      if (tiles_.read_ahead(block, first_stripe_, end_stripe_, slice) && strengths_ != nullptr)
+        strengths_->items.array->read_ahead(slice.first, slice.size);
+    }
+  }
 
   void run_task(const Tiles::Task& task) {
     Worker& worker = workers_.local();

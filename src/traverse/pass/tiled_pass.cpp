@@ -9,6 +9,8 @@ namespace slim {
 namespace {
 
 constexpr u64 kMostLanes = 32;
+/// So many values cost more to copy than a new read does.
+constexpr u64 kWorthSkipping = 512;
 
 class TiledPass {
  public:
@@ -52,7 +54,7 @@ class TiledPass {
         run_wave(tasks, first, last);
       } else {
         parallel_for(context_, tasks.size(),
-                     [&](size_t task) { run_task(tasks[task], first, last); });
+                     [&](size_t task) { run_task(tasks, task, first, last); });
       }
       store_group();
     }
@@ -189,7 +191,7 @@ class TiledPass {
           for (u32 seen = 0; lane > 0 && (seen = finished[lane - 1]) <= task;)
             finished[lane - 1].wait(seen);
           if (failed) break;
-          run_task(tasks[task], first + (last - first) * lane / lanes,
+          run_task(tasks, task, first + (last - first) * lane / lanes,
                    first + (last - first) * (lane + 1) / lanes);
         }
       } catch (...) {
@@ -201,8 +203,25 @@ class TiledPass {
     });
   }
 
-  void run_task(const Tiles::Task& task, u64 first, u64 last) {
+  /// A pass reads a small piece of each block. The system cannot foresee that, and once the files
+  /// outgrow its cache each read would wait for the disk.
+  void read_ahead(const Tiles::Task& task, u64 first, u64 last, Slice& slice) const {
+    for (u64 block = task.begin; block < task.end; ++block) {
+      if (block % stride_ != 0 || !tiles_.read_ahead(block, first, last, slice)) continue;
+      const u64 sources = slice.greatest_source - slice.least_source + 1;
+      for (const Use& use : uses_) {
+        if (use.at == Use::At::edge) use.array->read_ahead(slice.first, slice.size);
+        if (use.at == Use::At::source && sources < slice.size * kWorthSkipping)
+          use.array->read_ahead(slice.least_source, sources);
+      }
+    }
+  }
+
+  void run_task(const std::vector<Tiles::Task>& tasks, size_t number, u64 first, u64 last) {
     Worker& worker = workers_.local();
+    const size_t coming = number + (ordered_ ? 1 : worker_count(context_));
+    if (coming < tasks.size()) read_ahead(tasks[coming], first, last, worker.slice);
+    const Tiles::Task& task = tasks[number];
     const bool locks = bytes_at(Use::At::source, true) > 0 && worker_count(context_) > 1;
     u64 edges = 0;
     for (u64 block = task.begin; block < task.end; ++block) {
@@ -249,7 +268,6 @@ class TiledPass {
 
   /// Runs the slice a window of sources at a time.
   void run_windows(Worker& worker) {
-    constexpr u64 kWorthSkipping = 512;  // Values that cost more to copy than a new read does.
     const u64* const keys = worker.slice.keys.data();
     auto& tiles = worker.tiles;
     u32 start = 0;

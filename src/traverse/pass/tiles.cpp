@@ -114,21 +114,33 @@ std::vector<Array::Pin> Tiles::pin(bool small) const {
   return pins;
 }
 
-bool Tiles::read_words(u64 block, u64 begin, u64 end, Slice& out) const {
+std::optional<u64> Tiles::locate(u64 block, u64 begin, u64 end, Slice& out) const {
   out.starts =
       starts_.fetch(block * (stripes_.count + 1) + begin, end - begin + 1, out.start_space);
   out.size = out.tile_start(end - begin);
-  if (out.size == 0) return false;
+  if (out.size == 0) return std::nullopt;
   Header space{};
   const Header header = *static_cast<const Header*>(headers_.fetch(block, 1, &space));
   out.first = header.first_edge + out.starts[0];
   out.least_source = header.least_source;
   out.greatest_source = header.greatest_source;
-  const size_t bytes = out.word_bytes = word_bytes(header);
-  out.word_space.resize(out.size * bytes + sizeof(u64));  // The last word is read as 8 bytes too.
-  out.words =
-      static_cast<const u8*>(words_.fetch(header.offset + out.starts[0] * bytes, out.size * bytes,
-                                          static_cast<void*>(out.word_space.data())));
+  out.word_bytes = word_bytes(header);
+  return header.offset + out.starts[0] * out.word_bytes;
+}
+
+bool Tiles::read_ahead(u64 block, u64 begin, u64 end, Slice& out) const {
+  const std::optional<u64> offset = locate(block, begin, end, out);
+  if (offset) words_.read_ahead(*offset, out.size * out.word_bytes);
+  return offset.has_value();
+}
+
+bool Tiles::read_words(u64 block, u64 begin, u64 end, Slice& out) const {
+  const std::optional<u64> offset = locate(block, begin, end, out);
+  if (!offset) return false;
+  const u64 bytes = out.size * out.word_bytes;
+  out.word_space.resize(bytes + sizeof(u64));  // The last word is read as 8 bytes too.
+  out.words = static_cast<const u8*>(
+      words_.fetch(*offset, bytes, static_cast<void*>(out.word_space.data())));
   return true;
 }
 

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <mutex>
+#include <optional>
 #include "traverse/pass/tile_order.hpp"
 #include "traverse/scan.hpp"
 
@@ -91,6 +92,8 @@ class Tiles {
   bool read(u64 block, u64 begin, u64 end, Slice& out) const;
   /// The same without `keys` and `ends`.
   bool read_words(u64 block, u64 begin, u64 end, Slice& out) const;
+  /// The same without the words, which are only asked of the disk.
+  bool read_ahead(u64 block, u64 begin, u64 end, Slice& out) const;
 
  private:
   struct Header {
@@ -105,6 +108,8 @@ class Tiles {
   };
 
   [[nodiscard]] size_t word_bytes(const Header& header) const;
+  /// Fills in all of the slice but its words and keys, and returns where the words lie.
+  std::optional<u64> locate(u64 block, u64 begin, u64 end, Slice& out) const;
 
   Context& context_;
   EdgeTable edges_;
