@@ -27,6 +27,9 @@ class Measurement:
     peak_memory: int
     peak_disk: int | None
     output: str
+    cpu_seconds: float
+    bytes_read: int  # From the disk, and not from the page cache.
+    bytes_written: int
 
 
 def files_of(path: pathlib.Path) -> list[pathlib.Path]:
@@ -111,7 +114,9 @@ class Runner:
             out.seek(0)
             output = "" if stdout else out.read().decode(errors="replace")
         return Measurement(shown, seconds, 1024 * usage.ru_maxrss,
-                           max(0, peak_disk - disk_before) if watch else None, output)
+                           max(0, peak_disk - disk_before) if watch else None, output,
+                           usage.ru_utime + usage.ru_stime, 512 * usage.ru_inblock,
+                           512 * usage.ru_oublock)
 
     def wait(self, pid: int, watch: pathlib.Path | None) -> int:
         """Returns when the process has ended, with the most disk space that it was seen to use."""

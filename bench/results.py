@@ -56,6 +56,9 @@ class Result:
                 baseline += f", {self.baseline.peak_memory / MIB:,.0f} MiB"
         if self.run and self.run.peak_disk is not None:
             notes.append(f"{self.run.peak_disk / MIB:,.0f} MiB of scratch and output")
+            notes.append(f"{self.run.bytes_read / MIB:,.0f} MiB read and "
+                         f"{self.run.bytes_written / MIB:,.0f} written; "
+                         f"{self.run.cpu_seconds:.1f} s of CPU")
         return [self.job, self.graph, seconds_text(self.run.seconds if self.run else None),
                 seconds_text(self.cold_seconds),
                 f"{self.run.peak_memory / MIB:.0f} / {self.budget_mib}" if self.run else "",

@@ -1,6 +1,7 @@
 #include "traverse/edge_sorter.hpp"
 
 #include <cmath>
+#include <algorithm>
 
 #include "base/fail.hpp"
 
@@ -68,7 +69,7 @@ bool EdgeSorter::read(EdgeBlock& out) {
 
 bool EdgeSorter::read_merged(EdgeBlock& out, Duplicates rule) {
   if (!read(out) && !held_key_) return false;
-  merge_duplicates(out, rule);
+  merge_holding_last(out, rule);
   return true;
 }
 
@@ -84,7 +85,11 @@ bool EdgeSorter::read_unordered(EdgeBlock& out) {
 }
 
 void EdgeSorter::put_in_order(EdgeBlock& block) {
-  if (block.weights.empty()) return merge_in_memory<u64>(block.keys);
+  if (block.weights.empty()) {
+    merge_in_memory<u64>(block.keys);
+    block.keys.erase(std::unique(block.keys.begin(), block.keys.end()), block.keys.end());
+    return;
+  }
   Vec<Pair> records(block.size());
   for (size_t i = 0; i < block.size(); ++i)
     records[i] = Pair::of(block.keys[i], ordered_bits(block.weights[i]));
@@ -93,6 +98,14 @@ void EdgeSorter::put_in_order(EdgeBlock& block) {
 }
 
 void EdgeSorter::merge_duplicates(EdgeBlock& block, Duplicates rule) {
+  if (weighted_) return merge_holding_last(block, rule);
+  if (block.size() == 0) return;
+  // `put_in_order` has left none but a repeat of the last block's last key.
+  const u64 first = block.keys.front();
+  if (std::exchange(held_key_, block.keys.back()) == first) block.keys.erase(block.keys.begin());
+}
+
+void EdgeSorter::merge_holding_last(EdgeBlock& block, Duplicates rule) {
   if (block.size() == 0) {
     if (!held_key_) return;
     block.keys.push_back(*held_key_);

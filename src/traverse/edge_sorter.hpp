@@ -28,15 +28,17 @@ class EdgeSorter {
   /// The last block that `read_unordered` gives is empty.
   bool read_unordered(EdgeBlock& out);
   static void put_in_order(EdgeBlock& block);
-  /// Holds the block's last edge back for the next, or gives it up to an empty block.
   void merge_duplicates(EdgeBlock& block, Duplicates rule);
 
  private:
+  /// Holds the block's last edge back for the next, or gives it up to an empty block.
+  void merge_holding_last(EdgeBlock& block, Duplicates rule);
+
   bool directed_;
   std::optional<Sorter<u64>> keys_;
   std::optional<Sorter<Pair>> weighted_;
   Vec<Pair> records_;
-  /// The last edge read, held back since its duplicates may follow.
+  /// The last edge read, whose duplicates may follow.
   std::optional<u64> held_key_;
   double held_weight_ = 0;
   bool ended_ = false;
