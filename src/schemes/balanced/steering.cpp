@@ -56,9 +56,9 @@ class Steerer final : public Steering {
                                 : model_.threshold;
     const Survey survey = measure_spreads();
     model_.follow = survey.repeats ? 0.9F : 0;
-    // The reaches may come from a sample. What that misses by is too little to change the spreads,
-    // but enough to spoil the draw.
-    if (forced_ == 0) {
+    // What a sample of the reaches misses by is too little to change the spreads, but enough to
+    // spoil the draw.
+    if (forced_ == 0 && edges_.sample().graph().info().edges != info_.edges) {
       size += size - survey.size;
       model_.threshold = model_.free_threshold = reaches_->first.solve(size);
     }
