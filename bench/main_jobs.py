@@ -36,24 +36,25 @@ def serial_share(bench: Bench) -> Iterator[Result]:
     yield result
 
 
-def check(bench: Bench) -> Iterator[Result]:
-    """With --json, so that it works out every metric. Each release checks stores of its own."""
+def check(bench: Bench, budget: int) -> Iterator[Result]:
+    """With --json it works out every metric, as releases before did in any case."""
     graph, small = bench.large, bench.out / "small.slim"
     algorithms = ["--algorithms", "degrees,components,pagerank"]
-    bench.prepare("compress", graph.store, "--keep", KEEP, "-o", small)
+    bench.prepare("compress", graph.store, "--keep", KEEP, "-o", small, "--force")
     earlier = None
     if program := bench.peer("slim-stream"):
         whole, part = bench.out / "earlier.slim", bench.out / "earlier-small.slim"
-        runs = [bench.runner.run([program, *bench.command(256, *words)[1:]]) for words in (
-            ["import", graph.text, "-o", whole], ["compress", whole, "--keep", KEEP, "-o", part],
+        runs = [bench.runner.run([program, *bench.command(budget, *words)[1:]]) for words in (
+            ["import", graph.text, "-o", whole, "--force"],
+            ["compress", whole, "--keep", KEEP, "-o", part, "--force"],
             *[["check", whole, part, *algorithms]] * bench.repeats)]
         earlier = Baseline.of("the earlier release", min(runs[2:], key=lambda run: run.seconds))
-    result = bench.time("check, every metric", graph.name, 256, "check", graph.store, small,
+    result = bench.time("check, every metric", graph.name, budget, "check", graph.store, small,
                         *algorithms)
     result.notes = [f"a PageRank round is {answer(result, 'round_speed_up'):.2f}× as fast; "
                     "the target is 2.5"]
     yield bench.judge(result, earlier, 1.5)
-    yield bench.judge(bench.time("check", graph.name, 256, "check", graph.store, small,
+    yield bench.judge(bench.time("check", graph.name, budget, "check", graph.store, small,
                                  *algorithms, as_json=False), earlier, 1.5)
 
 
@@ -82,6 +83,6 @@ def weighted(bench: Bench) -> Iterator[Result]:
 JOBS: dict[str, Job] = {
     "duckdb": against_duckdb,
     "serial-share": serial_share,
-    "check": check,
+    "check": lambda b: (result for budget in (256, 2048) for result in check(b, budget)),
     "weighted": weighted,
 }

@@ -94,8 +94,10 @@ void Unmapper::operator()(void* pages) const noexcept { ::munmap(pages, bytes); 
 
 Pages map_pages(size_t bytes) {
   if (bytes == 0) return {nullptr, Unmapper{}};
+  // A buffer too small for a huge page gets its pages at once, and not by a fault for each.
+  const int populate = bytes < 2 * kMiB ? MAP_POPULATE : 0;
   void* pages = ::mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
-                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | populate, -1, 0);
   if (pages == MAP_FAILED) {
     fail("the system refused {} of memory; use a smaller --memory", format_bytes(bytes));
   }
