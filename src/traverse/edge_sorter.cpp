@@ -1,7 +1,7 @@
 #include "traverse/edge_sorter.hpp"
 
-#include <cmath>
 #include <algorithm>
+#include <cmath>
 
 #include "base/fail.hpp"
 

@@ -257,12 +257,12 @@ class Steerer final : public Steering {
           },
           targets_.updating());
     }
-    constexpr float kWholeEdge = 0x1p20F;  // The chances are added up in fixed point.
+    constexpr float kWholeEdge = 0x1p24F;  // The chances are added up in fixed point.
     const Totals totals(context_, 2);
     const auto measure = [model = model_](const Edge& edge, From& source, To& target, u8 choice,
                                           u64* sums) {
       const Expected expected = model.expect(edge, source, target, choice);
-      sums[0] += static_cast<u64>(static_cast<i64>(expected.chance * kWholeEdge + 0.5F));
+      sums[0] += static_cast<u64>(static_cast<i64>(expected.chance * kWholeEdge));
       if (expected.repeats) ++sums[1];
     };
     edges_.for_each({.name = "measuring spreads", .strengths = true}, measure,
