@@ -1,6 +1,7 @@
 #include "external/sorter.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <random>
 
 #include "support/catch.hpp"
@@ -67,6 +68,25 @@ TEST_CASE("the sorter agrees with std::sort in memory, spilled, and merged in se
   const bool by_windows = GENERATE(false, true);
   CHECK(sorts(job, memory, keys, by_windows));
   CHECK(sorts(job, memory, pairs, by_windows));
+}
+
+TEST_CASE("runs of an input that was sorted are merged in large windows") {
+  Job job({.threads = 1});
+  Sorter<u64> sorter(job, 4 * kMiB);
+  std::vector<u64> keys(3000000);
+  std::iota(keys.begin(), keys.end(), 0);
+  sorter.add(keys);
+  sorter.finish();
+  std::vector<u64> merged;
+  size_t windows = 0;
+  Vec<u64> window;
+  for (sorter.read_unmerged(window, 4096); !window.empty(); sorter.read_unmerged(window, 4096)) {
+    merge_in_memory<u64>(window);
+    merged.insert(merged.end(), window.begin(), window.end());
+    ++windows;
+  }
+  CHECK((merged == keys));
+  CHECK(windows < keys.size() / 2048);
 }
 
 TEST_CASE("records that fit the sorter's memory touch no disk") {
