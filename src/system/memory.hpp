@@ -115,8 +115,8 @@ struct Unmapper {
 using Pages = std::unique_ptr<void, Unmapper>;
 Pages map_pages(size_t bytes);
 
-/// A zeroed array counted against the budget. Its pages become resident when first touched, and go
-/// back to the system with it.
+/// A zeroed array counted against the budget. A large one's pages become resident when first
+/// touched. They go back to the system with it.
 template <typename T>
 class Buffer {
   static_assert(std::is_trivially_copyable_v<T>);
