@@ -7,12 +7,16 @@
 #include "base/text.hpp"
 #include "formats/filter/filter.hpp"
 #include "formats/read_graph.hpp"
+#include "formats/vertices/id_map.hpp"
+#include "formats/writing.hpp"
 #include "import/generators.hpp"
 #include "kernels/subgraph/mapping_file.hpp"
+#include "slim/algorithms.hpp"
 #include "slim/check.hpp"
 #include "slim/schemes.hpp"
 #include "store/codec/block_file.hpp"
 #include "traverse/export_stream.hpp"
+#include "typed_table.hpp"
 
 namespace slim::fuzz {
 namespace {
@@ -102,6 +106,18 @@ class CheckingSink final : public GraphSink {
   std::optional<std::pair<u64, u64>> declared_;
 };
 
+/// 1 if the input is about the small graph with names, and else 0.
+size_t has_names(std::string_view input) {
+  return input.find("ann") == std::string_view::npos ? 0 : 1;
+}
+
+ImportOptions varied_options(u64 variant) {
+  ImportOptions options{.skip_bad_lines = variant % 2 == 1};
+  if (variant % 3 == 0) options.directed = true;
+  options.ignore_weights = variant % 7 == 0;
+  return options;
+}
+
 /// A word of a command line. Throws unless some parser accepts it.
 void parse_spec(const std::string& text) {
   require(quote(text).size() < kKiB, "a quotation that is not shortened");
@@ -138,10 +154,10 @@ Target::Target(std::string name)
       context_({.memory = 64 * kMiB, .threads = 1, .scratch = fs::temp_directory_path()}),
       work_(fs::temp_directory_path()),
       folder_(work_.make_subfolder()) {
-  if (name_ != "filter" && name_ != "mapping") return;
   for (const char* text : {"1 2\n2 3\n1 3\n3 4\n", "from,to\nann,bob\nbob,cy\ncy,ann\n"}) {
     write_files({{"graph", text}});
     graphs_.push_back(load_graph(context_, {folder_ / "graph"}));
+    samples_.push_back(Scheme("uniform:edges=2,reweight=yes").apply(context_, graphs_.back()));
   }
 }
 
@@ -152,6 +168,10 @@ bool Target::run(std::string_view input) {
       return true;
     }
     Files files = unpack(input);
+    if (name_ == "table") {
+      read_table(files, input.size());
+      return true;
+    }
     if (name_ == "store") reseal_store(files);
     write_files(files);
     if (name_ == "store") {
@@ -160,6 +180,10 @@ bool Target::run(std::string_view input) {
       filter_rows(input);
     } else if (name_ == "mapping") {
       read_mapping_file(context_, graph_for(input), folder_ / "graph");
+    } else if (name_ == "labels") {
+      read_labels(graph_for(input));
+    } else if (name_ == "id-map") {
+      read_id_map(input.size() % 2 == 1);
     } else {
       read_graph_file(input.size());
     }
@@ -176,22 +200,50 @@ void Target::write_files(const Files& files) const {
 }
 
 void Target::read_graph_file(u64 variant) {
-  ImportOptions options{.skip_bad_lines = variant % 2 == 1, .format = name_ == "any" ? "" : name_};
-  if (variant % 3 == 0) options.directed = true;
-  options.ignore_weights = variant % 7 == 0;
+  ImportOptions options = varied_options(variant);
+  if (name_ != "any") options.format = name_;
   CheckingSink sink;
   ImportReport report;
   formats::read_graph(context_, {folder_ / "graph"}, options, sink, report);
 }
 
-const Store& Target::graph_for(std::string_view input) const {
-  return graphs_[input.find("ann") == std::string_view::npos ? 0 : 1];
+void Target::read_table(const Files& files, u64 variant) {
+  ImportOptions options = varied_options(variant);
+  if (variant % 5 == 0) options.named = variant % 4 < 2;
+  CheckingSink sink;
+  typed::TableLoader(context_, options, sink).add(table_of(files));
 }
 
+void Target::read_labels(const Store& graph) {
+  std::vector<double> labels(graph.info().vertices);
+  labels_in(folder_ / "graph")(context_, graph).read(0, labels);
+  const auto is_class = [](double label) {
+    return label >= 0 && label < AlgorithmOptions::kMostClasses && label == std::floor(label);
+  };
+  require(std::ranges::any_of(labels, is_class), "labels for no vertex");
+  for (const double label : labels) require(is_class(label) || std::isnan(label), "a bad class");
+}
+
+void Target::read_id_map(bool prefer_names) {
+  const fs::path file = folder_ / "export";
+  fs::rename(folder_ / "graph", formats::id_map_path(file));
+  formats::renumbering_of(context_, file);
+  const Store restored = formats::restore_ids(context_, graphs_[0], file, prefer_names);
+  require(restored.info().vertices == graphs_[0].info().vertices, "a map that loses vertices");
+  try {
+    restored.verify(context_);
+  } catch (const Error&) {
+    require(false, "a map that gives an unsound store");
+  }
+}
+
+const Store& Target::graph_for(std::string_view input) const { return graphs_[has_names(input)]; }
+
 void Target::filter_rows(std::string_view input) {
+  const Store& graph = input.size() % 4 < 2 ? graph_for(input) : samples_[has_names(input)];
   const formats::FilterReport report =
       formats::filter_rows(context_, {folder_ / "graph"}, {.skip_bad_lines = input.size() % 2 == 1},
-                           graph_for(input), {folder_ / "kept rows", folder_ / "kept rows.npy"});
+                           graph, {folder_ / "kept rows", folder_ / "kept rows.npy"});
   require(report.rows_kept <= report.rows_read, "more rows kept than read");
 }
 

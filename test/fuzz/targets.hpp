@@ -25,6 +25,9 @@ class Target {
  private:
   void write_files(const Files& files) const;
   void read_graph_file(u64 variant);
+  void read_table(const Files& files, u64 variant);
+  void read_labels(const Store& graph);
+  void read_id_map(bool prefer_names);
   void read_store();
   void filter_rows(std::string_view input);
   /// The one with names if the input has one of them, and else the one with numbers.
@@ -34,7 +37,8 @@ class Target {
   Context context_;
   WorkFolder work_;
   fs::path folder_;
-  std::vector<Store> graphs_;  ///< For the targets that read a file about a graph.
+  std::vector<Store> graphs_;   ///< For the targets that read a file about a graph.
+  std::vector<Store> samples_;  ///< Of each, with factors, which `filter` adds to the rows.
 };
 
 }  // namespace slim::fuzz
