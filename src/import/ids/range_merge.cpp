@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <queue>
 
+#include "system/heap_reservation.hpp"
 #include "system/memory.hpp"
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
-#include "traverse/solvers/heap_reservation.hpp"
 
 namespace slim {
 

@@ -21,8 +21,8 @@ requires(!std::is_arithmetic_v<Value> &&
 #include <lemon/smart_graph.h>
 
 #include "base/fail.hpp"
+#include "system/heap_reservation.hpp"
 #include "traverse/scan.hpp"
-#include "traverse/solvers/heap_reservation.hpp"
 
 namespace slim {
 

@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "base/fail.hpp"
-#include "traverse/solvers/heap_reservation.hpp"
+#include "system/heap_reservation.hpp"
 
 namespace slim {
 namespace {
