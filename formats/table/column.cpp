@@ -53,7 +53,9 @@ Cell number_cell(Wide digits, int scale) {
   return parse_real(fmt::format("{}e-{}", digits, scale)).value_or(NAN);
 }
 
+/// A column whose texts are all empty may have a null buffer for them.
 std::string_view text_at(const u8* bytes, u64 size) {
+  if (size == 0) return "";
   return {reinterpret_cast<const char*>(bytes), size};
 }
 

@@ -128,6 +128,14 @@ Seeds handwritten_seeds() {
   };
 }
 
+/// Bad inputs on which a fuzzer has found a fault. Some faults show only under the sanitizers.
+Seeds findings() {
+  return {
+      {"labels", ""},                                               // A join with no entries.
+      {"table", pack({{"a", "u x\nann\nbob"}, {"b", "u y\n\n"}})},  // Text without a buffer.
+  };
+}
+
 Seeds make_seeds() {
   Context context({.memory = 64 * kMiB, .threads = 1, .scratch = fs::temp_directory_path()});
   const WorkFolder work(fs::temp_directory_path());
@@ -205,6 +213,10 @@ std::string mutated(std::string bytes, std::mt19937_64& random) {
 }
 
 int run_mutations(const Seeds& seeds) {
+  for (const auto& [name, input] : findings()) {
+    if (Target(name).run(input))
+      throw std::logic_error(fmt::format("{} accepts a bad input:\n{}", name, input));
+  }
   constexpr int kMutations = 150;
   std::mt19937_64 random(1);
   u64 refused = 0;
@@ -231,8 +243,9 @@ void write_corpus(const Seeds& seeds, const fs::path& folder) {
 }  // namespace slim::fuzz
 
 int main(int argc, char** argv) try {
-  const auto seeds = slim::fuzz::make_seeds();
+  auto seeds = slim::fuzz::make_seeds();
   if (argc == 1) return slim::fuzz::run_mutations(seeds);
+  seeds.merge(slim::fuzz::findings());
   slim::fuzz::write_corpus(seeds, argv[1]);
   return 0;
 } catch (const std::exception& error) {
