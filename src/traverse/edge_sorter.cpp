@@ -17,6 +17,20 @@ void unzip(std::span<const Pair> records, EdgeBlock& out) {
   }
 }
 
+/// As `std::unique`, but without a branch, since repeats can be common and come at random.
+void drop_repeats(Vec<u64>& sorted) {
+  if (sorted.empty()) return;
+  u64* const keys = sorted.data();
+  size_t kept = 1;
+  u64 last = keys[0];
+  for (size_t i = 1, size = sorted.size(); i < size; ++i) {
+    const u64 key = keys[i];
+    keys[kept] = key;
+    kept += static_cast<size_t>(key != std::exchange(last, key));
+  }
+  sorted.resize(kept);
+}
+
 }  // namespace
 
 EdgeSorter::EdgeSorter(Context& context, u64 memory, bool directed, bool weighted)
@@ -69,7 +83,8 @@ bool EdgeSorter::read(EdgeBlock& out) {
 
 bool EdgeSorter::read_merged(EdgeBlock& out, Duplicates rule) {
   if (!read(out) && !held_key_) return false;
-  merge_holding_last(out, rule);
+  if (keys_) drop_repeats(out.keys);
+  merge_duplicates(out, rule);
   return true;
 }
 
@@ -87,8 +102,7 @@ bool EdgeSorter::read_unordered(EdgeBlock& out) {
 void EdgeSorter::put_in_order(EdgeBlock& block) {
   if (block.weights.empty()) {
     merge_in_memory<u64>(block.keys);
-    block.keys.erase(std::unique(block.keys.begin(), block.keys.end()), block.keys.end());
-    return;
+    return drop_repeats(block.keys);
   }
   Vec<Pair> records(block.size());
   for (size_t i = 0; i < block.size(); ++i)
@@ -98,35 +112,27 @@ void EdgeSorter::put_in_order(EdgeBlock& block) {
 }
 
 void EdgeSorter::merge_duplicates(EdgeBlock& block, Duplicates rule) {
-  if (weighted_) return merge_holding_last(block, rule);
-  if (block.size() == 0) return;
-  // `put_in_order` has left none but a repeat of the last block's last key.
+  if (weighted_) return merge_weights(block, rule);
+  if (block.size() == 0) return held_key_.reset();
+  // `drop_repeats` has left none but a repeat of the last block's last key.
   const u64 first = block.keys.front();
   if (std::exchange(held_key_, block.keys.back()) == first) block.keys.erase(block.keys.begin());
 }
 
-void EdgeSorter::merge_holding_last(EdgeBlock& block, Duplicates rule) {
+void EdgeSorter::merge_weights(EdgeBlock& block, Duplicates rule) {
   if (block.size() == 0) {
     if (!held_key_) return;
     block.keys.push_back(*held_key_);
-    if (weighted_) block.weights.push_back(held_weight_);
+    block.weights.push_back(held_weight_);
     return held_key_.reset();
   }
   // Each edge is written when the next distinct one is met. Duplicates arrive in ascending order
   // of weight, so their sum does not depend on the input's order.
   size_t next = held_key_ ? 0 : 1;
   u64 held = held_key_.value_or(block.keys[0]);
-  if (!held_key_) held_weight_ = block.weight(0);
+  if (!held_key_) held_weight_ = block.weights[0];
   size_t kept = 0;
   u64* const keys = block.keys.data();
-  if (keys_) {
-    for (const size_t size = block.size(); next < size; ++next) {
-      const u64 key = keys[next];
-      keys[kept] = held;
-      kept += static_cast<size_t>(key != held);
-      held = key;
-    }
-  }
   for (; next < block.size(); ++next) {
     const double weight = block.weights[next];
     if (keys[next] != held) {
@@ -141,7 +147,7 @@ void EdgeSorter::merge_holding_last(EdgeBlock& block, Duplicates rule) {
   }
   held_key_ = held;
   block.keys.resize(kept);
-  if (weighted_) block.weights.resize(kept);
+  block.weights.resize(kept);
 }
 
 }  // namespace slim

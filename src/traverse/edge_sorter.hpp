@@ -21,7 +21,7 @@ class EdgeSorter {
 
   /// The next edges in order, duplicates and all; false at the end.
   bool read(EdgeBlock& out);
-  /// The next distinct edges in order; false at the end. Not to be mixed with `read`.
+  /// The next distinct edges in order, perhaps none; false at the end. Not to be mixed with `read`.
   bool read_merged(EdgeBlock& out, Duplicates rule);
 
   /// `read_merged` in three steps for a pipeline, of which `put_in_order` may run on many threads.
@@ -32,7 +32,7 @@ class EdgeSorter {
 
  private:
   /// Holds the block's last edge back for the next, or gives it up to an empty block.
-  void merge_holding_last(EdgeBlock& block, Duplicates rule);
+  void merge_weights(EdgeBlock& block, Duplicates rule);
 
   bool directed_;
   std::optional<Sorter<u64>> keys_;
