@@ -29,7 +29,7 @@ Factors::Factors(Context& context, const Store& edges, const Store& ruled)
     return;
   }
   column_ = Traversal::of(context, edges)->apply_rules(rules());
-  pins_.push_back(column_.array->pin_within(spare / 4));
+  pins_.push_back(column_.items.array->pin_within(spare / 4));
 }
 
 void Factors::factors(const EdgeBlock& block, Vec<double>& out) const {
@@ -40,8 +40,10 @@ void Factors::factors(const EdgeBlock& block, Vec<double>& out) const {
   }
   auto& [order, space] = spaces_.local();
   order.arrange(stripes_, block.keys);
-  std::memcpy(out.data(), order.fetch(column_.use(Use::To::read), block.first, block.size(), space),
-              out.size() * sizeof(double));
+  const void* stored =
+      order.fetch(column_.items.use(Use::To::read), block.first, block.size(), space);
+  const double* values = column_.values(stored, block.size(), out);
+  if (values != out.data()) std::copy_n(values, block.size(), out.data());
 }
 
 void Factors::make_own(EdgeBlock& block) const {

@@ -16,7 +16,7 @@ class Factors {
   /// Whether every edge has strength 1.
   [[nodiscard]] bool all_one() const { return all_one_; }
   /// Whether the two calls below take any edges, and not only a whole block as it was read.
-  [[nodiscard]] bool takes_any_edges() const { return !column_.array; }
+  [[nodiscard]] bool takes_any_edges() const { return !column_.items.array; }
 
   /// Each edge's strength: its weight if weights are strengths, else 1, times all its factors.
   void strengths(const EdgeBlock& block, Vec<double>& out) const;
@@ -31,7 +31,7 @@ class Factors {
   std::shared_ptr<Traversal> ruled_;
   Stripes stripes_;
   bool all_one_;
-  mutable detail::EdgeItems column_;
+  mutable TiledColumn column_;
   std::vector<Array::Pin> pins_;
   std::vector<Bound> bounds_;
   mutable PerWorker<std::pair<TileOrder, Vec<u8>>> spaces_;

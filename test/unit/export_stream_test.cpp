@@ -75,7 +75,12 @@ TEST_CASE("an export has the weights, order and directions that were asked for")
 
 TEST_CASE("factors that outgrow the budget are joined to the edges through scratch space") {
   Job roomy({.tiny_layout = false});
-  const Store store = reweighted_every_way(roomy, random_graph(2, 200000, 60000, GENERATE(0, 1)));
+  Store store = reweighted_every_way(roomy, random_graph(2, 200000, 60000, GENERATE(0, 1)));
+  if (GENERATE(false, true)) {  // Too many different factors for codes of 2 bytes.
+    store = run_edge_kernel(roomy, store, {"all"},
+                            [](Edge& edge) { edge.reweight(1 + edge.random()); });
+    REQUIRE(store.info().edges > 33000);
+  }
   Job tight({.threads = 5, .working_memory = 256 * kKiB});
   CHECK((streamed_edges(tight, store, {}) == streamed_edges(roomy, store, {})));
   CHECK(!fs::is_empty(tight.path("")));

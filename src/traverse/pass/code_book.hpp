@@ -27,8 +27,12 @@ class CodeBook {
     }
   }
 
-  /// Ends the encoding, and frees its table.
-  void close() { slots_ = std::vector<std::atomic<u16>>(); }
+  /// Ends the encoding, and frees what only that needs.
+  void close() {
+    slots_ = std::vector<std::atomic<u16>>();
+    values_.resize(used_ + size_t{1});
+    values_.shrink_to_fit();
+  }
 
   void decode(std::span<const u16> codes, double* values) const {
     for (const u16 code : codes) *values++ = std::bit_cast<double>(values_[code]);

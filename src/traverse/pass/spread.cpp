@@ -77,11 +77,7 @@ class DenseSpread {
       end_stripe_ = std::min(first_stripe_ + kStripes, stripes.count);
       first_target_ = first_stripe_ << stripes.shift;
       target_count_ = std::min(end_stripe_ << stripes.shift, vertices_) - first_target_;
-      parallel_for(context_, tasks_.size(), [&](size_t task) {
-        const size_t coming = task + worker_count(context_);
-        if (coming < tasks_.size()) read_ahead(tasks_[coming]);
-        run_task(tasks_[task]);
-      });
+      parallel_for(context_, tasks_.size(), [&](size_t task) { run_task(task); });
       parallel_ranges(context_, target_count_, 1 << 15, [&](u64 begin, u64 end) {
         workers_.for_each([&](const Worker& worker) {
           if (!worker.has_targets) return;
@@ -107,32 +103,22 @@ class DenseSpread {
     Vec<double> strengths;
   };
 
-  void read_ahead(const Tiles::Task& task) {
-    Slice& slice = workers_.local().slice;
-    for (u64 block = task.begin; block < task.end; ++block) {
-      if (tiles_.read_ahead(block, first_stripe_, end_stripe_, slice) && strengths_ != nullptr)
-        strengths_->items.array->read_ahead(slice.first, slice.size);
-    }
-  }
-
-  void run_task(const Tiles::Task& task) {
+  void run_task(size_t number) {
     Worker& worker = workers_.local();
-    u64 edges = 0;
-    for (u64 block = task.begin; block < task.end; ++block) {
-      if (!tiles_.read_words(block, first_stripe_, end_stripe_, worker.slice)) continue;
-      if (!std::exchange(worker.has_targets, true)) {
-        std::ranges::transform(std::span(sends_ + first_target_, target_count_),
-                               worker.targets.data(), [](double sends) {
-                                 return Target{sends, 0};
-                               });
-      }
-      run_slice(worker);
-      edges += worker.slice.size;
-    }
-    phase_.advance(edges);
+    const auto read_ahead = [this](const Slice& slice) {
+      if (strengths_ != nullptr) strengths_->items.array->read_ahead(slice.first, slice.size);
+    };
+    const Tiles::Walk walk{first_stripe_, end_stripe_, 1, worker_count(context_), read_ahead};
+    phase_.advance(tiles_.walk(walk, tasks_, number, worker.slice, [&] { run_slice(worker); }));
   }
 
   void run_slice(Worker& worker) {
+    if (!std::exchange(worker.has_targets, true)) {
+      std::ranges::transform(std::span(sends_ + first_target_, target_count_),
+                             worker.targets.data(), [](double sends) {
+                               return Target{sends, 0};
+                             });
+    }
     const Slice& slice = worker.slice;
     const double* strengths = nullptr;
     if (strengths_ != nullptr) {
@@ -180,7 +166,7 @@ class DenseSpread {
 
   Context& context_;
   u64 vertices_;
-  const TiledStrengths* strengths_;
+  const TiledColumn* strengths_;
   Tiles& tiles_;
   std::vector<Tiles::Task> tasks_;
   std::vector<Array::Pin> arrays_;

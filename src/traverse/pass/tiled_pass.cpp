@@ -203,34 +203,26 @@ class TiledPass {
     });
   }
 
-  /// A pass reads a small piece of each block. The system cannot foresee that, and once the files
-  /// outgrow its cache each read would wait for the disk.
-  void read_ahead(const Tiles::Task& task, u64 first, u64 last, Slice& slice) const {
-    for (u64 block = task.begin; block < task.end; ++block) {
-      if (block % stride_ != 0 || !tiles_.read_ahead(block, first, last, slice)) continue;
-      const u64 sources = slice.greatest_source - slice.least_source + 1;
-      for (const Use& use : uses_) {
-        if (use.at == Use::At::edge) use.array->read_ahead(slice.first, slice.size);
-        if (use.at == Use::At::source && sources < slice.size * kWorthSkipping)
-          use.array->read_ahead(slice.least_source, sources);
-      }
+  void read_ahead(const Slice& slice) const {
+    const u64 sources = slice.greatest_source - slice.least_source + 1;
+    for (const Use& use : uses_) {
+      if (use.at == Use::At::edge) use.array->read_ahead(slice.first, slice.size);
+      if (use.at == Use::At::source && sources < slice.size * kWorthSkipping)
+        use.array->read_ahead(slice.least_source, sources);
     }
   }
 
   void run_task(const std::vector<Tiles::Task>& tasks, size_t number, u64 first, u64 last) {
     Worker& worker = workers_.local();
-    const size_t coming = number + (ordered_ ? 1 : worker_count(context_));
-    if (coming < tasks.size()) read_ahead(tasks[coming], first, last, worker.slice);
-    const Tiles::Task& task = tasks[number];
+    const Tiles::Walk walk{first, last, stride_, ordered_ ? 1 : worker_count(context_),
+                           [this](const Slice& slice) { read_ahead(slice); }};
     const bool locks = bytes_at(Use::At::source, true) > 0 && worker_count(context_) > 1;
-    u64 edges = 0;
-    for (u64 block = task.begin; block < task.end; ++block) {
-      if (block % stride_ != 0 || !tiles_.read(block, first, last, worker.slice)) continue;
-      edges += worker.slice.keys.size();
+    const u64 edges = tiles_.walk(walk, tasks, number, worker.slice, [&] {
+      tiles_.unpack(walk, worker.slice);
       const auto held =
           locks ? row_locks_.lock(worker.slice) : std::pair<RowLocks::Lock, RowLocks::Lock>();
       run_slice(worker);
-    }
+    });
     phase_.advance(edges);
     count_work(context_, edges);
   }

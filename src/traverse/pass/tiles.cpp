@@ -114,10 +114,12 @@ std::vector<Array::Pin> Tiles::pin(bool small) const {
   return pins;
 }
 
-std::optional<u64> Tiles::locate(u64 block, u64 begin, u64 end, Slice& out) const {
+std::optional<u64> Tiles::locate(const Walk& walk, u64 block, Slice& out) const {
+  if (block % walk.stride != 0) return std::nullopt;
+  const u64 tiles = walk.end_stripe - walk.first_stripe;
   out.starts =
-      starts_.fetch(block * (stripes_.count + 1) + begin, end - begin + 1, out.start_space);
-  out.size = out.tile_start(end - begin);
+      starts_.fetch(block * (stripes_.count + 1) + walk.first_stripe, tiles + 1, out.start_space);
+  out.size = out.tile_start(tiles);
   if (out.size == 0) return std::nullopt;
   Header space{};
   const Header header = *static_cast<const Header*>(headers_.fetch(block, 1, &space));
@@ -128,39 +130,46 @@ std::optional<u64> Tiles::locate(u64 block, u64 begin, u64 end, Slice& out) cons
   return header.offset + out.starts[0] * out.word_bytes;
 }
 
-bool Tiles::read_ahead(u64 block, u64 begin, u64 end, Slice& out) const {
-  const std::optional<u64> offset = locate(block, begin, end, out);
-  if (offset) words_.read_ahead(*offset, out.size * out.word_bytes);
-  return offset.has_value();
+u64 Tiles::walk(const Walk& walk, std::span<const Task> tasks, size_t number, Slice& slice,
+                const std::function<void()>& visit) const {
+  // A pass reads a small piece of each block. The system cannot foresee that, and once the files
+  // outgrow its cache each read would wait for the disk.
+  const Task coming = number + walk.ahead < tasks.size() ? tasks[number + walk.ahead] : Task{};
+  for (u64 block = coming.begin; block < coming.end; ++block) {
+    const std::optional<u64> offset = locate(walk, block, slice);
+    if (!offset) continue;
+    words_.read_ahead(*offset, slice.size * slice.word_bytes);
+    walk.expect(slice);
+  }
+  u64 edges = 0;
+  for (u64 block = tasks[number].begin; block < tasks[number].end; ++block) {
+    const std::optional<u64> offset = locate(walk, block, slice);
+    if (!offset) continue;
+    const u64 bytes = slice.size * slice.word_bytes;
+    slice.word_space.resize(bytes + sizeof(u64));  // The last word is read as 8 bytes too.
+    slice.words = static_cast<const u8*>(
+        words_.fetch(*offset, bytes, static_cast<void*>(slice.word_space.data())));
+    edges += slice.size;
+    visit();
+  }
+  return edges;
 }
 
-bool Tiles::read_words(u64 block, u64 begin, u64 end, Slice& out) const {
-  const std::optional<u64> offset = locate(block, begin, end, out);
-  if (!offset) return false;
-  const u64 bytes = out.size * out.word_bytes;
-  out.word_space.resize(bytes + sizeof(u64));  // The last word is read as 8 bytes too.
-  out.words = static_cast<const u8*>(
-      words_.fetch(*offset, bytes, static_cast<void*>(out.word_space.data())));
-  return true;
-}
-
-bool Tiles::read(u64 block, u64 begin, u64 end, Slice& out) const {
-  if (!read_words(block, begin, end, out)) return false;
-  out.keys.resize(out.size);
-  out.ends.clear();
-  out.with_words(
-      [&, keys = out.keys.data(), shift = stripes_.shift, mask = stripes_.width() - 1](auto word) {
-        for (u64 stripe = begin; stripe < end; ++stripe) {
-          const size_t first = out.tile_start(stripe - begin);
-          const size_t last = out.tile_start(stripe - begin + 1);
-          if (first == last) continue;
-          const u64 origin = edge_key(out.least_source, static_cast<u32>(stripe << shift));
-          for (size_t i = first; i < last; ++i)
-            keys[i] = origin + (word(i) >> shift << 32) + (word(i) & mask);
-          out.ends.push_back(static_cast<u32>(last));
-        }
-      });
-  return true;
+void Tiles::unpack(const Walk& walk, Slice& slice) const {
+  slice.keys.resize(slice.size);
+  slice.ends.clear();
+  slice.with_words([&, keys = slice.keys.data(), begin = walk.first_stripe, end = walk.end_stripe,
+                    shift = stripes_.shift, mask = stripes_.width() - 1](auto word) {
+    for (u64 stripe = begin; stripe < end; ++stripe) {
+      const size_t first = slice.tile_start(stripe - begin);
+      const size_t last = slice.tile_start(stripe - begin + 1);
+      if (first == last) continue;
+      const u64 origin = edge_key(slice.least_source, static_cast<u32>(stripe << shift));
+      for (size_t i = first; i < last; ++i)
+        keys[i] = origin + (word(i) >> shift << 32) + (word(i) & mask);
+      slice.ends.push_back(static_cast<u32>(last));
+    }
+  });
 }
 
 }  // namespace slim

@@ -86,14 +86,24 @@ class Tiles {
 
   /// What `pin(true)` holds.
   [[nodiscard]] u64 directory_bytes() const { return headers_.bytes() + starts_.bytes(); }
-  /// For the time of a pass; `read` needs it. `small` leaves out the words.
+  /// For the time of a pass; `walk` needs it. `small` leaves out the words.
   [[nodiscard]] std::vector<Array::Pin> pin(bool small = false) const;
-  /// False if the block has no edges into the stripes `begin` to `end - 1`.
-  bool read(u64 block, u64 begin, u64 end, Slice& out) const;
-  /// The same without `keys` and `ends`.
-  bool read_words(u64 block, u64 begin, u64 end, Slice& out) const;
-  /// The same without the words, which are only asked of the disk.
-  bool read_ahead(u64 block, u64 begin, u64 end, Slice& out) const;
+
+  /// The part of the tiles that a pass is at, and what it does with their slices.
+  struct Walk {
+    u64 first_stripe;
+    u64 end_stripe;
+    u64 stride;    ///< Only every so many blocks.
+    size_t ahead;  ///< A worker's next task is likely to be this many after the present one.
+    /// Asks the disk for whatever else will be read for the slice, which has no words yet.
+    std::function<void(const Slice&)> expect;
+  };
+  /// Reads each slice of the task of this number into `slice`, without `keys` and `ends`, and calls
+  /// `visit`. Returns the number of their edges.
+  u64 walk(const Walk& walk, std::span<const Task> tasks, size_t number, Slice& slice,
+           const std::function<void()>& visit) const;
+  /// Fills in the `keys` and `ends` of a slice from that walk.
+  void unpack(const Walk& walk, Slice& slice) const;
 
  private:
   struct Header {
@@ -108,8 +118,9 @@ class Tiles {
   };
 
   [[nodiscard]] size_t word_bytes(const Header& header) const;
-  /// Fills in all of the slice but its words and keys, and returns where the words lie.
-  std::optional<u64> locate(u64 block, u64 begin, u64 end, Slice& out) const;
+  /// Fills in all of the slice but its words and keys, and returns where the words lie; nothing
+  /// if the walk has no edges in this block.
+  std::optional<u64> locate(const Walk& walk, u64 block, Slice& out) const;
 
   Context& context_;
   EdgeTable edges_;

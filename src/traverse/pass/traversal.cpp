@@ -125,19 +125,14 @@ void Traversal::run_blocks(PassPlan plan, const PassOptions& options, bool share
 }
 
 void Traversal::run_tiles(PassPlan plan, const PassOptions& options, bool shared) {
-  const auto attach = [&](detail::EdgeItems& items, const double* EdgeColumns::*column) {
-    extend(plan, {items.use(Use::To::read)}, [column](EdgeColumns& columns, const Bound* bounds) {
-      columns.*column = bounds->item<double>(0);
-    });
-  };
-  PerWorker<Vec<double>> spaces(context);
-  if (rules_for(plan) != nullptr) {
-    extend(plan, {tiled_strengths().items.use(Use::To::read)},
-           [&](EdgeColumns& columns, const Bound* bounds) {
-             columns.strengths =
-                 strengths_->values(bounds->item<u8>(0), columns.size, spaces.local());
+  const auto attach = [&](TiledColumn& from, const double* EdgeColumns::*column) {
+    const auto spaces = std::make_shared<PerWorker<Vec<double>>>(context);
+    extend(plan, {from.items.use(Use::To::read)},
+           [&from, column, spaces](EdgeColumns& columns, const Bound* bounds) {
+             columns.*column = from.values(bounds->item<u8>(0), columns.size, spaces->local());
            });
-  }
+  };
+  if (rules_for(plan) != nullptr) attach(tiled_strengths(), &EdgeColumns::strengths);
   if (plan.pass.weights && edges.table().weighted) {
     attach(tiled_copy(weights_, &EdgeColumns::weights), &EdgeColumns::weights);
   }

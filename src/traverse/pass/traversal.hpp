@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "traverse/pass/code_book.hpp"
 #include "traverse/pass/rules.hpp"
+#include "traverse/pass/tiled_column.hpp"
 #include "traverse/pass/tiles.hpp"
 
 namespace slim {
@@ -20,16 +20,6 @@ struct PassOptions {
   u64 stride = 1;            ///< Visits only every so many blocks.
   /// A pass over the blocks, with results in tile order, cuts the tiles on its way.
   bool cut_tiles = false;
-};
-
-/// The edges' strengths in tile order: as codes of `book`, or without one as `double`s.
-struct TiledStrengths {
-  detail::EdgeItems items;
-  std::unique_ptr<CodeBook> book;
-  bool negative_weights = false;
-
-  /// The strengths that `count` of the items stand for, in place or in `space`.
-  const double* values(const void* stored, size_t count, Vec<double>& space) const;
 };
 
 class Traversal {
@@ -60,10 +50,10 @@ class Traversal {
   /// Made on the first call, and not yet cut.
   Tiles& tiles();
 
-  /// The factors that the rules give these edges, in tile order. See tiled_columns.cpp.
-  detail::EdgeItems apply_rules(const Rules& by);
+  /// The factors that the rules give these edges. See tiled_column.cpp.
+  TiledColumn apply_rules(const Rules& by);
   /// By the store's own rules; they are kept.
-  TiledStrengths& tiled_strengths();
+  TiledColumn& tiled_strengths();
   /// False if that is known without a pass.
   [[nodiscard]] bool may_have_negative_strengths() const;
 
@@ -80,14 +70,16 @@ class Traversal {
   void run_blocks(PassPlan plan, const PassOptions& options, bool shared);
   void run_tiles(PassPlan plan, const PassOptions& options, bool shared);
   void put_in_tile_order(const Use& items);
-  detail::EdgeItems& tiled_copy(std::optional<detail::EdgeItems>& kept,
-                                const double* EdgeColumns::*column);
+  /// Runs a pass over the store whose loop has a `double` for each edge as its `results`.
+  TiledColumn make_column(const PassPlan& plan, bool cut_tiles = false);
+  TiledColumn& tiled_copy(std::optional<TiledColumn>& kept, const double* EdgeColumns::*column);
 
   std::optional<Tiles> tiles_;
   std::optional<Rules> rules_;
-  std::optional<detail::EdgeItems> weights_;  ///< These three are in tile order.
-  std::optional<detail::EdgeItems> own_factors_;
-  std::optional<TiledStrengths> strengths_;
+  std::optional<TiledColumn> weights_;
+  std::optional<TiledColumn> own_factors_;
+  std::optional<TiledColumn> strengths_;
+  bool negative_weights_ = false;  ///< Known once there are `strengths_`.
   std::optional<Degrees> degrees_;
   std::optional<Store> sample_;
 };
