@@ -16,8 +16,9 @@ std::vector<SchemeEntry> scheme_table();
 /// The usage error for a scheme that cannot run under MPI, which needs no graph to find.
 void refuse_unless_distributed(const Scheme& scheme);
 
-/// Before a chain of schemes starts on a graph: refuses a budget that is too small for any of them,
-/// naming one that does for all, and says how much scratch space to expect.
+/// Before a chain of schemes starts on a graph: refuses a graph that one of them cannot take, or
+/// a budget that is too small for any, naming one that does for all. Then says how much scratch
+/// space to expect.
 void prepare_chain(Context& context, const StoreInfo& input, const std::vector<Scheme>& chain);
 
 inline Parameter keep_parameter() {

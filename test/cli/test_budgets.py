@@ -88,6 +88,14 @@ class NamedBudgets(Case):
                 result = self.within(self.named_budget(refusal), *command)
                 self.assertEqual(len(result["after"]["history"]), len(chain))
 
+    def test_a_chain_is_refused_for_a_directed_graph_before_its_first_stage(self):
+        self.slim("import", self.write("arcs.el", "1 2\n2 3\n"), "-o", "arcs.slim", "--directed")
+        for last in "spanner:k=4", "summary":
+            command = ["compress", "arcs.slim", "-o", "out.slim", *schemes("uniform:keep=1", last)]
+            job = self.launch(command, "kill", match="edges-")
+            self.assertIn("needs an undirected graph", job.communicate(timeout=600)[1])
+            self.assertEqual(job.returncode, 1)
+
     def test_the_default_check_skips_nothing_in_the_least_budget(self):
         self.within(64, "compress", "in.slim", "-o", "out.slim", "--keep", 0.5)
         result = self.within(64, "check", "in.slim", "out.slim", "--iterations", 2)

@@ -3,6 +3,7 @@
 #include "base/fail.hpp"
 #include "external/array_cursors.hpp"
 #include "external/spool.hpp"
+#include "kernels/needs.hpp"
 #include "slim/passes.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "store/tables/summary.hpp"
@@ -209,10 +210,7 @@ class SummaryEncoder {
 }  // namespace
 
 void require_summarisable(const StoreInfo& info) {
-  if (info.directed) {
-    fail(
-        "a summary needs an undirected graph, and this one is directed; read it with --undirected");
-  }
+  require_undirected(info, "a summary");
   if (info.weights != WeightKind::none || info.reweighted) {
     fail(
         "a summary cannot hold {}, and this graph has them; write it to a graph file with "

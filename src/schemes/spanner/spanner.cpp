@@ -139,9 +139,6 @@ Store search_spanner(const std::function<Store(double)>& build, double keep) {
 }
 
 Store run(Context& context, const Store& input, const Arguments& arguments) {
-  if (input.info().directed) {
-    fail("spanner needs an undirected graph, and this one is directed; read it with --undirected");
-  }
   SpannerKernel kernel{arguments.text("links") == "cluster", {}};
   if (input.info().weights == WeightKind::lengths) kernel.classes = length_classes(context, input);
   const auto build = [&](double k) {
@@ -172,6 +169,7 @@ SchemeEntry spanner_scheme() {
           run,
           nullptr,
           [](const StoreInfo& graph, const Arguments&, unsigned threads) {
+            require_undirected(graph, "spanner");
             const SubgraphPlan plan{graph.weights == WeightKind::lengths ? LowDiameter{1, 1}
                                                                          : LowDiameter{1}};
             return Needs{0, kSizeOf<Vertex, Vertex, SortedEdge>,

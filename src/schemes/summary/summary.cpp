@@ -55,6 +55,7 @@ SchemeEntry summary_scheme() {
           run,
           nullptr,
           [](const StoreInfo& graph, const Arguments& arguments, unsigned threads) {
+            require_undirected(graph, "a summary");
             return Needs{0, kSizeOf<Vertex, Vertex, SortedEdge>,
                          subgraph_kernel_bytes(graph, plan_of(arguments), threads)};
           }};
