@@ -63,6 +63,25 @@ class Filter(Case):
             done = self.slim("filter", self.write(name, text), "--by", "s.el", "-o", "-")
             self.assertEqual(done.stdout, wanted)
 
+    def test_graphalytics(self):
+        self.write("g.v", "1\n2\n3\n9\n")
+        self.write("g.properties", "graph.g.directed = false\n")
+        done = self.slim("filter", self.write("g.e", "1 2 0.50\n2 3 4\n"),
+                         "--by", self.write("s.el", "2 1\n"), "-o", "-")
+        self.assertEqual(done.stdout, "1 2 0.50\n")
+
+    def test_triples(self):
+        rows = [f"<x:{i}> <p:knows> <x:{i + 1}> ." for i in range(20)]
+        self.write("g.nt", "\n".join(['<x:0> <p:name> "Ann" .', *rows]))
+        self.slim("compress", "g.nt", "-o", "s.slim", "--scheme", "uniform:keep=0.5,reweight=yes")
+        kept = {u.strip("<>") for u, _ in self.exported("s.slim")}
+        stays = [f"x:{i}" in kept for i in range(20)]
+        done = self.slim("filter", "g.nt", "--by", "s.slim", "-o", "-", "--mask", "m.npy")
+        self.assertTrue(0 < sum(stays) < 20)
+        self.assertEqual(done.stdout.splitlines(),
+                         [f"{row} # slim_factor 2" for row, stay in zip(rows, stays) if stay])
+        self.assertEqual(numpy.load(self.dir / "m.npy").tolist(), [False, *stays])
+
     def test_where_the_factor_goes(self):
         self.write("g.el", "".join(f"{i} {i + 1}\n" for i in range(20)))
         self.slim("compress", "g.el", "-o", "s.slim", "--scheme", "uniform:keep=0.5,reweight=yes")
@@ -80,10 +99,18 @@ class Filter(Case):
     def test_masks(self):
         self.write("s.el", "1 2\n")
         numpy.save(self.dir / "g.npy", [[2, 2, 1], [3, 1, 2]])
+        for bits in 32, 64:
+            self.write(f"g.u{bits}", numpy.array([2, 3, 2, 1, 1, 2], f"<u{bits // 8}").tobytes())
+        self.write("g.mtx", "%%MatrixMarket matrix coordinate pattern general\n% c\n3 3 3\n"
+                            "2 3\n2 1\n1 2\n")
+        self.write("g.gr", "p sp 3 3\na 2 3 7\nc c\na 2 1 5\na 1 2 5\n")
         self.write("a.txt", "1 2\n7\n# c\n\n2 3\n")
         self.write("b.txt", "2 1\n")
         for inputs, wanted in [(["g.npy"], [0, 1, 1]),
-                               (["a.txt", "b.txt", "--skip-bad-lines"], [1, 0, 0, 1])]:
+                               (["a.txt", "b.txt", "--skip-bad-lines"], [1, 0, 0, 1]),
+                               (["g.mtx"], [0, 1, 1]), (["g.gr"], [0, 1, 1]),
+                               (["g.u32", "--from", "u32"], [0, 1, 1]),
+                               (["g.u64", "--from", "u64"], [0, 1, 1])]:
             self.slim("filter", *inputs, "--by", "s.el", "--mask", "m.npy", "-f")
             self.assertEqual(numpy.load(self.dir / "m.npy").tolist(), wanted)
 
