@@ -1,5 +1,6 @@
 // Schemes, algorithms, `check` and `sweep`. Results leave as plain dictionaries.
 #include "algorithms/column_output.hpp"
+#include "check/metrics/key_metrics.hpp"
 #include "check/report/findings.hpp"
 #include "check/report/report.hpp"
 #include "python/core/binding.hpp"
@@ -71,7 +72,9 @@ py::dict run(Job& job, const std::string& name, const Graph& graph, const py::di
 py::dict check_dict(const CheckResult& result, const std::string& name) {
   py::dict metrics;
   py::dict skipped;
+  std::string_view note;
   for (const Comparison& comparison : result.comparisons) {
+    if (comparison.skipped.empty() && ignores_weights(result, comparison)) note = kDegreesNote;
     if (!comparison.skipped.empty())
       skipped[py::str(comparison.algorithm)] = text_of(comparison.skipped);
     for (const auto& [metric, value] : comparison.values())
@@ -89,7 +92,7 @@ py::dict check_dict(const CheckResult& result, const std::string& name) {
     requirements[py::str(bound.text)] = bound.met;
   std::string summary = plain_verdict(result);
   for (const std::string& sentence : plain_findings(result)) summary += "\n" + sentence;
-  return py::dict("metrics"_a = metrics, "summary"_a = text_of(summary),
+  return py::dict("metrics"_a = metrics, "summary"_a = text_of(summary), "note"_a = note,
                   "passed"_a = result.passed(), "skipped"_a = skipped, "guarantees"_a = guarantees,
                   "requirements"_a = requirements,
                   "html"_a = text_of(check_report(result, "original", name)));

@@ -33,6 +33,7 @@ class Report(_Page, Mapping[str, float]):
 
     def __init__(self, found: dict[str, Any]) -> None:
         self._metrics: dict[str, float] = found["metrics"]
+        self._note: str = found["note"]
         self.html = found["html"]
         self.summary: str = found["summary"]
         """The findings in a few plain sentences."""
@@ -65,7 +66,8 @@ class Report(_Page, Mapping[str, float]):
         rows += [(f"guarantee {one['kind']}", one["verdict"]) for one in self.guarantees]
         rows += [(text, "met" if met else "not met") for text, met in self.requirements.items()]
         width = max((len(name) for name, _ in rows), default=0)
-        return "\n".join([self.summary, "", *(f"{name:<{width}}  {text}" for name, text in rows)])
+        table = "\n".join(f"{name:<{width}}  {text}" for name, text in rows)
+        return "\n\n".join(part for part in (self.summary, table, self._note) if part)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
