@@ -215,6 +215,18 @@ TEST_CASE("collapse equals the greedy choice in a random order, and keeps the co
   result.verify(job);
 }
 
+TEST_CASE("merged edges keep their own factors over many blocks") {
+  const auto weights = GENERATE(WeightKind::none, WeightKind::lengths);
+  Job job({.tiny_layout = false});
+  const Store whole = to_store(job, random_graph(3, 20000, 3 * kMaxBlockItems, false, weights));
+  const Store store = Scheme("spectral:keep=0.9").apply(job, whole);
+  const PlainGraph graph = to_plain(job, store);
+  const Store result = Scheme("collapse:p=1").apply(job, store);
+  REQUIRE(result.info().edges > kMaxBlockItems);
+  CHECK(to_plain(job, result) ==
+        graph_after(graph, plain_collapse(graph, stage_random(job, store), 1)));
+}
+
 TEST_CASE("factors and the mapping last through later stages") {
   Job job;
   const Store original = to_store(job, random_graph(8, 400, 1500));

@@ -32,14 +32,18 @@ void renumber(EdgeBlock& block, Vec<u64>& keys) {
 /// strength among them, through a factor of its own.
 void write_merged(EdgeWriter& writer, Context& context, const StoreInfo& info,
                   const EdgeTable& edges, const NewKeys& new_keys, const Factors* factors) {
-  const u64 memory = available_memory(context) / (factors != nullptr ? 2 : 1);
-  EdgeSorter sorter(context, memory, info.directed, info.weights != WeightKind::none);
+  // An edge takes one number through a sort: its weight, or else its strength. To have both it is
+  // sorted twice, and sorters of one kind give the same keys in the same blocks.
+  const bool weighted = info.weights != WeightKind::none;
+  const bool twice = weighted && factors != nullptr;
+  const u64 memory = available_memory(context) / (twice ? 2 : 1);
+  EdgeSorter sorter(context, memory, info.directed, weighted || factors != nullptr);
   std::optional<EdgeSorter> strengths;
-  if (factors != nullptr) strengths.emplace(context, memory, info.directed, true);
+  if (twice) strengths.emplace(context, memory, info.directed, true);
   scan_edges(context, edges, "merging vertices", [&](EdgeBlock& block) {
     Vec<u64> keys;
     new_keys(block, keys);
-    if (strengths) {
+    if (factors != nullptr) {
       Vec<double> values;
       factors->strengths(block, values);
       block.factors.swap(values);
@@ -50,18 +54,20 @@ void write_merged(EdgeWriter& writer, Context& context, const StoreInfo& info,
       ends[2 * i] = source_of(block.keys[i]);
       ends[2 * i + 1] = target_of(block.keys[i]);
     }
-    sorter.add(ends, block.weights);
+    sorter.add(ends, weighted ? block.weights : block.factors);
     if (strengths) strengths->add(ends, block.factors);
   });
   sorter.finish();
   if (strengths) strengths->finish();
 
   const bool strong = info.weights == WeightKind::strengths;
+  const Duplicates rule = info.weights == WeightKind::lengths ? Duplicates::min : Duplicates::max;
   Phase phase(context, "sorting merged edges", sorter.size());
   EdgeBlock strongest;
   writer.write_all([&](EdgeBlock& block) {
-    if (!sorter.read_merged(block, strong ? Duplicates::max : Duplicates::min)) return false;
+    if (!sorter.read_merged(block, rule)) return false;
     phase.advance(block.size());
+    if (!weighted) block.factors.swap(block.weights);
     if (!strengths) return true;
     strengths->read_merged(strongest, Duplicates::max);
     block.factors = strongest.weights;
