@@ -107,8 +107,9 @@ class Results(Case):
         self.assertEqual(list(report.requirements.values()), [False, True])
         self.assertEqual({one["verdict"] for one in report.guarantees}, {"held"})
         self.assertIn("pagerank.kl", repr(report))
-        for graph, noted in [(self.small, True), (self.graph, False)]:
-            shown = repr(slim.check(self.graph, graph, algorithms="degrees"))
+        plain = slim.load(PAIRS)
+        for graph, noted in [(slim.compress(plain, keep=0.4), True), (plain, False)]:
+            shown = repr(slim.check(plain, graph, algorithms="degrees"))
             self.assertEqual("fall with the size by design" in shown, noted)
         self.assertRegex(report._repr_html_(), r'^<iframe sandbox srcdoc="[^"<]*&lt;html')
         report.save("report.html")
