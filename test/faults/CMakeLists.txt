@@ -1,5 +1,8 @@
 add_library(fault-injector MODULE injector.cpp)
 target_link_libraries(fault-injector PRIVATE ${CMAKE_DL_LIBS})
+# A sanitizer calls some of its functions while starting, before it can run checked code.
+target_compile_options(fault-injector PRIVATE -fno-sanitize=all)
+target_link_options(fault-injector PRIVATE -fno-sanitize=all)
 set_target_properties(fault-injector PROPERTIES
   PREFIX ""
   LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}

@@ -7,9 +7,9 @@
 //
 // It also stands in for other machines and their limits:
 //
-//   FAULT_ROOT=DIR   a file in DIR/proc is read for its like in /proc, and DIR/sys is all of the
-//   cgroups FAULT_CORES=N    the process may run on N cores FAULT_LOCKS=own  every lock is granted,
-//   as when its holder is on another machine; `none` fails all
+//   FAULT_ROOT=DIR   a file in DIR/proc is read for its like in /proc; DIR/sys has all cgroups
+//   FAULT_CORES=N    the process may run on N cores
+//   FAULT_LOCKS=own  every lock is granted, as when its holder is elsewhere; `none` fails all
 #include <dlfcn.h>
 #include <sched.h>
 #include <sys/stat.h>
