@@ -1,14 +1,10 @@
 """A budget that a refusal names is enough for the whole job, and the other steps need none."""
-import os
 import re
-import shutil
-import subprocess
-import unittest
 
 import harness
 import injection
 import sparse_graph
-from test_mpi import MPIRUN
+from ranks import needs_mpi, run_ranks
 
 SCHEMES_IN_MEMORY = ["local-similarity:keep=0.5", "triangle:p=0.5", "triangle:keep=0.9,mode=all",
                      "triangle:p=0.5,pick=fewest-triangles", "collapse:p=0.5",
@@ -138,17 +134,12 @@ class NarrowValues(Case):
                 self.assertEqual(self.in_named_budget("run", algorithm, "in.slim")["value"],
                                  self.within(2048, "run", algorithm, "in.slim")["value"])
 
-    @unittest.skipUnless(shutil.which("mpirun"), "Open MPI is not installed")
+    @needs_mpi
     def test_ranks_without_room_for_the_vertices_give_the_bytes_of_one_process(self):
         command = ["compress", "in.slim", "--keep", "0.5", "-o"]
         self.within(2048, *command, "one.slim")
-        done = subprocess.run(
-            [*MPIRUN, "-n", "2", harness.BIN / "slim-stream", *command, "two.slim", "--mpi",
-             "--memory", "64M"], cwd=self.dir, capture_output=True, text=True, timeout=600,
-            stdin=subprocess.DEVNULL, env=dict(os.environ, ASAN_OPTIONS="detect_leaks=0"))
-        if "has no MPI" in done.stderr:
-            self.skipTest("built without MPI")
-        self.assertEqual(done.returncode, 0, done.stderr)
+        run_ranks(self, 2 * [[harness.BIN / "slim-stream", *command, "two.slim", "--mpi",
+                              "--memory", "64M"]])
         self.assertEqual(self.store_bytes("two.slim"), self.store_bytes("one.slim"))
 
 

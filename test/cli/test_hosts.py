@@ -11,6 +11,7 @@ import unittest
 import harness
 import hosts
 import injection
+from ranks import needs_mpi
 
 OBSTACLE = hosts.isolate() if __name__ == "__main__" else "this must be run as a script"
 JOB = ["compress", "in.el", "--keep", "0.5", "--memory", "64M"]
@@ -31,6 +32,7 @@ def state_of(process):
         return None
 
 
+@needs_mpi
 @unittest.skipIf(OBSTACLE, OBSTACLE)
 class ThreeHosts(injection.Case):
     @classmethod
@@ -68,8 +70,6 @@ class ThreeHosts(injection.Case):
 
     def finish(self, job, fails=False):
         result, messages = job.communicate(timeout=300)
-        if "has no MPI" in messages:
-            self.skipTest("built without MPI")
         self.assertEqual(job.returncode != 0, fails, messages)
         wait_until(lambda: not any(map(self.hosts.processes, hosts.NAMES)))
         return None if fails else json.loads(result), messages

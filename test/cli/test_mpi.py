@@ -2,36 +2,24 @@
 import json
 import os
 import random
-import shutil
-import subprocess
-import unittest
 
 import harness
 import injection
-
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none",
-          "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
-          "--mca", "odls_base_sigkill_timeout", "0"]
+from ranks import needs_mpi, run_ranks
 
 
-@unittest.skipUnless(shutil.which("mpirun"), "Open MPI is not installed")
+@needs_mpi
 class Ranks(injection.Case):
     def mpi(self, ranks, *arguments, code=0, program="slim-stream", faults=None):
         """`faults` gives the injector's settings for a rank's number."""
         command = [harness.BIN / program, *arguments, *["--mpi"] * (program == "slim-stream")]
-        words = []
+        commands = []
         for rank in range(ranks):
             settings = injection.environment(**faults(rank)) if faults else {}
             changed = [f"{name}={value}" for name, value in settings.items()
                        if os.environ.get(name) != value]
-            words += [":", "-n", "1", "env", *changed, *command]
-        done = subprocess.run([*MPIRUN, *words[1:]], cwd=self.dir, capture_output=True, text=True,
-                              timeout=600, stdin=subprocess.DEVNULL,
-                              env=dict(os.environ, ASAN_OPTIONS="detect_leaks=0"))
-        if "has no MPI" in done.stderr:
-            self.skipTest("built without MPI")
-        self.assertEqual(done.returncode, code, done.stderr)
-        return done
+            commands.append(["env", *changed, *command])
+        return run_ranks(self, commands, code)
 
     def messages(self, done):
         return [line for line in done.stderr.splitlines() if line.startswith("slim-stream:")]

@@ -1,11 +1,9 @@
 """compress --size, and what compress says of bytes."""
 import random
 import re
-import shutil
-import subprocess
-import unittest
 
 from harness import BIN, Case, main
+from ranks import needs_mpi, run_ranks
 
 
 class Sized(Case):
@@ -114,13 +112,11 @@ class Size(Sized):
             self.slim("compress", "g.slim", "-o", "a.tsv", "--size", "100K", "--resume")
         self.assertTrue(0.95 * 102400 <= self.bytes_of("a.tsv") <= 102400)
 
-    @unittest.skipUnless(shutil.which("mpirun"), "Open MPI is not installed")
+    @needs_mpi
     def test_ranks_give_the_same_output(self):
         self.fit("a.tsv", "100K", 102400)
-        subprocess.run(["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none",
-                        "-n", "2", BIN / "slim-stream", "compress", "g.slim", "-o", "b.tsv",
-                        "--size", "100K", "--mpi"],
-                       cwd=self.dir, capture_output=True, check=True, timeout=120)
+        run_ranks(self, 2 * [[BIN / "slim-stream", "compress", "g.slim", "-o", "b.tsv",
+                              "--size", "100K", "--mpi"]])
         self.assertTrue((self.dir / "a.tsv").read_text() == (self.dir / "b.tsv").read_text())
 
     def test_mistakes_are_found_before_the_input_is_read(self):

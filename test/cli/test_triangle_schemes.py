@@ -1,14 +1,10 @@
 """triangle, collapse and low-degree as a user meets them."""
 import json
-import os
 import re
 import shlex
-import shutil
-import subprocess
-import unittest
 
 import harness
-from test_mpi import MPIRUN
+from ranks import needs_mpi, run_ranks
 
 
 class TriangleSchemes(harness.Case):
@@ -92,32 +88,22 @@ class TriangleSchemes(harness.Case):
                 self.assertAlmostEqual(found["results"]["pagerank"]["kl"], kl, delta=kl / 10)
 
 
-@unittest.skipUnless(shutil.which("mpirun"), "mpirun is not installed")
+@needs_mpi
 class OnSeveralRanks(harness.Case):
     def setUp(self):
         super().setUp()
         self.slim("generate", "rmat:scale=13", "-o", "g.slim")
 
-    def mpirun(self, budgets, *arguments):
+    def mpirun(self, budgets, *arguments, code=0):
         """Runs one rank in each budget."""
-        command = list(MPIRUN)
-        for budget in budgets:
-            command += ["-n", "1", harness.BIN / "slim-stream", *arguments, "--mpi", "--memory",
-                        budget, ":"]
-        done = subprocess.run(command[:-1], cwd=self.dir, capture_output=True, text=True,
-                              stdin=subprocess.DEVNULL, timeout=300,
-                              env=dict(os.environ, ASAN_OPTIONS="detect_leaks=0"))
-        if "has no MPI" in done.stderr:
-            self.skipTest("this build has no MPI")
-        return done
+        command = [harness.BIN / "slim-stream", *arguments, "--mpi", "--memory"]
+        return run_ranks(self, [[*command, budget] for budget in budgets], code)
 
     def test_mode_all_gives_the_bytes_of_one_process(self):
         for budgets, spec in [(["64M", "1G"], "triangle:mode=all,p=0.1"),
                               (["64M"] * 3, "triangle:mode=all,keep=0.6,pick=fewest-triangles")]:
             self.slim("compress", "g.slim", "-o", "one.slim", "--force", "--scheme", spec)
-            done = self.mpirun(budgets, "compress", "g.slim", "-o", "many.slim", "--force",
-                               "--scheme", spec)
-            self.assertEqual(done.returncode, 0, done.stderr)
+            self.mpirun(budgets, "compress", "g.slim", "-o", "many.slim", "-f", "--scheme", spec)
             self.assertEqual(self.store_bytes("many.slim"), self.store_bytes("one.slim"))
 
     def test_counts_equal_those_of_one_process(self):
@@ -128,8 +114,8 @@ class OnSeveralRanks(harness.Case):
 
     def test_the_rest_is_refused_by_name(self):
         for spec in ["triangle:mode=intact,p=1", "collapse:p=1", "low-degree"]:
-            done = self.mpirun(["64M"], "compress", "g.slim", "-o", "o.slim", "--scheme", spec)
-            self.assertEqual(done.returncode, 2)
+            done = self.mpirun(["64M"], "compress", "g.slim", "-o", "o.slim", "--scheme", spec,
+                               code=2)
             self.assertIn(spec, done.stderr)
 
 
