@@ -85,7 +85,7 @@ class Hosts:
             words += [":"] * (name != NAMES[0]) + ["--host", name, "-n", 1, *command]
         return subprocess.Popen([self.agent, NAMES[0], "exec", shlex.join(map(str, words))],
                                 env=dict(os.environ, SLIM_HOSTS=str(self.folder),
-                                         TMPDIR=str(self.scratch), ASAN_OPTIONS="detect_leaks=0"),
+                                         TMPDIR=str(self.scratch), LSAN_OPTIONS="detect_leaks=0"),
                                 stdin=subprocess.DEVNULL, **options)
 
     def set_link(self, name, up):

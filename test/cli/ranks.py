@@ -16,8 +16,8 @@ needs_mpi = unittest.skipUnless(os.environ.get("SLIM_WITH_MPI") != "OFF" and shu
 def run_ranks(case, commands, code=0):
     """Runs a rank for each command, in the folder of the case, and checks the exit code."""
     words = [str(word) for command in commands for word in [":", "-n", 1, *command]]
+    environment = dict(os.environ, LSAN_OPTIONS="detect_leaks=0")  # Open MPI frees little at exit.
     done = subprocess.run([*MPIRUN, *words[1:]], cwd=case.dir, capture_output=True, text=True,
-                          timeout=600, stdin=subprocess.DEVNULL,
-                          env=dict(os.environ, ASAN_OPTIONS="detect_leaks=0"))
+                          timeout=600, stdin=subprocess.DEVNULL, env=environment)
     case.assertEqual(done.returncode, code, done.stderr)
     return done
