@@ -55,6 +55,7 @@ struct StageRecord {
   std::string digest_before;  ///< The digest of the stage's input.
   std::vector<Guarantee> guarantees;
   std::map<std::string, double> facts;  ///< What the stage worked out, such as a solved threshold.
+  std::string task{};  ///< The name of the task that the scheme was chosen for, if any.
 };
 
 struct StoreInfo {

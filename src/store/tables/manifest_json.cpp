@@ -128,14 +128,16 @@ Json write_stage(const StageRecord& stage) {
     guarantees.push_back(
         {{"kind", name_of(kGuaranteeNames, guarantee.kind)}, {"bound", guarantee.bound}});
   }
-  return {{"scheme", stage.scheme},
-          {"parameters", stage.parameters},
-          {"seed", stage.seed},
-          {"vertices_before", stage.vertices_before},
-          {"edges_before", stage.edges_before},
-          {"digest_before", stage.digest_before},
-          {"guarantees", guarantees},
-          {"facts", stage.facts}};
+  Json json{{"scheme", stage.scheme},
+            {"parameters", stage.parameters},
+            {"seed", stage.seed},
+            {"vertices_before", stage.vertices_before},
+            {"edges_before", stage.edges_before},
+            {"digest_before", stage.digest_before},
+            {"guarantees", guarantees},
+            {"facts", stage.facts}};
+  if (!stage.task.empty()) json["task"] = stage.task;
+  return json;
 }
 
 StageRecord read_stage(const Json& json) {
@@ -152,6 +154,7 @@ StageRecord read_stage(const Json& json) {
     item.at("bound").get_to(guarantee.bound);
   }
   json.at("facts").get_to(stage.facts);
+  stage.task = json.value("task", "");
   return stage;
 }
 
