@@ -143,6 +143,12 @@ class EdgePasses {
         {pass, {arrays.use...}, detail::reading_loop<double, Arrays...>(score)});
   }
 
+  /// Looks for bridges, the edges without which a component would fall apart, among the edges whose
+  /// marks have any of the bits of `candidates`. Sets their marks to `mark`, and returns how many
+  /// there are. Direction is ignored. It is fastest if the other edges connect most of the graph.
+  [[nodiscard]] std::uint64_t mark_bridges(const EdgeArray<std::uint8_t>& marks,
+                                           std::uint8_t candidates, std::uint8_t mark) const;
+
   /// Sets the marks of the `count` edges of the highest `score`, a `float`, to `mark`, and returns
   /// how many it set. Only scores above 0 count. Those edges are sorted, so they should be few.
   template <typename Score, typename... Arrays>

@@ -37,6 +37,7 @@ struct Guarantee {
     unbiased_laplacian,    ///< The reweighted Laplacian equals the input's in expectation.
     least_degree,          ///< Each vertex keeps `bound` edges (arcs out), or all that it had.
     group_cuts,            ///< A cut that splits no group of merged vertices keeps its strength.
+    reachability,          ///< Each vertex still has a directed path to all that it had one to.
   };
   Kind kind = Kind::components;
   double bound = 0;

@@ -336,6 +336,8 @@ Finding run_test(const GuaranteeSubject& subject, Guarantee::Kind kind, double b
       return test_least_degree(subject, bound);
     case group_cuts:
       return test_group_cuts(subject);
+    case reachability:
+      break;
   }
   throw NotApplicable("this version has no test for it");
 }

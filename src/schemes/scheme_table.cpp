@@ -7,6 +7,8 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
+#include "schemes/loss.hpp"
+#include "store/tables/store_data.hpp"
 #include "system/memory.hpp"
 #include "traverse/negative_strengths.hpp"
 #include "traverse/scratch_estimate.hpp"
@@ -28,6 +30,7 @@ SchemeEntry neighbours_scheme();
 SchemeEntry backbone_scheme();
 SchemeEntry coarsen_scheme();
 SchemeEntry affinity_scheme();
+SchemeEntry routes_scheme();
 
 namespace {
 
@@ -39,7 +42,7 @@ std::vector<SchemeEntry>& known_schemes() {
       balanced_scheme(),         uniform_scheme(),  spectral_scheme(),   local_degree_scheme(),
       local_similarity_scheme(), triangle_scheme(), collapse_scheme(),   low_degree_scheme(),
       spanner_scheme(),          summary_scheme(),  resistance_scheme(), neighbours_scheme(),
-      backbone_scheme(),         coarsen_scheme(),  affinity_scheme(),
+      backbone_scheme(),         coarsen_scheme(),  affinity_scheme(),   routes_scheme(),
   };
   return table;
 }
@@ -88,6 +91,29 @@ bool takes_absolute_strengths(const Arguments& arguments) {
                               "affinity", "backbone", "coarsen"};
   return std::ranges::count(kNames, arguments.name()) > 0 ||
          (arguments.name() == "neighbours" && arguments.text("pick") == "strongest");
+}
+
+/// Adds what the stage has lost to its record, unless that says so already or promises that no
+/// vertex is isolated. Stages that remove or merge vertices, or summarise edges, are left alone.
+Store record_loss(const EdgePasses& input, const Store& output, const Arguments& arguments) {
+  const StoreInfo& before = input.graph().info();
+  const StoreInfo& after = output.info();
+  if (after.history.size() != before.history.size() + 1 || after.vertices != before.vertices ||
+      after.edges == before.edges || manifest_of(output).summary || !output.data().temporary ||
+      after.history.back().facts.contains(kIsolatedFact)) {
+    return output;
+  }
+  const bool unbiased = arguments.name() == "spectral" || arguments.name() == "resistance" ||
+                        (arguments.name() == "uniform" && arguments.flag("reweight"));
+  const auto keeps_vertices_linked = [](const Guarantee& guarantee) {
+    using enum Guarantee::Kind;
+    return guarantee.kind == components || guarantee.kind == no_isolated_vertices ||
+           guarantee.kind == hop_stretch || guarantee.kind == stretch ||
+           guarantee.kind == mst_weight;
+  };
+  if (!unbiased && std::ranges::any_of(after.history.back().guarantees, keeps_vertices_linked))
+    return output;
+  return with_loss(input, output, unbiased);
 }
 
 void require_budget(Context& context, const StoreInfo& input, const std::vector<Scheme>& chain) {
@@ -155,11 +181,10 @@ Store Scheme::apply(Context& context, const Store& input) const {
   const SchemeEntry entry = entry_of(spec_);
   require_budget(context, input.info(), {*this});
   const Arguments arguments = with_share(as_given(spec_, entry), entry, input.info().edges);
-  if (!takes_absolute_strengths(arguments)) return entry.run(context, input, arguments);
-  const EdgePasses edges(context, input);  // Keeps what the scheme learns of the strengths.
-  Store output = entry.run(context, input, arguments);
-  notice_negative_strengths(edges, entry.name);
-  return output;
+  const EdgePasses edges(context, input);  // Keeps what the scheme learns of the graph.
+  const Store output = entry.run(context, input, arguments);
+  if (takes_absolute_strengths(arguments)) notice_negative_strengths(edges, entry.name);
+  return record_loss(edges, output, arguments);
 }
 
 }  // namespace slim

@@ -12,6 +12,7 @@
 #include "base/decimals.hpp"
 #include "base/portable_math.hpp"
 #include "schemes/scheme_table.hpp"
+#include "schemes/strength_scale.hpp"
 #include "traverse/scratch_estimate.hpp"
 #include "traverse/strength_sums.hpp"
 
@@ -25,24 +26,25 @@ class SpectralSampler {
         info_(input.info()),
         edges_(context, input),
         sample_(is_solved_from_sample() ? edges_.sample() : edges_),
-        sums_(has_strengths(info_) ? strength_sums(edges_).map(context, to_float)
-                                   : degrees_of(edges_).map(context, to_float)),
+        sums_(scaled_sums()),
         stage_(stage_of(arguments)) {
     stage_.degrees = false;
   }
 
   Store sample() {
-    const double threshold = arguments_.has("keep") ? solve() : given_threshold();
+    const auto [threshold, weightless] =
+        arguments_.has("keep") ? solve() : Chances{given_threshold(), 0};
     describe(stage_, threshold);
     if (threshold > 0) stage_.guarantees = {{Guarantee::Kind::unbiased_laplacian}};
-    const auto judge = [threshold](Edge& edge, float at_source, float at_target) {
+    const auto judge = [scale = threshold * scale_, weightless = weightless](
+                           Edge& edge, float at_source, float at_target) {
       const double lesser = std::min(at_source, at_target);
-      const double limit = threshold * std::abs(edge.strength());
+      const double limit = scale * std::abs(edge.strength());
       double drawn = edge.random() * lesser;
       if (std::abs(drawn - limit) < 0.01 * limit) [[unlikely]] {  // Only here can rounding matter.
         drawn = edge.random() * round_to_digits(std::max(1.0, lesser / limit), kDigits) * limit;
       }
-      if (drawn >= limit) edge.remove();
+      if (limit > 0 ? drawn >= limit : edge.random() >= weightless) edge.remove();
     };
     return edges_.rewrite(stage_, judge, sums_.out.at_source(), sums_.in.at_target());
   }
@@ -50,8 +52,9 @@ class SpectralSampler {
   /// Keeps the share `keep`, or as many edges as `p` keeps without the forest.
   Store sample_with_forest() {
     // The least threshold under which the edge would stay, given its random number.
-    const auto least_threshold = [](const Edge& edge, float at_source, float at_target) {
-      return edge.random() * std::min(at_source, at_target) / std::abs(edge.strength());
+    const auto least_threshold = [scale = scale_](const Edge& edge, float at_source,
+                                                  float at_target) {
+      return edge.random() * std::min(at_source, at_target) / (scale * std::abs(edge.strength()));
     };
     Quota quota{.connected = true};
     if (arguments_.has("keep")) {
@@ -80,8 +83,20 @@ class SpectralSampler {
   static constexpr int kDigits = 3;
   static constexpr double kGreatestLoad = 0x1p100;
 
-  static float to_float(double sum) {
-    return static_cast<float>(std::min<double>(sum, std::numeric_limits<float>::max()));
+  struct Chances {
+    double threshold;
+    double weightless;  ///< Of an edge of strength 0. Those make up the size that others cannot.
+  };
+
+  /// The vertices' strengths, scaled if they lie beyond a `float`.
+  BothEnds<float> scaled_sums() {
+    Context& context = edges_.context();
+    const auto to_float = [this](double sum) { return static_cast<float>(sum * scale_); };
+    if (!has_strengths(info_)) return degrees_of(edges_).map(context, to_float);
+    const BothEnds<double> sums = strength_sums(edges_);
+    if (const auto range = StrengthRange::of(context, sums); range.needs_scaling())
+      scale_ = range.scale();
+    return sums.map(context, to_float);
   }
 
   /// A sample gives the share to within about 0.001. Towards either end the share depends on rare
@@ -94,7 +109,7 @@ class SpectralSampler {
   void describe(Stage& stage, double threshold) const {
     stage.facts = {{"threshold", threshold}};
     stage.factors = {{.kind = Factor::Kind::inverse_chance,
-                      .scale = threshold,
+                      .scale = std::min(threshold * scale_, std::numeric_limits<double>::max()),
                       .source_values = sums_.out,
                       .target_values = sums_.in}};
     stage.factor_digits = kDigits;
@@ -108,7 +123,7 @@ class SpectralSampler {
   }
 
   /// The threshold under which the share `keep` stays in expectation.
-  [[nodiscard]] double solve() const {
+  [[nodiscard]] Chances solve() const {
     // Loads are counted by the leading bits of their floats: exact for degrees up to 2,048, and
     // within 0.1% beyond. Counts, unlike sums of reals, do not depend on the order of the edges.
     constexpr u32 kDroppedBits = 13;
@@ -120,10 +135,11 @@ class SpectralSampler {
     const Totals histogram(edges_.context(), kClasses);
     sample_.for_each(
         {.name = "solving for the size", .strengths = true},
-        [](const Edge& edge, float at_source, float at_target, u64* counts) {
+        [scale = scale_](const Edge& edge, float at_source, float at_target, u64* counts) {
           if (edge.strength() == 0) return;
-          const auto load = static_cast<float>(std::min(
-              std::min(at_source, at_target) / std::abs(edge.strength()), double{kGreatestLoad}));
+          const auto load = static_cast<float>(
+              std::min(std::min(at_source, at_target) / (scale * std::abs(edge.strength())),
+                       double{kGreatestLoad}));
           ++counts[std::clamp(std::bit_cast<u32>(load) >> kDroppedBits, u32{kOne},
                               kOne + kClasses - 1) -
                    kOne];
@@ -143,15 +159,17 @@ class SpectralSampler {
     u32 number = 0;
     for (; above[number] > 0; below += counts[number++]) {
       const double threshold = (wanted - below) / above[number];
-      if (threshold < load_of(number) && share < 1) return threshold;
+      if (threshold < load_of(number) && share < 1) return {threshold, 0};
     }
-    return 2 * load_of(number);
+    const double weightless = static_cast<double>(sample_.graph().info().edges) - below;
+    return {2 * load_of(number), weightless > 0 ? (wanted - below) / weightless : 0};
   }
 
   const Arguments& arguments_;
   const StoreInfo& info_;
   EdgePasses edges_;
   EdgePasses sample_;
+  double scale_ = 1;
   BothEnds<float> sums_;
   Stage stage_;
 };

@@ -46,6 +46,8 @@ class Runtime {
   void throw_if_cancelled() const;
 
   Layout layout;
+  /// The task that the job's scheme was chosen for, which its stages record; or empty.
+  std::string task;
   /// Outputs that were claimed ahead of their writing; see `claim_output`.
   std::map<std::filesystem::path, std::shared_ptr<Output>> claims;
   /// Files that were read along with an input, such as its `.v` file. The files written beside an

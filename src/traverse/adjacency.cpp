@@ -172,6 +172,15 @@ Adjacency::Adjacency(Context& context, const Store& store, Direction direction, 
   readers_.for_each([&](Reader& reader) { reader = Reader(*this); });
 }
 
+std::span<const Vertex> Adjacency::Reader::targets_from(Vertex vertex, u32 index) {
+  constexpr u32 kMost = 512;
+  const u64 arc = adjacency_->start(vertex) + index;
+  const u64 count = std::min(adjacency_->degree(vertex) - index, kMost);
+  if (count == 0) return {};
+  if (arc < begin_ || arc >= end_) load(arc, arc + count);
+  return {targets_ + (arc - begin_), std::min(count, end_ - arc)};
+}
+
 void Adjacency::Reader::load(u64 begin, u64 end) {
   const Adjacency& lists = *adjacency_;
   if (lists.in_memory()) {

@@ -77,6 +77,9 @@ class Adjacency {
       visit_each(
           end - begin, [begin](u64 i) { return static_cast<Vertex>(begin + i); }, visit);
     }
+    /// Some of the vertex's neighbours, from the one of this index on; none only at the end. They
+    /// last until the next call.
+    std::span<const Vertex> targets_from(Vertex vertex, u32 index);
 
    private:
     template <typename VertexAt, typename Visit>

@@ -6,6 +6,7 @@
 #include "check/metrics/comparison.hpp"
 #include "check/sweep/sweep.hpp"
 #include "cli/check_output.hpp"
+#include "cli/check_text.hpp"
 #include "cli/compress_report.hpp"
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
@@ -16,6 +17,7 @@
 #include "schemes/scheme_table.hpp"
 #include "slim/task_schemes.hpp"
 #include "store/publish/journal.hpp"
+#include "system/runtime.hpp"
 
 namespace slim::cli {
 namespace {
@@ -33,7 +35,8 @@ struct CompressArguments {
   ExportOptions out;
 };
 
-std::vector<std::string> specs_of(const CompressArguments& arguments) {
+/// `fallback` is the scheme to use if none was given.
+std::vector<std::string> specs_of(const CompressArguments& arguments, const std::string& fallback) {
   std::vector<std::string> specs = arguments.specs;
   if (specs.empty()) {
     if (arguments.size.empty() && !arguments.limit && arguments.check.requirements.empty()) {
@@ -42,7 +45,7 @@ std::vector<std::string> specs_of(const CompressArguments& arguments) {
           "say how to compress, as in --keep 30%, --size 2G, --scheme spectral:keep=0.5 or "
           "--require 'ppr.distance<0.2'");
     }
-    specs.push_back(arguments.task ? scheme_for(*arguments.task) : "balanced");
+    specs.push_back(fallback);
   }
   if (!arguments.size.empty()) {
     specs.back() += (specs.back().find(':') == std::string::npos ? ':' : ',') + arguments.size;
@@ -51,14 +54,15 @@ std::vector<std::string> specs_of(const CompressArguments& arguments) {
 }
 
 /// The sweep that finds the smallest graph within the requirements, if there are any.
-std::optional<SweepOptions> search_of(const Session& session, const CompressArguments& arguments) {
+std::optional<SweepOptions> search_of(const Session& session, const CompressArguments& arguments,
+                                      const std::vector<std::string>& specs) {
   if (arguments.check.requirements.empty()) {
     const std::vector<std::string> given = arguments.algorithm_options();
     if (!given.empty()) fail_usage("{} is for the algorithms of --require; add a bound", given[0]);
     return std::nullopt;
   }
   if (session.mpi()) fail_not_distributed("--require");
-  SweepOptions search{.schemes = specs_of(arguments), .check = arguments.check, .all_sizes = false};
+  SweepOptions search{.schemes = specs, .check = arguments.check, .all_sizes = false};
   if (search.schemes.size() > 1) fail_usage("--require takes one --scheme; sweep compares several");
   for (const Requirement& bound : search.check.requirements)
     search.check.algorithms.push_back(bound.algorithm());
@@ -74,15 +78,26 @@ Store apply_chain(Context& context, Store graph, const std::vector<Scheme>& sche
   return graph;
 }
 
+/// What the arguments ask for, checked without the graph.
+struct Request {
+  Request(const Session& session, const CompressArguments& arguments, const std::string& fallback)
+      : specs(specs_of(arguments, fallback)), search(search_of(session, arguments, specs)) {
+    if (search) return;
+    schemes = arguments.limit ? formats::chain_with_open_size(specs)
+                              : std::vector<Scheme>(specs.begin(), specs.end());
+    if (session.mpi()) std::ranges::for_each(schemes, refuse_unless_distributed);
+  }
+
+  std::vector<std::string> specs;
+  std::optional<SweepOptions> search;
+  std::vector<Scheme> schemes;
+};
+
 int run_compress(Session& session, CompressArguments& arguments) {
-  const std::optional<SweepOptions> search = search_of(session, arguments);
-  const std::vector<std::string> specs = specs_of(arguments);
-  const auto schemes = search            ? std::vector<Scheme>()
-                       : arguments.limit ? formats::chain_with_open_size(specs)
-                                         : std::vector<Scheme>(specs.begin(), specs.end());
+  Request request(session, arguments, arguments.task ? scheme_for(*arguments.task) : "balanced");
+  const auto& [specs, search, schemes] = request;
   check_output(arguments.output, arguments.out);
   arguments.out.overwrite = session.force();
-  if (session.mpi()) std::ranges::for_each(schemes, refuse_unless_distributed);
   Context& context = session.start(arguments.inputs, {arguments.output});
   Store graph =
       load_graph(context, {arguments.inputs.begin(), arguments.inputs.end()}, arguments.import);
@@ -91,9 +106,14 @@ int run_compress(Session& session, CompressArguments& arguments) {
   std::string text;
   Json json{{"before", info_json(before.info)}};
   if (arguments.task) {
-    text = fmt::format("for {}: --scheme {}\n", to_string(*arguments.task), specs[0]);
+    const SchemeChoice choice = choose_scheme(context, graph, *arguments.task);
+    request = Request(session, arguments, choice.spec);
+    context.runtime().task = to_string(*arguments.task);
+    text = wrapped(fmt::format("for {}: --scheme {}", to_string(*arguments.task), specs[0])) +
+           wrapped("because " + choice.reason);
     json["task"] = to_string(*arguments.task);
     json["scheme"] = specs[0];
+    json["reason"] = choice.reason;
   }
   if (search) {
     const SweepResult found = sweep(context, graph, *search);

@@ -28,7 +28,7 @@ int run(Session& session) {
                        {"guarantee", entry.guarantee},
                        {"parameters", parameters}});
   }
-  text += "\ncompress --for TASK picks:\n";
+  text += "\ncompress --for TASK looks at the graph. For a social graph it picks:\n";
   Json tasks = Json::array();
   for (const std::string& name : task_names()) {
     const std::string spec = scheme_for(task_named(name));

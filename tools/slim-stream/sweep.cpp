@@ -134,8 +134,6 @@ Json sweep_json(const SweepResult& result, const std::string& command) {
 }
 
 int run_sweep(Session& session, SweepArguments& arguments) {
-  if (const auto task = arguments.sweep.check.task)
-    arguments.sweep.schemes.insert(arguments.sweep.schemes.begin(), scheme_for(*task));
   if (!arguments.schemes.empty()) arguments.sweep.schemes = arguments.schemes;
   validate_sweep(arguments.sweep);
   if (!arguments.output.empty() && arguments.sweep.check.requirements.empty()) {
@@ -150,6 +148,10 @@ int run_sweep(Session& session, SweepArguments& arguments) {
   Context& context = session.start(arguments.inputs, {arguments.output, arguments.report});
   const Store graph =
       load_graph(context, {arguments.inputs.begin(), arguments.inputs.end()}, arguments.import);
+  if (const auto task = arguments.sweep.check.task; task && arguments.schemes.empty()) {
+    auto& schemes = arguments.sweep.schemes;
+    schemes.insert(schemes.begin(), choose_scheme(context, graph, *task).spec);
+  }
   const SweepResult result = sweep(context, graph, arguments.sweep);
 
   const SweepPoint& advised =

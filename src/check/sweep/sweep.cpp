@@ -59,6 +59,11 @@ class Sweeper {
     for (const std::string& scheme : result_.schemes) {
       if (!size_is_open(scheme)) measure(scheme, std::nullopt, false);
     }
+    // The default sizes are only where to start. The whole graph may be all that is good enough.
+    if (!requirements_.empty() && !result_.graph && result_.keeps == SweepOptions().keeps) {
+      const auto open = std::ranges::find_if(result_.schemes, size_is_open);
+      if (open != result_.schemes.end()) measure_whole(*open);
+    }
     const auto& points = result_.points;
     if (std::ranges::none_of(points, &std::string::empty, &SweepPoint::refused)) {
       fail("no scheme gave a graph; {}: {}", points.back().spec, points.back().refused);
@@ -97,6 +102,12 @@ class Sweeper {
       result_.graph = graph;
     }
     return result_.points.emplace_back(std::move(point)).passed();
+  }
+
+  /// Adds the point at which the scheme keeps every edge, if that passes. A miss there would be the
+  /// nearest, and say nothing.
+  void measure_whole(const std::string& scheme) {
+    if (!measure(scheme, 1, true)) result_.points.pop_back();
   }
 
   void search(const std::string& scheme) {

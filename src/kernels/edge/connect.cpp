@@ -1,26 +1,34 @@
-// Marking further edges until the marked ones have the graph's components.
+// Marking edges for the sake of the components: those that restore them, and the bridges.
 #include <algorithm>
 
-#include "external/sorted_keys.hpp"
+#include "kernels/edge/marks.hpp"
+#include "traverse/forest/bridges.hpp"
 #include "traverse/forest/spanning_forest.hpp"
 
 namespace slim {
 namespace {
 
-/// The components of the marked edges; nothing if none is marked.
-std::optional<ComponentGaps> marked_components(Traversal& edges, detail::EdgeItems& marks) {
-  if (marks.array->is_untouched()) return std::nullopt;
+/// The keys of the batch's edges whose marks, its first array, are `wanted(mark)`.
+template <typename Wanted>
+Vec<u64> marked_keys(const EdgeColumns& batch, Wanted wanted) {
+  const u8* const marks = batch.arrays->item<u8>(0);
+  const u64* const from = batch.keys;
+  Vec<u64> keys(batch.size);
+  u64* next = keys.data();
+  for (size_t i = 0, size = batch.size; i < size; ++i) {
+    *next = from[i];
+    next += static_cast<size_t>(wanted(marks[i]));
+  }
+  keys.resize(static_cast<size_t>(next - keys.data()));
+  return keys;
+}
+
+template <typename Wanted>
+ComponentGaps marked_components(Traversal& edges, detail::EdgeItems& marks, Wanted wanted) {
   return find_components(
       edges.context, edges.graph.info().vertices, edges.edges.size(), [&](const KeySink& sink) {
         const auto give_marked = [&](const EdgeColumns& batch) {
-          const u8* const marked = batch.arrays->item<u8>(0);
-          Vec<u64> keys(batch.size);
-          size_t count = 0;
-          for (size_t i = 0; i < batch.size; ++i) {
-            keys[count] = batch.keys[i];
-            count += static_cast<size_t>(marked[i] != 0);
-          }
-          sink(std::span(keys).first(count));
+          sink(marked_keys(batch, wanted));
           return false;
         };
         const PassPlan plan{{"finding components"}, {marks.use(Use::To::read)}, give_marked};
@@ -28,44 +36,63 @@ std::optional<ComponentGaps> marked_components(Traversal& edges, detail::EdgeIte
       });
 }
 
-/// Reads only the blocks that hold any of the keys.
-void mark_keys(Traversal& edges, const SortedKeys& keys, detail::EdgeItems& marks) {
-  struct Item {
-    EdgeTask task;
-    Vec<u8> bytes;
-    EdgeBlock block;
-    TileOrder order;
-  };
-  const Array::Pin pin = marks.array->pin();
-  const Stripes stripes(edges.context, edges.graph.info().vertices);
-  EdgeTasks tasks(edges.edges);
-  SortedKeys::Reader reader(keys);
-  const auto next = [&](Item& item) {
-    while (tasks.next(item.task)) {
-      const BlockEntry& entry = item.task.file->index()[item.task.begin];
-      if (reader.has_any(entry.first, entry.last)) return true;
-    }
-    return false;
-  };
-  const auto mark = [&](Item& item) {
-    const EdgeBlock& block = item.block;
-    edges.edges.read(std::exchange(item.task, {}), item.bytes, item.block);
-    if (marks.tiled) item.order.arrange(stripes, block.keys);
-    const Use use = marks.use(Use::To::update);
-    auto* const values =
-        static_cast<u8*>(item.order.fetch(use, block.first, block.size(), item.bytes));
-    keys.flag(block.keys, values, 1);
-    item.order.put(use, block.first, block.size(), values);
-  };
-  pipeline<Item>(edges.context, next, {{Step<Item>::parallel, mark}});
-}
-
 }  // namespace
 
 u64 detail::connect_edges(Traversal& edges, EdgeItems& marks, PassPlan plan) {
-  Forest forest(Scores(edges, std::move(plan)), marked_components(edges, marks));
-  if (forest.size() > 0) mark_keys(edges, *forest.sorted_keys(), marks);
+  std::optional<ComponentGaps> start;
+  const Scores scores(edges, std::move(plan));
+  if (!marks.array->is_untouched())
+    start = marked_components(edges, marks, [](u8 mark) { return mark != 0; });
+  Forest forest(scores, std::exchange(start, {}));
+  if (forest.size() > 0) mark_keys(edges, *forest.sorted_keys(), marks, 1);
   return forest.size();
+}
+
+// Contracting edges makes no other edge a bridge, and leaves each bridge one. So only the
+// candidates that run between the components of all the other edges need to be looked at.
+u64 EdgePasses::mark_bridges(const EdgeArray<u8>& marks, u8 candidates, u8 mark) const {
+  Traversal& edges = *edges_;
+  Context& context = edges.context;
+  std::unique_ptr<Sorter<Pair>> contracted;
+  {
+    const ComponentGaps gaps = marked_components(
+        edges, marks.data(), [candidates](u8 own) { return (own & candidates) == 0; });
+    const auto collect = [&](const EdgeColumns& batch) {
+      constexpr size_t kAhead = 32;
+      const Vec<u64> keys =
+          marked_keys(batch, [candidates](u8 own) { return (own & candidates) != 0; });
+      const Bound sources = batch.arrays[1];
+      const Bound targets = batch.arrays[2];
+      Vec<Pair> records;
+      for (size_t i = 0; i < keys.size(); ++i) {
+        if (i + kAhead < keys.size())
+          __builtin_prefetch(targets.item<u32>(target_of(keys[i + kAhead])));
+        const Vertex a = source_of(keys[i]) - *sources.item<u32>(source_of(keys[i]));
+        const Vertex b = target_of(keys[i]) - *targets.item<u32>(target_of(keys[i]));
+        if (a != b) records.push_back(Pair::of(edge_key(a, b), keys[i]));
+      }
+      if (!records.empty()) contracted->add(records);
+      return false;
+    };
+    PassPlan plan{{"contracting cycles"},
+                  {marks.reading().use, gaps.at_source().use, gaps.at_target().use},
+                  collect};
+    contracted = std::make_unique<Sorter<Pair>>(
+        context, std::max(edges.spare_memory(plan) / 2, Sorter<Pair>::kLeastBytes),
+        edges.edges.size());
+    edges.run(std::move(plan), {.on_each_rank = true});
+  }
+  if (contracted->size() == 0) return 0;
+
+  Sorter<u64> found(context, std::max(available_memory(context) / 8, Sorter<u64>::kLeastBytes),
+                    std::min(contracted->size(), graph().info().vertices));
+  SorterFeed<u64> feed(found);
+  find_bridges(context, graph().info().vertices, std::move(contracted),
+               [&](u64 key) { feed.add(key); });
+  feed.flush();
+  const SortedKeys keys(context, found);
+  mark_keys(edges, keys, marks.data(), mark);
+  return keys.size();
 }
 
 }  // namespace slim

@@ -19,5 +19,7 @@ class TooFewEdges : public Error {
 
 /// For `wanted` of a graph's `all` edges, when its spanning forest has more.
 [[noreturn]] void fail_below_forest(u64 wanted, u64 forest, u64 all);
+/// The same when it takes `least` arcs to keep a directed graph's routes.
+[[noreturn]] void fail_below_routes(u64 wanted, u64 least, u64 all);
 
 }  // namespace slim

@@ -5,9 +5,12 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "cluster/cluster.hpp"
 #include "external/array_cursors.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "store/tables/values.hpp"
+#include "system/output.hpp"
+#include "system/runtime.hpp"
 #include "traverse/pass/block_results.hpp"
 
 namespace slim {
@@ -104,8 +107,8 @@ void record_stage(StoreWriter& output, const Store& input, const Stage& stage) {
   Manifest& manifest = output.manifest();
   const StoreInfo& info = input.info();
   manifest.history.push_back({stage.name, stage.parameters, output.context().settings().seed,
-                              info.vertices, info.edges, info.digest, stage.guarantees,
-                              stage.facts});
+                              info.vertices, info.edges, info.digest, stage.guarantees, stage.facts,
+                              output.context().runtime().task});
   write_rules(output, rules_of(output.context(), info, stage));
 }
 
@@ -150,19 +153,13 @@ Store rewrite_edges(Context& context, const Store& input, const Stage& stage, co
   return output.finish();
 }
 
-Store with_factor(Context& context, const Store& input, const Store& made, Stage stage,
-                  const Factor& factor) {
-  StoreWriter output(context, made, Sharing::ranks);
-  output.copy_table(made, kEdgeTable);
-  // The stage's rules are the last, unless they were worked into the edges' own factors.
-  if (stage.factor_digits != 0 &&
-      output.manifest().factors.size() > manifest_of(input).factors.size()) {
-    output.manifest().factors.back().digits = 0;
-    output.manifest().factors.back().joined = true;
-  }
-  stage.factors = {factor};
-  write_rules(output, rules_of(context, made.info(), stage));
-  return output.finish();
+Store with_facts(Context& context, const Store& made, const std::map<std::string, double>& facts) {
+  Manifest manifest = manifest_of(made);
+  manifest.history.back().facts.insert(facts.begin(), facts.end());
+  const std::shared_ptr<TemporaryFolder>& folder = made.data().temporary;
+  if (folder->sharing() == Sharing::ranks) wait_for_all(context);
+  if (folder->is_mine()) remove_tree(folder->path() / kManifestFile);
+  return write_manifest(context, folder, manifest);
 }
 
 }  // namespace slim

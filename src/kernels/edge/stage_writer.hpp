@@ -21,9 +21,8 @@ using Judge = std::function<bool(const EdgeBlock&, u8* removed, double* factors)
 /// finished.
 Store rewrite_edges(Context& context, const Store& input, const Stage& stage, const Judge& judge);
 
-/// `made`, the result of `stage` on `input`, with one more factor of the kind `product` among the
-/// stage's. Collective.
-Store with_factor(Context& context, const Store& input, const Store& made, Stage stage,
-                  const Factor& factor);
+/// `made`, the temporary store that a stage has just returned, with more facts in that stage's
+/// record. The two share their folder. Collective.
+Store with_facts(Context& context, const Store& made, const std::map<std::string, double>& facts);
 
 }  // namespace slim

@@ -1,13 +1,12 @@
 // Balanced sampling: edges that are a large part of one of their ends stay, the others are sampled
 // and reweighted, and the sample is steered so that every vertex keeps its strength (steering.hpp).
-// Bridges then restore the components, the last few edges make up the exact size, and where that
-// leaves vertices far off, a factor for each mends them (fitting.hpp). With `weights=no` there are
-// no factors, and the sample itself is in proportion. docs/balanced.md has more.
+// Further edges then restore the components, the last few make up the exact size, and the factors
+// are fitted to what is left of the errors (reweighting.hpp). With `weights=no` there are no
+// factors, and the sample itself is in proportion. docs/balanced.md has more.
 #include <algorithm>
 
 #include "kernels/edge/size_errors.hpp"
-#include "kernels/edge/stage_writer.hpp"
-#include "schemes/balanced/fitting.hpp"
+#include "schemes/balanced/reweighting.hpp"
 #include "schemes/balanced/steering.hpp"
 #include "schemes/scheme_table.hpp"
 #include "traverse/scratch_estimate.hpp"
@@ -18,17 +17,17 @@ namespace {
 
 enum class Components {
   ignored,
-  by_forest,   ///< A forest has been forced, so a draw that is too large can be cut back.
-  by_bridges,  ///< Bridges come on top of the draw, and must still fit.
+  by_forest,        ///< A forest has been forced, so a draw that is too large can be cut back.
+  by_reconnecting,  ///< Edges that restore them come on top of the draw, and must still fit.
 };
 
-/// Draws until the sample is close to `size`. False if the bridges still do not fit.
+/// Draws until the sample is close to `size`. False if reconnecting it takes too many edges.
 bool draw_sample(Steering& steering, u64 size, Components components) {
   constexpr int kMostDraws = 4;
   const auto wanted = static_cast<double>(size);
   const double noise = std::sqrt(wanted) / 4;
-  const double margin = components == Components::by_bridges ? 0.0005 * wanted + noise : 0;
-  double aim = wanted - margin;
+  const double margin = components == Components::by_reconnecting ? 0.0005 * wanted + noise : 0;
+  double aim = std::max(wanted - margin, 0.5);
   for (int draws = 1;; ++draws) {
     u64 drawn = steering.draw(aim);
     const bool last = draws == kMostDraws;
@@ -38,15 +37,16 @@ bool draw_sample(Steering& steering, u64 size, Components components) {
         std::clamp(0.05 * std::sqrt(steering.mean_square_error()), 0.003, 0.02);
     const bool close =
         std::abs(wanted - margin - static_cast<double>(drawn)) <= tolerance * wanted + noise;
-    if (components != Components::by_bridges && (close || last)) return true;
-    if (components == Components::by_bridges && drawn <= size && (close || draws > 2)) {
-      drawn += steering.force_bridges();
+    if (components != Components::by_reconnecting && (close || last)) return true;
+    if (components == Components::by_reconnecting && drawn <= size && (close || draws > 2)) {
+      drawn += steering.reconnect();
       if (drawn <= size) return true;
     }
     if (last) return false;
-    // A forced forest makes the size twice as sensitive, and a smaller draw needs more bridges.
+    // A forced forest makes the size twice as sensitive, and a smaller draw falls into more pieces.
     const double miss = wanted - margin - static_cast<double>(drawn);
-    aim += miss * (components == Components::by_forest ? 0.6 : miss < 0 ? 1.4 : 1);
+    const double gain = components == Components::by_forest ? 0.6 : miss < 0 ? 1.4 : 1;
+    aim = std::max(aim + gain * miss, aim / 4);
   }
 }
 
@@ -66,26 +66,32 @@ Store run(Context& context, const Store& input, const Arguments& arguments) {
   const EdgePasses sample = edges.sample();  // Comes with the degrees.
   const Flows flows(edges);
   auto steering = Steering::of(edges, flows, size, factors);
-  const Components components = !connected                            ? Components::ignored
-                                : info.weights == WeightKind::lengths ? Components::by_forest
-                                                                      : Components::by_bridges;
-  if (components == Components::by_forest) {
-    const u64 forest = steering->force_shortest_forest();
+  const auto draw_around = [&](u64 forest) {
     if (forest > size) fail_below_forest(size, forest, info.edges);
+    draw_sample(*steering, size, Components::by_forest);
+  };
+  if (!connected) {
+    draw_sample(*steering, size, Components::ignored);
+  } else if (info.weights == WeightKind::lengths) {
+    draw_around(steering->force_shortest_forest());
+  } else if (!draw_sample(*steering, size, Components::by_reconnecting)) {
+    draw_around(steering->force_drawn_forest());
   }
-  const bool find_forest = !draw_sample(*steering, size, components);
-  if (connected && !find_forest) stage.guarantees = {{Guarantee::Kind::components}};
+  if (connected) stage.guarantees = {{Guarantee::Kind::components}};
+  stage.guarantees.push_back({Guarantee::Kind::edge_count, static_cast<double>(size)});
   stage.facts = {{"threshold", steering->threshold()}};
-  if (!factors) return steering->settle(stage, find_forest);
+  if (!factors) return edges.rewrite(stage, keep_chosen, steering->settle().reading());
 
-  stage.factors = {steering->factor()};
-  stage.factor_digits = 2;
   // With strengths or directions, rounding the stored values adds errors that `mean_square_error`
   // does not see, so those graphs are always fitted.
   const bool fits = info.directed || has_strengths(info) || steering->mean_square_error() > 0.0003;
-  Store kept = steering->settle(stage, find_forest);
+  Reweighting kept(edges, flows, steering->settle(), steering->factor());
   steering.reset();
-  return fits ? with_factor(context, input, kept, stage, fit_scales(context, kept, flows)) : kept;
+  if (connected) std::ignore = edges.mark_bridges(kept.choices, kForced | kDrawn, kBridge);
+  if (fits) fit_values(kept, size);
+  const Weighing weighing = settle_total(kept);
+  stage.facts.merge(weighing.loss.facts(info.vertices, true));
+  return kept.write(stage, weighing.exceptions);
 }
 
 }  // namespace

@@ -1,121 +1,110 @@
-// Sinkhorn's scaling, stopped early and rounded coarsely, since each step of the scales costs
-// bytes.
-#include "schemes/balanced/fitting.hpp"
-
+// Iterative proportional fitting of the rule's values, stopped early and rounded coarsely, since
+// each step of the values costs bytes.
 #include <algorithm>
+
+#include "schemes/balanced/reweighting.hpp"
 
 namespace slim::balanced {
 namespace {
 
-/// A vertex's factor, and the strength or flow that it has under the factors so far.
+/// A vertex in a round. Strengths are multiplied by `Flows::scale`.
 struct Fit {
-  float scale;
-  float sum;
+  double sum;        ///< Its strength or flow under the present factors.
+  float adjustable;  ///< The part of that on edges whose factors can change.
+  float value;
 };
 
-VertexArray<Fit> start_fit(Context& context, const VertexArray<float>& totals) {
-  VertexArray<Fit> fits(context, totals.size());
-  for_each_nonzero_vertex(
-      context, [](Vertex, float total, Fit& fit) { fit.scale = total > 0 ? 1 : 0; },
-      totals.reading(), fits.updating());
+/// The sums under the given values.
+BothEnds<Fit> add_up(const Reweighting& sample, const BothEnds<float>& values) {
+  BothEnds<Fit> fits = values.map(sample.context, [](float value) { return Fit{0, 0, value}; });
+  const auto add = [scale = sample.scale, unit = sample.flows.scale](
+                       const Edge& edge, u8 choice, Fit& source, Fit& target, Gain gain) {
+    if (choice == kDropped) return;
+    const bool fixed = keeps_its_weight(choice) || source.value == 0 || target.value == 0;
+    const double factor =
+        fixed ? 1 : rule_factor(edge, scale, source.value, target.value, gain.stored);
+    const double weight = std::abs(edge.strength()) * unit * factor;
+    source.sum += weight;
+    target.sum += weight * gain.exact;
+    source.adjustable += fixed ? 0 : static_cast<float>(weight);
+    target.adjustable += fixed ? 0 : static_cast<float>(weight * gain.exact);
+  };
+  sample.for_each("fitting factors", fits, add);
   return fits;
 }
 
-/// Multiplies each scale by what its vertex lacks, or by the root of that.
-void rescale(Context& context, const VertexArray<Fit>& fits, const VertexArray<float>& totals,
-             bool halfway) {
-  const auto step = [halfway](Vertex, float total, Fit& fit) {
-    const float sum = std::exchange(fit.sum, 0.F);
-    if (!(sum > 0 && std::isfinite(sum))) return;
-    fit.scale =
-        std::clamp(fit.scale * (halfway ? std::sqrt(total / sum) : total / sum), 0x1p-20F, 0x1p20F);
-  };
-  for_each_nonzero_vertex(context, step, totals.reading(), fits.updating());
+/// The value that would make up what the vertex lacks, within a step of bounded length. The value
+/// of a vertex without adjustable edges does nothing, and 0 takes the least room.
+float next_value(const Fit& fit, double total) {
+  constexpr double kLongestStep = 4;
+  if (fit.adjustable == 0) return 0;
+  const double change = 1 + (total - fit.sum) / fit.adjustable;
+  return fit.value * static_cast<float>(std::clamp(change, 1 / kLongestStep, kLongestStep));
 }
 
-/// The scales as they are stored. One other than 1 costs some ten bits, so a vertex gets it only if
-/// the harm that it mends is `price` times the mean.
-VertexArray<float> rounded(Context& context, const VertexArray<Fit>& fits,
-                           const VertexArray<float>& totals, double price) {
-  struct Harms {
-    double sum;
-    double count;
-    void operator+=(const Harms& more) { sum += more.sum, count += more.count; }
-  };
-  const auto harm = [](double total, double scale) {
-    return total > 0 ? total * (scale - 1) * (scale - 1) / scale : 0;
-  };
-  const Harms all = for_each_nonzero_vertex(
+VertexArray<float> next_values(Context& context, const VertexArray<Fit>& fits,
+                               const VertexArray<float>& totals) {
+  VertexArray<float> values(context, fits.size());
+  for_each_nonzero_vertex(
       context,
-      [=](Vertex, float total, const Fit& fit) {
-        return Harms{harm(total, fit.scale), total > 0 ? 1. : 0.};
-      },
-      totals.reading(), fits.reading());
-  // A vertex without edges needs no scale. It gets the 1 that most have, unless most are like it.
-  const bool dense = all.count > static_cast<double>(fits.size()) / 8;
-  VertexArray<float> scales(context, fits.size());
-  const auto round = [=, least = price * all.sum / std::max(all.count, 1.)](
-                         Vertex, float total, const Fit& fit, float& scale) {
-    if (total == 0 && !dense) return;
-    const bool far_off = fit.scale > 1.1F || fit.scale < 0.9F;
-    scale = harm(total, fit.scale) <= least ? 1 : in_steps(fit.scale, far_off ? 8 : 32);
+      [](Vertex, const Fit& fit, float total, float& value) { value = next_value(fit, total); },
+      fits.reading(), totals.reading(), values.updating());
+  return values;
+}
+
+/// The next values as they are stored. A finely fitted one costs some ten bits, so a vertex gets it
+/// only if the harm that this mends is at least the share `least` of all. The others move from their `starts` in
+/// the coarse steps that all values have.
+VertexArray<float> stored_values(Context& context, const VertexArray<Fit>& fits,
+                                 const VertexArray<float>& totals, const VertexArray<float>& starts,
+                                 double least) {
+  // In proportion to what PageRank's divergence grows by.
+  const auto harm = [](const Fit& fit, double total, double start) {
+    if (fit.adjustable == 0) return 0.;
+    const double change = next_value(fit, total) / start;
+    const double part = fit.adjustable / fit.sum;
+    return total * part * part * (change - 1) * (change - 1) / change;
   };
-  dense ? for_each_vertex(context, round, totals.reading(), fits.reading(), scales.updating())
-        : for_each_nonzero_vertex(context, round, totals.reading(), fits.reading(),
-                                  scales.updating());
-  return scales;
+  const double all = for_each_nonzero_vertex(
+      context, [=](Vertex, const Fit& fit, float total, float start) { return harm(fit, total, start); },
+      fits.reading(), totals.reading(), starts.reading());
+  VertexArray<float> values(context, fits.size());
+  const auto round = [=](
+                         Vertex, const Fit& fit, float total, float start, float& value) {
+    if (fit.adjustable == 0) return;
+    const float change = next_value(fit, total) / start;
+    const unsigned fine_steps = change > 1.1F || change < 0.9F ? 8 : 32;
+    const unsigned steps = harm(fit, total, start) > least * all ? fine_steps : kClassSteps;
+    value = in_steps(double{start} * in_steps(change, steps), 32);
+  };
+  for_each_nonzero_vertex(context, round, fits.reading(), totals.reading(), starts.reading(),
+                          values.updating());
+  return values;
 }
 
 }  // namespace
 
-Factor fit_scales(Context& context, const Store& kept, const Flows& flows) {
-  constexpr int kRounds = 3;
-  const EdgePasses edges(context, kept, EdgePasses::Expect::many);
-  // The more edges a vertex has, the less its bits add to the store.
-  const double price =
-      12 * static_cast<double>(flows.active_vertices) / static_cast<double>(kept.info().edges);
-  const Pass pass{.name = "fitting factors", .strengths = true};
-  const auto strength = [](const Edge& edge, const Fit& source, const Fit& target) {
-    return static_cast<float>(std::min(std::abs(edge.strength()), 0x1p80)) * source.scale *
-           target.scale;
+void fit_values(Reweighting& sample, u64 size) {
+  Context& context = sample.context;
+  const BothEnds<float>& totals = sample.flows.totals;
+  // The more edges there are, the less a vertex's bits add to the store.
+  const double least = 5 / static_cast<double>(size);
+  const auto at_both_ends = [&](const BothEnds<float>& values, auto step) {
+    const BothEnds<Fit> fits = add_up(sample, values);
+    const VertexArray<float> out = step(fits.out, totals.out, sample.values.out);
+    return BothEnds<float>(out, sample.gains ? step(fits.in, totals.in, sample.values.in) : out);
   };
-  const VertexArray<Fit> sources = start_fit(context, flows.totals.out);
-  if (!flows.gains) {
-    const auto add = [=](const Edge& edge, Fit& source, Fit& target) {
-      const float amount = strength(edge, source, target);
-      source.sum += amount;
-      target.sum += amount;
-    };
-    for (int round = 0; round < kRounds; ++round) {
-      edges.for_each(pass, add, sources.update_at_source(), sources.update_at_target());
-      rescale(context, sources, flows.totals.out, true);  // Both ends move at once.
-    }
-    return {.kind = Factor::Kind::product,
-            .source_values = rounded(context, sources, flows.totals.out, price)};
-  }
+  const BothEnds<float> halfway = at_both_ends(sample.values, [&](auto& fits, auto& sums, auto&) {
+    return next_values(context, fits, sums);
+  });
+  sample.values = at_both_ends(halfway, [&](auto& fits, auto& sums, auto& starts) {
+    return stored_values(context, fits, sums, starts, least);
+  });
+  if (!sample.gains) return;
 
-  // The strengths out and the flows in take turns.
-  const VertexArray<Fit> targets = start_fit(context, flows.totals.in);
-  for (int round = 0;; ++round) {
-    edges.for_each(
-        pass,
-        [=](const Edge& edge, Fit& source, const Fit& target) {
-          source.sum += strength(edge, source, target);
-        },
-        sources.update_at_source(), targets.at_target());
-    rescale(context, sources, flows.totals.out, false);
-    if (round == kRounds) break;
-    edges.for_each(
-        pass,
-        [=](const Edge& edge, const Fit& source, float gain, Fit& target) {
-          target.sum += gain * strength(edge, source, target);
-        },
-        sources.at_source(), flows.gains->at_source(), targets.update_at_target());
-    rescale(context, targets, flows.totals.in, false);
-  }
-  return {.kind = Factor::Kind::product,
-          .source_values = rounded(context, sources, flows.totals.out, price / 4),
-          .target_values = rounded(context, targets, flows.totals.in, price)};
+  // Where the targets' values decide the factors, only a source's gain can mend its strength.
+  sample.rescale_sources(stored_values(context, add_up(sample, sample.values).out, totals.out,
+                                       sample.values.out, least));
 }
 
 }  // namespace slim::balanced

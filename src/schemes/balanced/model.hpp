@@ -11,9 +11,15 @@ namespace slim::balanced {
 
 /// What has become of an edge.
 enum Choice : u8 {
-  kDropped,
-  kForced,  ///< It stays for the sake of the components; `EdgePasses::connect` sets this.
-  kDrawn,
+  kDropped = 0,
+  kForced = 1,  ///< It stays for the sake of the components; `EdgePasses::connect` sets this.
+  kDrawn = 2,
+  kCertain = 4,  ///< Its chance was 1.
+  kBridge = 8,   ///< No sample without it has the components.
+};
+
+inline constexpr auto keep_chosen = [](Edge& edge, u8 choice) {
+  if (choice == kDropped) edge.remove();
 };
 
 /// A vertex of an undirected graph. Errors are relative to its rounded total strength. `unit` lies
@@ -62,12 +68,14 @@ struct Model {
   static constexpr Vertex kNearRows = 8;
 
   bool factors;
+  double scale;  ///< See `Flows`.
   float threshold = 1;
   float free_threshold = 1;  ///< For the edges outside a forced forest, which take the rest.
   float follow = 0;          ///< How far an arc shares the fate of the same arc in a near row.
 
-  static Parts parts(const Edge& edge, const From& source, const To& target, bool as_stored) {
-    const auto strength = static_cast<float>(std::min(std::abs(edge.strength()), 0x1p60));
+  [[nodiscard]] Parts parts(const Edge& edge, const From& source, const To& target,
+                            bool as_stored) const {
+    const auto strength = static_cast<float>(std::abs(edge.strength()) * scale);
     float gain = 1;
     if constexpr (kDirected) gain = as_stored ? source.chance : source.gain;
     return {strength * source.unit, strength * gain * target.unit};
@@ -104,8 +112,8 @@ struct Model {
     return {in.chance, false};
   }
 
-  /// Whether the edge stays; its ends learn of it.
-  bool decide(const Edge& edge, From& source, To& target, u8 choice) const {
+  /// Whether the edge stays, as a `Choice`; its ends learn of it.
+  u8 decide(const Edge& edge, From& source, To& target, u8 choice) const {
     const Odds in = odds(edge, source, target, choice);
     const float variance = in.chance * (1 - in.chance);
     const float at_source = variance * in.adds.source * in.adds.source;
@@ -139,7 +147,8 @@ struct Model {
       target.last_source = edge.source();
       target.last_luck = luck;
     }
-    return stays;
+    const int kept = kDrawn << static_cast<int>(in.chance >= 1);
+    return choice == kForced ? u8{kForced} : static_cast<u8>(static_cast<int>(stays) * kept);
   }
 
   /// Above 0, and the greater the more its ends lack without the edge. It is jittered, so that a

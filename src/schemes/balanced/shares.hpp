@@ -17,16 +17,26 @@ namespace slim::balanced {
 /// They are evenly spread on a logarithmic scale, so a table of them takes a few bits a vertex.
 float in_steps(double value, unsigned steps);
 
+/// Totals and gains are stored in so many steps to an octave.
+inline constexpr unsigned kClassSteps = 2;
+inline constexpr unsigned kGainSteps = 1;
+
 /// What passes through each vertex.
 struct Flows {
   /// One pass, or two if directed.
   explicit Flows(const EdgePasses& edges);
 
+  /// What strengths are multiplied by, so that their unit does not matter.
+  double scale = 1;
   /// Each source's strength, and each target's strength or flow.
   BothEnds<float> totals;
   /// If directed, the flow that a source sends for each unit of strength.
   std::optional<VertexArray<float>> gains;
+  double total = 0;         ///< The strength of all the edges.
   u64 active_vertices = 0;  ///< Those with any strength.
+
+ private:
+  BothEnds<float> scaled_sums(const EdgePasses& edges);
 };
 
 }  // namespace slim::balanced

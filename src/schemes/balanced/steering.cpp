@@ -8,6 +8,16 @@
 namespace slim::balanced {
 namespace {
 
+/// Vertices heavier than this count as if they were not, so their edges' chances grow with their
+/// strengths. Without that, a sample too small to give each vertex an edge could miss the few edges
+/// that make up most of the total. With a few edges for each vertex, hardly any is so heavy.
+float heaviest_total(const Flows& flows, u64 size) {
+  const auto vertices = static_cast<double>(std::max<u64>(flows.active_vertices, 1));
+  const double each = std::max(static_cast<double>(size) / vertices, 1.);
+  return static_cast<float>(std::min(
+      8 * flows.total / vertices * (each * each) * (each * each), 0x1p100));
+}
+
 template <bool kDirected>
 class Steerer final : public Steering {
   using From = typename Model<kDirected>::From;
@@ -19,18 +29,23 @@ class Steerer final : public Steering {
         context_(edges.context()),
         info_(edges.graph().info()),
         flows_(flows),
-        model_{factors},
+        model_{factors, flows.scale},
         size_(size),
+        heaviest_(factors ? heaviest_total(flows, size) : HUGE_VALF),
         sources_(context_, info_.vertices),
         targets_(make_targets()),
         choices_(context_, edges.graph()) {
     const unsigned steps = factors ? kClassSteps : 8;
-    const auto set_unit = [steps](Vertex, float total, End& end) {
-      end.unit = total > 0 ? 1 / in_steps(total, steps) : 0;
+    const auto set_unit = [steps](float most) {
+      return [=](Vertex, float total, End& end) {
+        end.unit = total > 0 ? 1 / in_steps(std::min(total, most), steps) : 0;
+      };
     };
-    for_each_nonzero_vertex(context_, set_unit, flows.totals.out.reading(), sources_.updating());
+    for_each_nonzero_vertex(context_, set_unit(heaviest_), flows.totals.out.reading(),
+                            sources_.updating());
     if constexpr (kDirected) {
-      for_each_nonzero_vertex(context_, set_unit, flows.totals.in.reading(), targets_.updating());
+      for_each_nonzero_vertex(context_, set_unit(HUGE_VALF), flows.totals.in.reading(),
+                              targets_.updating());
       for_each_nonzero_vertex(
           context_,
           [](Vertex, float gain, Source& source) {
@@ -45,6 +60,19 @@ class Steerer final : public Steering {
   u64 force_shortest_forest() override {
     return forced_ = edges_.connect({.name = "finding a forest", .weights = true}, choices_,
                                     [](const Edge& edge) { return -edge.weight(); });
+  }
+
+  u64 force_drawn_forest() override {
+    const auto score = [model = model_](const Edge& edge, const From& source, const To& target,
+                                        u8 choice) {
+      const float worth = model.worth(edge, source, target, choice != kDropped);
+      return choice != kDropped ? worth : -1 / worth;
+    };
+    const EdgeArray<u8> drawn = std::exchange(choices_, {context_, edges_.graph()});
+    reaches_.reset();
+    return forced_ =
+               edges_.connect({.name = "finding a forest", .strengths = true}, choices_, score,
+                              sources_.at_source(), targets_.at_target(), drawn.reading());
   }
 
   u64 draw(double size) override {
@@ -65,62 +93,46 @@ class Steerer final : public Steering {
     const Totals drawn(context_, 1);
     const auto decide = [model = model_](const Edge& edge, From& source, To& target, u8& choice,
                                          u64* count) {
-      const unsigned stays = model.decide(edge, source, target, choice);
-      choice = choice == kForced ? u8{kForced} : static_cast<u8>(stays * kDrawn);
-      *count += stays;
+      choice = model.decide(edge, source, target, choice);
+      *count += u64{choice != kDropped};
     };
     edges_.for_each({.name = "sampling", .strengths = true}, decide, sources_.update_at_source(),
                     targets_.update_at_target(), choices_.updating(), drawn.adding());
     chosen_ = drawn.values()[0];
-    threshold_ =
-        reaches_->first.solve(size + static_cast<double>(size_) - static_cast<double>(chosen_));
+    threshold_ = reaches_->first.solve(size * static_cast<double>(size_) /
+                                       static_cast<double>(std::max<u64>(chosen_, 1)));
     return chosen_;
   }
 
-  u64 force_bridges() override {
+  u64 reconnect() override {
     const auto score = [model = model_](const Edge& edge, const From& source, const To& target) {
       return model.worth(edge, source, target, false);
     };
-    const u64 bridges = edges_.connect({.name = "finding bridges", .strengths = true}, choices_,
-                                       score, sources_.at_source(), targets_.at_target());
-    chosen_ += bridges;
-    return bridges;
+    const u64 added = edges_.connect({.name = "reconnecting", .strengths = true}, choices_, score,
+                                     sources_.at_source(), targets_.at_target());
+    chosen_ += added;
+    return added;
   }
 
-  Store settle(Stage stage, bool find_forest) override {
-    if (find_forest) return settle_around_forest(stage);
+  EdgeArray<u8> settle() override {
     while (chosen_ != size_) change_few();
-    stage.guarantees.push_back({Guarantee::Kind::edge_count, static_cast<double>(size_)});
-    const auto keep_chosen = [](Edge& edge, u8 choice) {
-      if (choice == kDropped) edge.remove();
-    };
-    return edges_.rewrite(stage, keep_chosen, choices_.reading());
+    return choices_;
   }
 
   [[nodiscard]] Factor factor() const override {
     // Without strengths, a vertex whose degree is at most the threshold keeps all its edges,
     // whatever that degree. So all such vertices are stored as one class, 0.
-    const float floor = has_strengths(info_) ? 0 : threshold_;
-    const auto classes = [&](const VertexArray<float>& totals, float least) {
-      return map_array(context_, totals, [least](float total) {
-        const float rounded = in_steps(total, kClassSteps);
+    const float floor = has_strengths(info_) ? 0 : model_.free_threshold;
+    const auto classes = [&](const VertexArray<float>& totals, float least, float most) {
+      return map_array(context_, totals, [=](float total) {
+        const float rounded = in_steps(std::min(total, most), kClassSteps);
         return rounded > least ? rounded : 0;
       });
     };
     Factor factor{.kind = Factor::Kind::inverse_parts,
-                  .scale = threshold_,
-                  .source_values = classes(flows_.totals.out, floor)};
-    if constexpr (kDirected) {
-      factor.target_values = classes(flows_.totals.in, 0);
-      const VertexArray<float> gains(context_, info_.vertices);
-      for_each_nonzero_vertex(
-          context_,
-          [](Vertex, float total, float gain, float& stored) {
-            stored = total > 0 ? in_steps(gain, kGainSteps) : 0;
-          },
-          factor.source_values->reading(), flows_.gains->reading(), gains.updating());
-      factor.gain_values = gains;
-    }
+                  .scale = threshold_ * flows_.scale,
+                  .source_values = classes(flows_.totals.out, floor, heaviest_)};
+    if constexpr (kDirected) factor.target_values = classes(flows_.totals.in, 0, HUGE_VALF);
     return factor;
   }
 
@@ -134,10 +146,6 @@ class Steerer final : public Steering {
   }
 
  private:
-  /// Totals and gains are stored in so many steps to an octave.
-  static constexpr unsigned kClassSteps = 2;
-  static constexpr unsigned kGainSteps = 1;
-
   /// Adds the edges that are lacking, or drops the surplus. In a large graph they are picked from a
   /// random share of the edges, which now and then holds too few.
   void change_few() {
@@ -151,7 +159,7 @@ class Steerer final : public Steering {
     const auto score = [=, model = model_](const Edge& edge, const From& source, const To& target,
                                            u8 choice) {
       if (Random::mix(edge_key(edge.source(), edge.target()) + salt) >> 32 >= limit ||
-          choice != (drops ? kDrawn : kDropped))
+          choice == kForced || drops == (choice == kDropped))
         return 0.F;
       const float worth = model.worth(edge, source, target, drops);
       return drops ? 1 / worth : worth;
@@ -160,17 +168,6 @@ class Steerer final : public Steering {
         {.name = "making up the size", .strengths = true}, choices_, drops ? kDropped : kDrawn,
         count, score, sources_.at_source(), targets_.at_target(), choices_.reading());
     chosen_ = drops ? chosen_ - changed : chosen_ + changed;
-  }
-
-  Store settle_around_forest(const Stage& stage) {
-    const auto score = [model = model_](const Edge& edge, const From& source, const To& target,
-                                        u8 choice) {
-      // Forced edges score highest, drawn ones above 0, and the others below 0.
-      const float worth = model.worth(edge, source, target, choice == kDrawn);
-      return choice == kForced ? HUGE_VAL : choice == kDrawn ? worth : -1 / worth;
-    };
-    return edges_.keep_best(stage, {size_, true}, score, sources_.at_source(), targets_.at_target(),
-                            choices_.reading());
   }
 
   VertexArray<To> make_targets() {
@@ -279,6 +276,7 @@ class Steerer final : public Steering {
   const Flows& flows_;
   Model<kDirected> model_;
   u64 size_;
+  float heaviest_;
   float threshold_ = 1;
   u64 chosen_ = 0;  ///< The edges that stay, as things stand.
   u64 changes_ = 0;

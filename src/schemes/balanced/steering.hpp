@@ -21,18 +21,20 @@ class Steering {
                                       bool factors);
   virtual ~Steering() = default;
 
-  /// Forces the spanning forest of least length, and returns its size.
+  /// Each forces a spanning forest in place of all that was chosen, and returns its size: the one
+  /// of least length, or the one that has most of the last draw.
   virtual u64 force_shortest_forest() = 0;
+  virtual u64 force_drawn_forest() = 0;
   /// Draws about `size` edges, the forced ones among them, and returns how many it drew.
   virtual u64 draw(double size) = 0;
   /// Forces edges until the components are the graph's, and returns how many.
-  virtual u64 force_bridges() = 0;
-  /// Writes exactly the size, by adding or dropping the edges whose ends are furthest off. With
-  /// `find_forest` it also keeps the components, at the cost of a sort.
-  virtual Store settle(Stage stage, bool find_forest) = 0;
+  virtual u64 reconnect() = 0;
+  /// Reaches exactly the size, by adding or dropping the edges whose ends are furthest off, and
+  /// returns a `Choice` for each edge.
+  virtual EdgeArray<u8> settle() = 0;
 
   /// The last draw's 1 / q, and what scales its chances, both allowing for the edges that `settle`
-  /// adds.
+  /// adds. The rule lacks its gains, which follow from the `Flows`.
   [[nodiscard]] virtual Factor factor() const = 0;
   [[nodiscard]] virtual double threshold() const = 0;
   /// The mean square of the last draw's errors, relative to each vertex's total.

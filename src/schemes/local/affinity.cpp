@@ -15,7 +15,7 @@
 
 #include "kernels/triangle/triangle_counts.hpp"
 #include "schemes/scheme_table.hpp"
-#include "schemes/total_strength.hpp"
+#include "schemes/strength_scale.hpp"
 #include "traverse/both_ends.hpp"
 #include "traverse/scratch_estimate.hpp"
 #include "traverse/undirected_degrees.hpp"

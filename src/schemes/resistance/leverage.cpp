@@ -12,12 +12,20 @@ constexpr size_t kLanes = Lanes().size();
 constexpr u32 kOneBits = std::bit_cast<u32>(1.F);
 constexpr int kClassShift = 22;  ///< Leaves a float's exponent and the first bit after it.
 
-/// Every vertex leaks this share of its strength to the ground, so that rounding errors cannot
-/// pile up in the Laplacian's null space.
-constexpr float kLeak = 1e-6F;
-/// The solver stops at this weighted square of the residual. An unresolved cut leaves about its
-/// conductance there, however large the graph, so the bound is not relative.
-constexpr double kSettled = 1e-4;
+/// Both of these go by the sum of the vertices' strengths, the volume, since a thin cut's
+/// conductance can be as low as one over that.
+struct Tolerances {
+  /// Every vertex leaks this share of its strength to the ground, so that rounding errors cannot
+  /// pile up in the Laplacian's null space. The leak must not bypass a thin cut.
+  float leak;
+  /// The solver stops at this weighted square of the residual. An unresolved cut leaves about its
+  /// conductance there.
+  double settled;
+
+  explicit Tolerances(double volume)
+      : leak(static_cast<float>(std::min(1e-6, 0.01 / volume))),
+        settled(std::min(1e-4, 0.1 / volume)) {}
+};
 
 /// An edge's strength, within a range that floats can square and add.
 struct Conductance {
@@ -68,6 +76,7 @@ class Solver {
       : edges_(edges),
         context_(edges.context()),
         conductance_(conductance),
+        tolerances_(2 * static_cast<double>(edges.graph().info().edges) + 1),
         unknowns_(context_, edges.graph().info().vertices),
         probes_(context_, unknowns_.size()) {}
 
@@ -77,7 +86,8 @@ class Solver {
     Dots residual = advance({});
     Lanes turn{};
     u64 rounds = 0;
-    for (; rounds < most_rounds && std::ranges::max(residual.sums) > kSettled; ++rounds) {
+    for (; rounds < most_rounds && std::ranges::max(residual.sums) > tolerances_.settled;
+         ++rounds) {
       choose_direction(turn);
       drive_currents();
       const Dots next = advance(residual.over(energy()));
@@ -139,11 +149,11 @@ class Solver {
   }
 
   void choose_direction(const Lanes& turn) {
-    const auto choose = [turn](Vertex, const Unknown& at, Probe& probe) {
+    const auto choose = [turn, leak = tolerances_.leak](Vertex, const Unknown& at, Probe& probe) {
       if (at.strength == 0) return;
       for (size_t i = 0; i < kLanes; ++i) {
         probe.potential[i] = at.residual[i] / at.strength + turn[i] * probe.potential[i];
-        probe.current[i] = kLeak * at.strength * probe.potential[i];
+        probe.current[i] = leak * at.strength * probe.potential[i];
       }
     };
     for_each_nonzero_vertex(context_, choose, unknowns_.reading(), probes_.updating());
@@ -179,6 +189,7 @@ class Solver {
   const EdgePasses& edges_;
   Context& context_;
   Conductance conductance_;
+  Tolerances tolerances_;
   VertexArray<Unknown> unknowns_;
   VertexArray<Probe> probes_;
 };
@@ -204,6 +215,18 @@ u8 class_of(double leverage) {
   return static_cast<u8>(std::min<u32>(nearest, Leverages::kNone - 1));
 }
 
+constexpr u8 kBridge = 4;
+
+/// The bridges get the mark `kBridge`. Half of the edges at a time are searched.
+EdgeArray<u8> mark_all_bridges(const EdgePasses& edges) {
+  const EdgeArray<u8> marks(edges.context(), edges.graph());
+  edges.for_each(
+      {"halving the edges"},
+      [](const Edge& edge, u8& mark) { mark = edge.random(2) < 0.5 ? 1 : 2; }, marks.updating());
+  for (const u8 half : {u8{1}, u8{2}}) std::ignore = edges.mark_bridges(marks, half, kBridge);
+  return marks;
+}
+
 }  // namespace
 
 double Leverages::of_class(size_t number) {
@@ -213,17 +236,19 @@ double Leverages::of_class(size_t number) {
 
 Leverages estimate_leverages(const EdgePasses& edges, double unit, u64 most_rounds) {
   const Conductance conductance{unit};
+  // Across a bridge between large parts the solver converges slowly, but the leverage is known.
+  const EdgeArray<u8> classes = mark_all_bridges(edges);
   Solver solver(edges, conductance);
   const u64 rounds = solver.solve(most_rounds);
   const VertexArray<float> strengths = solver.strengths();
-  const EdgeArray<u8> classes(edges.context(), edges.graph());
   const Totals counts(edges.context(), Leverages::kNone + 1);
   edges.for_each(
       {.name = "estimating resistances", .strengths = true},
       [conductance](const Edge& edge, float at_a, float at_b, const Probe& a, const Probe& b,
                     u8& number, u64* count) {
         const float own = conductance(edge);
-        number = own > 0 ? class_of(leverage(own, at_a - own, at_b - own, a, b)) : Leverages::kNone;
+        const double found = number == kBridge ? 1 : leverage(own, at_a - own, at_b - own, a, b);
+        number = own > 0 ? class_of(found) : Leverages::kNone;
         ++count[number];
       },
       strengths.at_source(), strengths.at_target(), solver.probes().at_source(),

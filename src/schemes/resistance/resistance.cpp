@@ -4,12 +4,13 @@
 //
 // Five passes and one for each round of the solver, in any budget.
 #include <algorithm>
+#include <numeric>
 
 #include "base/decimals.hpp"
 #include "base/portable_math.hpp"
 #include "schemes/resistance/leverage.hpp"
 #include "schemes/scheme_table.hpp"
-#include "schemes/total_strength.hpp"
+#include "schemes/strength_scale.hpp"
 
 namespace slim {
 namespace resistance {
@@ -36,6 +37,13 @@ double solve_threshold(const std::vector<u64>& counts, double wanted) {
 /// By the matrix Chernoff bound, which holds for exact resistances.
 double threshold_for_error(double epsilon, u64 vertices) {
   return 4 * portable_log(static_cast<double>(std::max<u64>(vertices, 2))) / (epsilon * epsilon);
+}
+
+/// The chance of an edge of strength 0: such edges make up the size that the others cannot.
+double chance_of_weightless(const std::vector<u64>& counts, double wanted) {
+  const auto weightless = static_cast<double>(counts[Leverages::kNone]);
+  const auto all = static_cast<double>(std::accumulate(counts.begin(), counts.end(), u64{0}));
+  return weightless > 0 ? 1 - (all - wanted) / weightless : 0;
 }
 
 ClassFactors factors_under(double threshold) {
@@ -84,7 +92,10 @@ Store sample(Context& context, const Store& input, const Arguments& arguments) {
       arguments.has("keep") ? solve_threshold(leverages.counts, arguments.real("keep") * size)
                             : threshold_for_error(arguments.real("epsilon"), input.info().vertices);
   ClassFactors factors = factors_under(threshold);
-  if (arguments.has("keep") && arguments.real("keep") == 1) factors.fill(1);
+  const double weightless =
+      arguments.has("keep") ? chance_of_weightless(leverages.counts, arguments.real("keep") * size)
+                            : 0;
+  if (arguments.has("keep") && (weightless > 0 || arguments.real("keep") == 1)) factors.fill(1);
   const Spread spread = spread_of(edges, leverages, factors, total);
 
   Stage stage = stage_of(arguments);
@@ -94,9 +105,15 @@ Store sample(Context& context, const Store& input, const Arguments& arguments) {
                  {"trace_variance", spread.variance},
                  {"trace_step", spread.greatest}};
   if (threshold > 0) stage.guarantees = {{Guarantee::Kind::unbiased_laplacian}};
-  const auto judge = [&factors](Edge& edge, u8 number) {
+  const auto judge = [&factors, weightless](Edge& edge, u8 number) {
     const double factor = factors[number];
-    factor > 0 && edge.random() * factor < 1 ? edge.reweight(factor) : edge.remove();
+    const bool stays = number == Leverages::kNone ? edge.random() < weightless
+                                                  : factor > 0 && edge.random() * factor < 1;
+    if (stays) {
+      edge.reweight(factor);
+    } else {
+      edge.remove();
+    }
   };
   return edges.rewrite(stage, judge, leverages.classes.reading());
 }

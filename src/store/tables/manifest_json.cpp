@@ -22,7 +22,8 @@ constexpr std::array kFactorNames{"constant", "product", "inverse-chance", "inve
 constexpr std::array kGuaranteeNames{
     "components",      "hop-stretch",         "stretch",      "degree-share",
     "mst-weight",      "neighbourhood-error", "edge-count",   "no-isolated-vertices",
-    "unbiased-counts", "unbiased-laplacian",  "least-degree", "group-cuts"};
+    "unbiased-counts", "unbiased-laplacian",  "least-degree", "group-cuts",
+    "reachability"};
 
 // The text ends with its own checksum, which covers all the bytes before that line.
 constexpr std::string_view kChecksumLine = " \"checksum\": \"{}\"\n}}\n";
@@ -123,10 +124,13 @@ Table read_table(const Json& json) {
 }
 
 Json write_stage(const StageRecord& stage) {
+  // The first readers of format 2 refuse a kind that they do not know, but pass over such a key.
   Json guarantees = Json::array();
+  Json further = Json::array();
   for (const Guarantee& guarantee : stage.guarantees) {
-    guarantees.push_back(
-        {{"kind", name_of(kGuaranteeNames, guarantee.kind)}, {"bound", guarantee.bound}});
+    (guarantee.kind <= Guarantee::Kind::group_cuts ? guarantees : further)
+        .push_back(
+            {{"kind", name_of(kGuaranteeNames, guarantee.kind)}, {"bound", guarantee.bound}});
   }
   Json json{{"scheme", stage.scheme},
             {"parameters", stage.parameters},
@@ -136,6 +140,7 @@ Json write_stage(const StageRecord& stage) {
             {"digest_before", stage.digest_before},
             {"guarantees", guarantees},
             {"facts", stage.facts}};
+  if (!further.empty()) json["further_guarantees"] = further;
   if (!stage.task.empty()) json["task"] = stage.task;
   return json;
 }
@@ -148,10 +153,15 @@ StageRecord read_stage(const Json& json) {
   stage.vertices_before = read_count(json.at("vertices_before"));
   stage.edges_before = read_count(json.at("edges_before"));
   json.at("digest_before").get_to(stage.digest_before);
-  for (const Json& item : json.at("guarantees")) {
+  const auto read_guarantee = [&](const Json& item) {
     Guarantee& guarantee = stage.guarantees.emplace_back();
     read_name(item.at("kind"), kGuaranteeNames, guarantee.kind);
     item.at("bound").get_to(guarantee.bound);
+  };
+  for (const Json& item : json.at("guarantees")) read_guarantee(item);
+  for (const Json& item : json.value("further_guarantees", Json::array())) {
+    if (std::ranges::count(kGuaranteeNames, item.at("kind").get<std::string>()) > 0)
+      read_guarantee(item);
   }
   json.at("facts").get_to(stage.facts);
   stage.task = json.value("task", "");

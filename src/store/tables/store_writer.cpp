@@ -33,14 +33,17 @@ std::unique_ptr<BlockFileWriter> StoreWriter::create_shard(const std::string& ta
       wanted ? folder_->create(shard_file_name(table, number)) : File::create("/dev/null"), number);
 }
 
-Store StoreWriter::finish() {
-  if (folder_->is_mine()) {
-    const std::string text = format_manifest(manifest_);
-    File file = folder_->create(kManifestFile);
+Store StoreWriter::finish() { return write_manifest(context_, folder_, manifest_); }
+
+Store write_manifest(Context& context, const std::shared_ptr<TemporaryFolder>& folder,
+                     const Manifest& manifest) {
+  if (folder->is_mine()) {
+    const std::string text = format_manifest(manifest);
+    File file = folder->create(kManifestFile);
     file.write(text.data(), text.size());
     file.close();
   }
-  return open_temporary(context_, folder_);
+  return open_temporary(context, folder);
 }
 
 }  // namespace slim

@@ -29,4 +29,8 @@ class StoreWriter {
   Manifest manifest_;
 };
 
+/// Completes the store whose tables are in the folder, and opens it.
+Store write_manifest(Context& context, const std::shared_ptr<TemporaryFolder>& folder,
+                     const Manifest& manifest);
+
 }  // namespace slim

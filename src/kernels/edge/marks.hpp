@@ -1,0 +1,12 @@
+// Changing a byte for each edge, at edges that are given by their keys.
+#pragma once
+
+#include "external/sorted_keys.hpp"
+#include "traverse/pass/traversal.hpp"
+
+namespace slim {
+
+/// Sets the marks of these edges to `mark`. Reads only the blocks that hold any of them.
+void mark_keys(Traversal& edges, const SortedKeys& keys, detail::EdgeItems& marks, u8 mark);
+
+}  // namespace slim

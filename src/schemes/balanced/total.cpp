@@ -1,0 +1,146 @@
+// Making a sample's total strength right, by passes that weigh it as a reader of the store will.
+//
+// Rounding the factors may bias the total, which more digits mend. What is left is mostly small,
+// and one scale for all factors takes it up. But vertices that have lost all their edges leave
+// strength that the others must carry on top of their own. Their relative errors have the least sum
+// of squares if each is in proportion to the vertex's strength, so the heavy vertices take it.
+#include <algorithm>
+
+#include "base/decimals.hpp"
+#include "schemes/balanced/reweighting.hpp"
+
+namespace slim::balanced {
+namespace {
+
+/// Of the total strength: what needs no mending, and what may stay missing if mending it would put
+/// errors on vertices that are right.
+constexpr double kTolerance = 0.003;
+constexpr double kMostMissing = 0.015;
+
+/// A vertex in one pass. Strengths are multiplied by `Flows::scale`.
+struct Weight {
+  double sum;
+  float rounding;  ///< What rounding the factors has added to that.
+  float value;
+};
+
+/// Sums over the sources.
+struct Reading : Weighing {
+  double rounding = 0;
+  double rounding_errors = 0;  ///< Each relative to its vertex's strength.
+  double moment = 0;           ///< Of each one's strength times what it was.
+  double scaled = 0;           ///< The strength on edges whose factors are above 1.
+  bool adjustable = false;     ///< Some edge's factor can change.
+
+  void operator+=(const Reading& more) {
+    loss += more.loss;
+    rounding += more.rounding;
+    rounding_errors += more.rounding_errors;
+    moment += more.moment;
+  }
+
+  /// Where many edges have much the same factor, its rounding errors do not cancel.
+  [[nodiscard]] bool needs_more_digits() const {
+    return std::abs(rounding) > kTolerance * loss.before ||
+           rounding_errors > std::max(loss.errors / 2, 0.005 * static_cast<double>(loss.sources));
+  }
+};
+
+Reading weigh(const Reweighting& sample) {
+  enum Count { kAdjustable, kExceptions, kScaled };
+  constexpr double kWhole = 0x1p40;  // `kScaled` is a share of all the strength, in fixed point.
+  const Flows& flows = sample.flows;
+  const BothEnds<Weight> weights = sample.values.map(sample.context, [](float value) {
+    return Weight{0, 0, value};
+  });
+  const Totals totals(sample.context, 3);
+  const auto add = [scale = sample.scale, digits = sample.digits, unit = flows.scale,
+                    to_share = kWhole / std::max(flows.total, 1e-100)](
+                       const Edge& edge, u8 choice, Weight& source, Weight& target, Gain gain,
+                       u64* counts) {
+    if (choice == kDropped) return;
+    const double exact = rule_factor(edge, scale, source.value, target.value, gain.stored);
+    const double rounded = round_to_digits(exact, digits);
+    const bool fixed = keeps_its_weight(choice);
+    // An edge of strength 0 still shows that its ends are not isolated.
+    const double strength = std::abs(edge.strength()) * unit + 1e-300;
+    const double weight = fixed ? strength : strength * rounded;
+    const auto rounding = static_cast<float>(fixed ? 0 : strength * (rounded - exact));
+    source.sum += weight;
+    target.sum += weight;
+    source.rounding += rounding;
+    target.rounding += rounding;
+    counts[kAdjustable] += u64{!fixed && source.value > 0 && target.value > 0};
+    counts[kExceptions] += u64{fixed && rounded != 1};
+    const double share = !fixed && exact > 1 ? std::min(weight * to_share, 0x1p10 * kWhole) : 0;
+    counts[kScaled] += static_cast<u64>(static_cast<i64>(share));
+  };
+  sample.for_each("weighing the sample", weights, add, totals.adding());
+  Reading found = for_each_nonzero_vertex(
+      sample.context,
+      [](Vertex, float out, float in, const Weight& source, const Weight& target) {
+        return Reading{{Loss::at_vertex({out, in}, {source.sum, target.sum})},
+                       source.rounding,
+                       out > 0 ? std::abs(source.rounding) / out : 0,
+                       source.value > 0 ? source.sum * out : 0};
+      },
+      flows.totals.out.reading(), flows.totals.in.reading(), weights.out.reading(),
+      weights.in.reading());
+  const std::vector<u64> counts = totals.values();
+  found.scaled = static_cast<double>(counts[kScaled]) / kWhole * found.loss.before;
+  found.adjustable = counts[kAdjustable] > 0;
+  found.exceptions = counts[kExceptions] > 0;
+  return found;
+}
+
+/// Multiplies each source's value by 1 + `slope` x its strength, and searches for the slope that
+/// adds about what is `missing`.
+Reading load_heavy_vertices(Reweighting& sample, const Reading& start, double missing) {
+  constexpr int kMostTries = 8;
+  const VertexArray<float> unloaded = sample.values.out;
+  double slope = missing / start.moment;
+  for (int tries = 1;; ++tries) {
+    const VertexArray<float> loaded(sample.context, unloaded.size());
+    for_each_nonzero_vertex(
+        sample.context,
+        [slope](Vertex, double value, double total, float& result) {
+          const double change = in_steps(std::min(1 + slope * total, 0x1p24), 8);
+          result = in_steps(value * change, 32);
+        },
+        unloaded.reading(), sample.flows.totals.out.reading(), loaded.updating());
+    sample.rescale_sources(loaded);
+    const Reading found = weigh(sample);
+    const double added = found.loss.after - start.loss.after;
+    if (tries == kMostTries || std::abs(added - missing) < 0.1 * missing) return found;
+    // What is added grows more slowly than the slope, so a step upwards goes further.
+    const double shortfall = missing / std::max(added, missing / 64);
+    slope *= shortfall > 1 ? shortfall * std::sqrt(shortfall) : shortfall;
+  }
+}
+
+}  // namespace
+
+Weighing settle_total(Reweighting& sample) {
+  constexpr int kMostPasses = 8;
+  Reading found = weigh(sample);
+  const double total = found.loss.before;
+  const double least = (1 - kMostMissing) * total;
+  if (found.adjustable &&
+      least - found.loss.after > std::max(0.05 * found.scaled, kTolerance * total))
+    found = load_heavy_vertices(sample, found, least - found.loss.after);
+  for (int pass = 1; pass < kMostPasses && found.adjustable; ++pass) {
+    const double excess = found.loss.after - std::clamp(found.loss.after, least, total);
+    if (found.needs_more_digits() && sample.digits < 4) {
+      ++sample.digits;
+    } else if (std::abs(excess) > kTolerance * total) {
+      // Newton's method: the factors above 1 are inversely proportional to the scale.
+      sample.scale /= found.scaled > 0 ? std::clamp(1 - excess / found.scaled, 0x1p-10, 0x1p10) : 2;
+    } else {
+      break;
+    }
+    found = weigh(sample);
+  }
+  return {found.loss, found.exceptions};
+}
+
+}  // namespace slim::balanced
