@@ -99,6 +99,10 @@ struct DegreeBin {
   std::uint64_t compressed = 0;
 };
 
+/// How well a compressed graph serves its task, by the bounds in docs/checking.md.
+enum class Grade { good, fair, poor };
+std::string_view to_string(Grade grade);
+
 struct CheckResult {
   StoreInfo original;
   StoreInfo compressed;
@@ -106,6 +110,16 @@ struct CheckResult {
   std::vector<DegreeBin> degree_bins{};  ///< Empty unless `degrees` ran.
   std::vector<GuaranteeResult> guarantees{};
   std::vector<RequirementResult> requirements{};
+
+  std::uint64_t foreign_edges = 0;     ///< The compressed graph's edges that the original lacks.
+  std::uint64_t missing_vertices = 0;  ///< Those that it lacks, less those that stages removed.
+  std::optional<Task> task{};          ///< That of the options, or else of the history.
+  /// The worst over the task's metrics. Unset if none of them was measured.
+  std::optional<Grade> grade{};
+  /// What decided the grade: a metric such as "pagerank.kl", "foreign_edges" or "guarantees".
+  std::string graded_by{};
+  std::string grade_reason{};  ///< The same in words, or why there is no grade.
+  std::string advice{};        ///< What to try if the grade is poor or unset.
 
   /// The number called `name`, as in "pagerank.kl", if it was worked out.
   [[nodiscard]] std::optional<double> value(std::string_view name) const;
@@ -117,7 +131,8 @@ struct CheckResult {
 
 struct CheckOptions {
   /// Names, or "all". Empty, and without a `task`, means degrees, components, pagerank and
-  /// strengths. The algorithms that `requirements` name are added, and `labels` if there are any.
+  /// strengths, and those of the task in the compressed graph's history. The algorithms that
+  /// `requirements` name are added, and `labels` if there are any.
   std::vector<std::string> algorithms{};
   std::vector<Requirement> requirements{};
   AlgorithmOptions algorithm_options{};
