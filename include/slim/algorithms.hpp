@@ -58,6 +58,8 @@ struct AlgorithmOptions {
   /// The known classes, from which the `labels` algorithm learns and by which it is scored. In a
   /// check they are read for the original graph.
   LabelSource labels{};
+  /// False leaves out `AlgorithmResult::estimate`, which can take longer than the algorithm.
+  bool estimate = true;
 };
 
 enum class Exactness {
@@ -66,6 +68,14 @@ enum class Exactness {
   heuristic,  ///< Valid, but perhaps not the best.
 };
 std::string_view to_string(Exactness exactness);
+
+/// A figure of the original graph, estimated from a sample of its edges alone.
+struct Estimate {
+  std::string figure;  ///< "triangles", "transitivity" or "total_strength".
+  double value = 0;
+  double low = 0;  ///< From `low` to `high` is a 95% confidence interval.
+  double high = 0;
+};
 
 struct AlgorithmResult {
   struct Figure {
@@ -90,6 +100,11 @@ struct AlgorithmResult {
   double seconds = 0;    ///< Without building adjacency lists, which algorithms share.
   /// For `pagerank`. It leaves out a first round of several, which also prepares the others.
   double seconds_per_round = 0;
+  /// Empty unless a stage has changed the graph: it says that the figures are not the original's.
+  std::string caveat{};
+  /// With a caveat, `triangles`, `clustering` and `strengths` give one of these two.
+  std::optional<Estimate> estimate{};
+  std::string no_estimate{};  ///< The reason.
 
   /// Both throw a usage error if there is none of this name.
   [[nodiscard]] double figure(std::string_view name = "value") const;

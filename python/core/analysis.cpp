@@ -39,6 +39,7 @@ AlgorithmOptions algorithm_options(const py::dict& values) {
   options.exact = given<bool>(values, "exact").value_or(false);
   if (const auto file = given<std::string>(values, "labels")) options.labels = labels_in(*file);
   options.columns = given<bool>(values, "columns").value_or(true);
+  options.estimate = given<bool>(values, "estimate").value_or(true);
   return options;
 }
 
@@ -64,9 +65,14 @@ py::dict run(Job& job, const std::string& name, const Graph& graph, const py::di
     released([&] { column.values.read(0, numbers); });
     columns.append(py::make_tuple(column.name, array_of(std::move(numbers)), column.of_vertices));
   }
+  py::object estimate = py::none();
+  if (const auto& found = result.estimate)
+    estimate = py::make_tuple(found->figure, found->value, found->low, found->high);
   return py::dict("algorithm"_a = result.algorithm, "figures"_a = figures, "columns"_a = columns,
                   "sources"_a = ids_of(store, result.sources),
-                  "exactness"_a = to_string(result.exactness), "method"_a = result.method);
+                  "exactness"_a = to_string(result.exactness), "method"_a = result.method,
+                  "caveat"_a = result.caveat, "estimate"_a = estimate,
+                  "no_estimate"_a = text_of(result.no_estimate));
 }
 
 py::dict check_dict(const CheckResult& result, const std::string& name) {
@@ -92,9 +98,16 @@ py::dict check_dict(const CheckResult& result, const std::string& name) {
     requirements[py::str(bound.text)] = bound.met;
   std::string summary = plain_verdict(result);
   for (const std::string& sentence : plain_findings(result)) summary += "\n" + sentence;
+  const auto name_or_none = [](const auto& value) -> py::object {
+    if (!value) return py::none();
+    return py::cast(to_string(*value));
+  };
   return py::dict("metrics"_a = metrics, "summary"_a = text_of(summary), "note"_a = note,
                   "passed"_a = result.passed(), "skipped"_a = skipped, "guarantees"_a = guarantees,
-                  "requirements"_a = requirements,
+                  "requirements"_a = requirements, "grade"_a = name_or_none(result.grade),
+                  "graded_by"_a = result.graded_by, "advice"_a = text_of(result.advice),
+                  "task"_a = name_or_none(result.task), "foreign_edges"_a = result.foreign_edges,
+                  "missing_vertices"_a = result.missing_vertices,
                   "html"_a = text_of(check_report(result, "original", name)));
 }
 

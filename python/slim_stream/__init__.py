@@ -21,12 +21,13 @@ from ._errors import BudgetError, Error, InputError, Notice, UsageError
 from ._graph import Batch, Graph
 from ._job import Progress
 from ._load import load
-from ._results import Report, Result, Sweep, SweepPoint
+from ._results import Estimate, Report, Result, Sweep, SweepPoint
 
 __version__: str = _core.version
 __all__ = [
-    "Batch", "BudgetError", "Error", "Graph", "InputError", "Notice", "Progress", "Report",
-    "Result", "Sweep", "SweepPoint", "UsageError", "check", "compress", "load", "run", "sweep",
+    "Batch", "BudgetError", "Error", "Estimate", "Graph", "InputError", "Notice", "Progress",
+    "Report", "Result", "Sweep", "SweepPoint", "UsageError", "check", "compress", "load", "run",
+    "sweep",
 ]
 
 for _name in __all__:

@@ -12,7 +12,7 @@ from ._errors import UsageError, whole
 from ._graph import Graph
 from ._job import Job, Path, Resources, ShowProgress
 from ._load import load_with
-from ._results import Report, Result, Sweep, SweepPoint
+from ._results import Estimate, Report, Result, Sweep, SweepPoint
 from ._tables import Array
 
 Texts = Union[str, Sequence[str], None]
@@ -117,7 +117,8 @@ def check(original: Any, compressed: Any, *, algorithms: Texts = None, require: 
         original, compressed: Each a `Graph`, or anything that `load` takes.
         algorithms: Their names, or "all"; by default those of `slim-stream check`.
         require: Bounds such as "pagerank.kl<0.05". `Report.passed` says whether they are met.
-        task: What the graph is for; it chooses the algorithms.
+        task: What the graph is for; it chooses the algorithms and the metrics of `Report.grade`.
+            By default the one that it was compressed for, if any.
         sources, samples, iterations, damping, exact, labels: As for `run`.
         memory, threads, seed, scratch, progress: As for `load`; by default the original's.
     """
@@ -139,7 +140,7 @@ def _as_ids(vertices: Array, ids: Array) -> Array:
 
 def run(algorithm: str, graph: Any, *, sources: Any = None, samples: Samples = None,
         iterations: int | None = None, damping: float = 0.85, exact: bool = False,
-        labels: Path | None = None, columns: bool = True,
+        labels: Path | None = None, columns: bool = True, estimate: bool = True,
         memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
         scratch: Path | None = None, progress: ShowProgress = None) -> Result:
     """Runs one algorithm, such as "pagerank", "components" or "bfs".
@@ -153,12 +154,13 @@ def run(algorithm: str, graph: Any, *, sources: Any = None, samples: Samples = N
         exact: Find optimal matchings and edge covers, in memory.
         labels: For the algorithm of that name: a file of `id label` lines.
         columns: False leaves out the arrays with a value for each vertex.
+        estimate: False saves the time of estimating the original's figure from a sample.
         memory, threads, seed, scratch, progress: As for `load`; by default the graph's.
     """
     if not isinstance(algorithm, str):
         raise TypeError('the algorithm comes first, as in run("pagerank", graph)')
     options = {**_algorithm_options(sources, samples, iterations, damping, exact, labels),
-               "columns": columns}
+               "columns": columns, "estimate": estimate}
     held, resources = _prepare(graph, Resources(memory, threads, seed, scratch, progress))
     job = Job(resources)
     found = job.run(lambda: _core.run(job.core, algorithm, held._store, options))
@@ -171,7 +173,9 @@ def run(algorithm: str, graph: Any, *, sources: Any = None, samples: Samples = N
     for name in {name for name, _, of_vertices in found["columns"] if of_vertices}:
         found_columns[name] = _as_ids(found_columns[name], ids)
     starts = found["sources"] if held.info["ids"] == "names" else list(map(int, found["sources"]))
-    return Result(**{**found, "ids": ids, "columns": found_columns, "sources": starts})
+    return Result(**{**found, "ids": ids, "columns": found_columns, "sources": starts,
+                     "caveat": found["caveat"] or None, "no_estimate": found["no_estimate"] or None,
+                     "estimate": found["estimate"] and Estimate(*found["estimate"])})
 
 
 def sweep(graph: Any, *, scheme: Texts = None, keep: float | Iterable[float | str] | None = None,

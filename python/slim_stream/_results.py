@@ -4,9 +4,12 @@ from __future__ import annotations
 import dataclasses
 import html
 import os
-from typing import Any, Iterator, Mapping
+from typing import Any, Iterator, Literal, Mapping
+
+import numpy as np
 
 from . import _core
+from ._errors import whole
 from ._graph import Graph
 from ._job import Job, Path, Resources
 from ._tables import Array
@@ -36,7 +39,19 @@ class Report(_Page, Mapping[str, float]):
         self._note: str = found["note"]
         self.html = found["html"]
         self.summary: str = found["summary"]
-        """The findings in a few plain sentences."""
+        """The grade and the findings in a few plain sentences."""
+        self.grade: Literal["good", "fair", "poor"] | None = found["grade"]
+        """The worst over the task's metrics; None if they were not measured."""
+        self.graded_by: str | None = found["graded_by"] or None
+        """What decided it: a metric's name, "foreign_edges" or "guarantees"."""
+        self.advice: str | None = found["advice"] or None
+        """What to try if the grade is poor or None."""
+        self.task: str | None = found["task"]
+        """The one that was given, or else that of the compressed graph's history."""
+        self.foreign_edges: int = found["foreign_edges"]
+        """The compressed graph's edges that the original lacks."""
+        self.missing_vertices: int = found["missing_vertices"]
+        """The original's vertices that it lacks, less those that stages removed."""
         self.passed: bool = found["passed"]
         """No guarantee is broken, and every requirement is met."""
         self.requirements: dict[str, bool] = found["requirements"]
@@ -70,6 +85,18 @@ class Report(_Page, Mapping[str, float]):
         return "\n\n".join(part for part in (self.summary, table, self._note) if part)
 
 
+@dataclasses.dataclass(frozen=True)
+class Estimate:
+    """A figure of the original graph, estimated from a sample of its edges alone."""
+
+    figure: str
+    """One of "triangles", "transitivity" and "total_strength"."""
+    value: float
+    low: float
+    """From `low` to `high` is a 95% confidence interval."""
+    high: float
+
+
 @dataclasses.dataclass(frozen=True, eq=False)
 class Result:
     """An algorithm's result. `result[name]` is one of its columns or figures."""
@@ -87,6 +114,17 @@ class Result:
     exactness: str
     """One of "exact", "estimate" and "heuristic"."""
     method: str
+    caveat: str | None = None
+    """Set if the graph was compressed with loss, so that its figures are not the original's."""
+    estimate: Estimate | None = None
+    """With a caveat, "triangles", "clustering" and "strengths" give this or `no_estimate`."""
+    no_estimate: str | None = None
+    """The reason."""
+
+    @property
+    def lossy(self) -> bool:
+        """Whether there is a caveat."""
+        return self.caveat is not None
 
     @property
     def values(self) -> Array:
@@ -94,6 +132,29 @@ class Result:
         if not self.columns:
             raise AttributeError(f"this result of {self.algorithm} has no value for each vertex")
         return next(iter(self.columns.values()))
+
+    def top(self, n: int = 10, column: str | None = None, *, row: int = 0) -> list[tuple[Any, Any]]:
+        """The `n` vertices with the highest values, as (id, value), the highest first.
+
+        Ties go to the lower id, and vertices without a finite value are left out.
+
+        Args:
+            column: By default the main one.
+            row: Which source's or feature's values, if the column has several rows.
+        """
+        count = whole("n", n, 1)
+        if column is not None and column not in self.columns:
+            raise KeyError(f"this result of {self.algorithm} has no column {column}; it has "
+                           f"{', '.join(self.columns) or 'none'}")
+        values = np.atleast_2d(self.values if column is None else self.columns[column])[row]
+        if isinstance(values, np.ma.MaskedArray):  # They are ids.
+            places = np.flatnonzero(~values.mask)
+            values = values.data
+        else:
+            places = np.flatnonzero(np.isfinite(values))
+        places = places[::-1]  # So that ties ascend once the order is reversed.
+        best = places[np.argsort(values[places], kind="stable")[::-1][:count]]
+        return list(zip(self.ids[best].tolist(), values[best].tolist()))
 
     def __getitem__(self, name: str) -> Any:
         if name not in self.columns and name not in self.figures:
@@ -132,6 +193,7 @@ class Sweep(_Page):
     html: str = dataclasses.field(repr=False)
 
     def rows(self) -> list[dict[str, Any]]:
-        """A flat dict for each point, with all its metrics."""
+        """A flat dict for each point, with its grade and all its metrics."""
         return [{**{key: value for key, value in vars(point).items() if key != "report"},
+                 "grade": None if point.report is None else point.report.grade,
                  **(point.report or {})} for point in self.points]

@@ -1,5 +1,6 @@
 #include "algorithms/algorithm_table.hpp"
 
+#include "algorithms/estimates/sample_report.hpp"
 #include "base/spec.hpp"
 #include "cluster/cluster.hpp"
 #include "traverse/negative_strengths.hpp"
@@ -105,7 +106,10 @@ AlgorithmResult run_algorithm(Context& context, std::string_view name, const Sto
   announce_scratch(context, scratch_for(context, graph.info(), needs_of(entry)));
   Workspace workspace(context, graph, plan);
   notice_dropped_signs(workspace.edges, {&entry});
-  return run_entry(entry, workspace);
+  AlgorithmResult result = run_entry(entry, workspace);
+  workspace.drop_lists();
+  report_on_sample(context, graph, options.estimate ? entry.estimator : nullptr, result);
+  return result;
 }
 
 double AlgorithmResult::figure(std::string_view name) const {

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "algorithms/estimates/estimators.hpp"
 #include "algorithms/workspace.hpp"
 
 namespace slim {
@@ -45,6 +46,7 @@ struct AlgorithmEntry {
 
     kTimesRounds = 1U << 18,  ///< It has the figure "rounds", and `seconds_per_round`.
     kNeedsLabels = 1U << 19,  ///< It runs if, and only if, there are labels.
+    kArrivals = 1U << 20,     ///< In a directed graph it also has the column "in-strength".
   };
 
   std::string_view name;
@@ -56,6 +58,8 @@ struct AlgorithmEntry {
   void (*run)(Workspace&, Findings&);
   /// What it keeps in arrays and sorts, for the estimate of scratch space.
   Needs needs{};
+  /// For a figure of the original that `run` can estimate from a sample.
+  Estimator estimator = nullptr;
 
   [[nodiscard]] bool has(Trait trait) const { return (traits & trait) != 0; }
 };

@@ -35,11 +35,13 @@ void run_strengths(Workspace& work, Findings& findings) {
     greatest = std::max(greatest, strength);
   });
   if (!std::isfinite(total)) throw NotApplicable("the strengths are too large; scale the weights");
-  findings.set_figures(share_of(total, work.vertices), greatest);
+  findings.set_figures(share_of(total, work.vertices), greatest, info.directed ? total : total / 2);
   if (info.directed) findings.describe(Exactness::exact, "out-strengths");
   findings.add_column("strength", out);
-  if (work.plan.comparing || !work.plan.options.columns) return;
-  findings.add_column("in-strength", values_of(with_inner_edges(work, work.strengths().in)));
+  if ((work.plan.comparing && !info.directed) || !work.plan.options.columns) return;
+  findings.add_column("in-strength", counts_do
+                                         ? values_of(work.edges.in_degrees())
+                                         : values_of(with_inner_edges(work, work.strengths().in)));
 }
 
 }  // namespace
@@ -48,11 +50,14 @@ AlgorithmEntry strengths_algorithm() {
   using enum AlgorithmEntry::Trait;
   return {"strengths",
           "weighted degrees, with the factors",
-          kDefault | kDistributed | kAmounts | kUsesFactors,
-          {{"value", "mean strength"}, {"greatest", "greatest strength"}},
+          kDefault | kDistributed | kAmounts | kArrivals | kUsesFactors,
+          {{"value", "mean strength"},
+           {"greatest", "greatest strength"},
+           {"total_strength", "total strength", false}},
           {"strength", "in-strength"},
           run_strengths,
-          {kSizeOf<double>}};
+          {kSizeOf<double>},
+          total_strength_in_original};
 }
 
 }  // namespace slim

@@ -67,13 +67,20 @@ AlgorithmEntry triangles_algorithm() {
           kDistributed | kTriangles | kOrder,
           {{"value", "triangles"}},
           {"triangles"},
-          run_triangles};
+          run_triangles,
+          {},
+          triangles_in_original};
 }
 
 AlgorithmEntry clustering_algorithm() {
-  return {"clustering",           "local clustering coefficients",
-          AlgorithmEntry::kOrder, {{"value", "mean coefficient"}, {"transitivity", "transitivity"}},
-          {"coefficient"},        run_clustering};
+  return {"clustering",
+          "local clustering coefficients",
+          AlgorithmEntry::kOrder,
+          {{"value", "mean coefficient"}, {"transitivity", "transitivity"}},
+          {"coefficient"},
+          run_clustering,
+          {},
+          transitivity_in_original};
 }
 
 }  // namespace slim

@@ -77,6 +77,24 @@ VertexArray<Vertex> match_vertices(Context& context, const Store& original, cons
   return numbers;
 }
 
+/// Tells removed vertices from missing ones. A history has only the number that its stages removed,
+/// so if more are absent than that, none is known to have been removed.
+void account_for_absent_vertices(Context& context, u64 lost_to_stages, AlignedGraph& aligned) {
+  const VertexArray<Vertex>& fates = aligned.fates.value();
+  const u64 absent = for_each_vertex(
+      context, [](Vertex, Vertex fate) { return u64{fate == kNoVertex}; }, fates.reading());
+  const u64 not_remaining = for_each_vertex(
+      context, [](Vertex vertex, Vertex fate) { return u64{fate != vertex}; }, fates.reading());
+  if (not_remaining <= lost_to_stages) {
+    aligned.removed = absent;
+    return;
+  }
+  aligned.missing = std::min(absent, not_remaining - lost_to_stages);
+  for_each_vertex(
+      context, [](Vertex vertex, Vertex& fate) { fate = fate == kNoVertex ? vertex : fate; },
+      fates.updating());
+}
+
 /// Reads a graph's edges in the original's numbers, with all their factors as their own.
 class RenumberedEdges {
  public:
@@ -154,7 +172,8 @@ std::function<Vertex(Vertex)> AlignedGraph::fate_reader() const {
   return [reader = ArrayReader<Vertex>(*fates)](Vertex vertex) mutable { return reader[vertex]; };
 }
 
-AlignedGraph align(Context& context, const Store& original, const Store& compressed) {
+AlignedGraph align(Context& context, const Store& original, const Store& compressed,
+                   u64 lost_to_stages) {
   const StoreInfo& before = original.info();
   const StoreInfo& after = compressed.info();
   if (before.directed != after.directed) {
@@ -175,6 +194,10 @@ AlignedGraph align(Context& context, const Store& original, const Store& compres
   edges_of(context, compressed);  // Expands a summary while the whole budget is free.
   AlignedGraph aligned{compressed};
   const VertexArray<Vertex> numbers = match_vertices(context, original, compressed, aligned);
+  account_for_absent_vertices(context, lost_to_stages, aligned);
+  // Merged vertices are not followed from names to numbers, and then count as removed.
+  aligned.has_merged = aligned.stand_ins.has_value() ||
+                       (before.named != after.named && manifest_of(compressed).merged.count > 0);
 
   StoreWriter store(context);
   store.manifest().vertices = before.vertices;
@@ -193,7 +216,8 @@ AlignedGraph align(Context& context, const Store& original, const Store& compres
 }
 
 void scan_differences(Context& context, const Store& original, const Store& compressed,
-                      const std::function<void(const Difference&)>& visit) {
+                      const std::function<void(const Difference&)>& visit,
+                      const std::function<void(double before, double after)>& shared) {
   constexpr u64 kPastAll = ~u64{0};
   EdgeCursor cursor(edges_of(context, compressed));
   EdgeBlock theirs;
@@ -208,12 +232,17 @@ void scan_differences(Context& context, const Store& original, const Store& comp
   const auto pass_added_below = [&](u64 key) {
     for (; head() < key; ++at) visit({theirs.keys[at], theirs.weight(at), false});
   };
+  const auto strength = [weighted = original.info().weights == WeightKind::strengths](
+                            const EdgeBlock& block, size_t index) {
+    return (weighted ? block.weight(index) : 1) * block.factor(index);
+  };
   scan_edges_in_order(context, edges_of(context, original), "comparing edges", {},
                       [&](EdgeBlock& block) {
                         for (size_t i = 0; i < block.size(); ++i) {
                           const u64 key = block.keys[i];
                           pass_added_below(key);
                           if (head() == key) {
+                            if (shared) shared(strength(block, i), strength(theirs, at));
                             ++at;
                           } else {
                             visit({key, block.weight(i), true});

@@ -1,4 +1,6 @@
 #include "check/alignment.hpp"
+#include "check/changes.hpp"
+#include "check/grading.hpp"
 #include "check/guarantees.hpp"
 #include "check/metrics/comparison.hpp"
 #include "check/promises.hpp"
@@ -47,13 +49,17 @@ class Checker::State {
   }
 
   CheckResult check(const Store& compressed) {
+    const std::optional<Task> task =
+        options_.task ? options_.task : task_in_history(compressed.info());
+    select_algorithms(task);
     if (before_.empty()) {
       plan_.read_labels(context_);
       announce(compressed);
       notice_dropped_signs(edges_, entries_);
     }
-    const AlignedGraph aligned = align(context_, original_, compressed);
     const Promises promises = promises_between(original_.info(), compressed.info());
+    const AlignedGraph aligned = align(context_, original_, compressed,
+                                       vertices_lost_to_stages(compressed.info(), promises));
     if (promises.other_input) {
       notice(context_,
              "the compressed store's history says that it was made from another graph, or from "
@@ -62,18 +68,23 @@ class Checker::State {
     if (compressed.info().edges > original_.info().edges && compressed.info().history.empty()) {
       notice(context_, "the second graph has more edges than the first; the original comes first");
     }
+    const Changes changes = find_changes(context_, original_, compressed.info(), aligned, promises);
     run_on_original();
     std::vector<AlgorithmOutcome> outcomes = run_on_compressed(aligned, compressed);
 
     CheckResult result{original_.info(), compressed.info()};
+    result.foreign_edges = changes.foreign_edges;
+    result.missing_vertices = aligned.missing;
+    result.task = task;
     for (size_t i = 0; i < entries_.size(); ++i) {
       const ResultPair pair{context_,
                             original_,
                             aligned.graph,
-                            before_[i].result,
+                            before_.at(entries_[i]).result,
                             outcomes[i].result,
                             promises.bound(Guarantee::Kind::unbiased_counts),
-                            options_.reorderings || !options_.requirements.empty()};
+                            options_.reorderings || !options_.requirements.empty(),
+                            changes.merged_vertices};
       Comparison comparison{std::string(entries_[i]->name), outcomes[i].skipped};
       if (comparison.skipped.empty()) {
         comparison.skipped = attempt([&] { comparison = compare(*entries_[i], pair); });
@@ -89,10 +100,24 @@ class Checker::State {
     for (const Requirement& requirement : options_.requirements) {
       result.requirements.push_back(judge(requirement, result));
     }
+    set_grade(result, changes);
     return result;
   }
 
  private:
+  /// A check that names no algorithms also runs those of the task in the graph's history.
+  void select_algorithms(std::optional<Task> task) {
+    if (options_.task || !options_.algorithms.empty()) return;
+    const std::vector<const AlgorithmEntry*> usual = selected_algorithms(options_);
+    const std::vector<std::string> added =
+        task ? algorithms_for(*task) : std::vector<std::string>();
+    entries_.clear();
+    for (const AlgorithmEntry& entry : algorithm_table()) {
+      if (std::ranges::count(usual, &entry) + std::ranges::count(added, entry.name) > 0)
+        entries_.push_back(&entry);
+    }
+  }
+
   /// Runs `work`, and returns why it could not be done if that is no reason to stop the check.
   std::string attempt(const std::function<void()>& work) {
     try {
@@ -110,6 +135,10 @@ class Checker::State {
 
   AlgorithmOutcome attempt_algorithm(const AlgorithmEntry& entry, Workspace& workspace) {
     AlgorithmOutcome outcome;
+    if (in_cluster(context_) && !entry.has(AlgorithmEntry::kDistributed)) {
+      outcome.skipped = "it is not distributed over MPI ranks; run check without --mpi";
+      return outcome;
+    }
     outcome.skipped = attempt([&] { outcome.result = run_entry(entry, workspace); });
     return outcome;
   }
@@ -139,8 +168,8 @@ class Checker::State {
 
   void run_on_original() {
     Workspace workspace(context_, original_, plan_);
-    while (before_.size() < entries_.size()) {
-      before_.push_back(attempt_algorithm(*entries_[before_.size()], workspace));
+    for (const AlgorithmEntry* entry : entries_) {
+      if (!before_.contains(entry)) before_.emplace(entry, attempt_algorithm(*entry, workspace));
     }
   }
 
@@ -150,8 +179,8 @@ class Checker::State {
     Workspace workspace(context_, aligned.graph, plan_, aligned.stand_ins, compressed);
     std::vector<AlgorithmOutcome> outcomes(entries_.size());
     for (size_t i = 0; i < entries_.size(); ++i) {
-      if (!before_[i].skipped.empty()) {
-        outcomes[i].skipped = before_[i].skipped;
+      if (const std::string& skipped = before_.at(entries_[i]).skipped; !skipped.empty()) {
+        outcomes[i].skipped = skipped;
       } else if (lost_weights && entries_[i]->has(AlgorithmEntry::kUsesWeights)) {
         outcomes[i].skipped = "the original has weights and the compressed graph has none";
       } else {
@@ -167,7 +196,7 @@ class Checker::State {
     const auto results = [&](std::string_view name) {
       for (size_t i = 0; i < entries_.size(); ++i) {
         if (entries_[i]->name == name && after[i].skipped.empty())
-          return std::pair(before_[i].result, after[i].result);
+          return std::pair(before_.at(entries_[i]).result, after[i].result);
       }
       Workspace first(context_, original_, plan_);
       Workspace second(context_, aligned.graph, plan_, aligned.stand_ins, compressed);
@@ -194,7 +223,7 @@ class Checker::State {
   Plan plan_;
   std::map<std::string, std::string> refusals_;  ///< The cause of each refusal for want of memory.
   u64 enough_ = 0;
-  std::vector<AlgorithmOutcome> before_;  ///< One for each entry, from the first check on.
+  std::map<const AlgorithmEntry*, AlgorithmOutcome> before_;  ///< Kept for later checks.
 };
 
 Checker::Checker(Context& context, const Store& original, CheckOptions options)

@@ -76,6 +76,7 @@ Promises promises_between(const StoreInfo& original, const StoreInfo& compressed
   // Two results of different stages promise nothing about each other.
   const bool unrelated = promises.other_input && !original.history.empty();
   if (unrelated) first = 0;
+  promises.first_stage = first;
 
   std::set<Kind> kinds;
   for (size_t i = first; i < history.size(); ++i) {

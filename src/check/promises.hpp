@@ -15,6 +15,8 @@ struct Promises {
   std::vector<Promise> list;
   /// The history says that the compressed graph was made from another graph than the original.
   bool other_input = false;
+  std::size_t first_stage =
+      0;  ///< In the compressed graph's history: the first after the original.
 
   [[nodiscard]] std::optional<double> bound(Guarantee::Kind kind) const;
 };

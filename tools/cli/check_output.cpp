@@ -108,7 +108,17 @@ Json check_json(const CheckResult& result) {
                     {"original", bin.original},
                     {"compressed", bin.compressed}});
   }
+  const auto text_or_null = [](std::string_view text) {
+    return text.empty() ? Json() : Json(text);
+  };
   return {{"passed", result.passed()},
+          {"grade", text_or_null(result.grade ? to_string(*result.grade) : "")},
+          {"graded_by", text_or_null(result.graded_by)},
+          {"grade_reason", result.grade_reason},
+          {"advice", text_or_null(result.advice)},
+          {"task", text_or_null(result.task ? to_string(*result.task) : "")},
+          {"foreign_edges", result.foreign_edges},
+          {"missing_vertices", result.missing_vertices},
           {"original", info_json(result.original)},
           {"compressed", info_json(result.compressed)},
           {"saved",

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <span>
+#include <utility>
 
 #include "base/text.hpp"
 #include "check/metrics/key_metrics.hpp"
@@ -36,8 +38,9 @@ std::string short_table(const CheckResult& result) {
     std::vector<const Metric*> shown = key_metrics(comparison);
     if (blind && result.value("strengths.mean_error")) shown.clear();
     for (const Metric& metric : comparison.metrics) {
-      if (is_required(result, comparison, metric) && std::ranges::count(shown, &metric) == 0)
-        shown.push_back(&metric);
+      const bool wanted = is_required(result, comparison, metric) ||
+                          result.graded_by == comparison.algorithm + "." + metric.name;
+      if (wanted && std::ranges::count(shown, &metric) == 0) shown.push_back(&metric);
     }
     for (const Metric* metric : shown) {
       rows.push_back(
@@ -137,6 +140,16 @@ std::string wrapped(const std::string& text, const std::string& lead) {
   return lines;
 }
 
+std::string command_lines(const std::vector<std::string>& words) {
+  std::string lines;
+  std::string line = "  " + words[0];
+  for (const std::string& word : std::span(words).subspan(1)) {
+    if (line.size() + word.size() + 3 > kTextColumns) lines += std::exchange(line, "   ") + " \\\n";
+    line += " " + word;
+  }
+  return lines + line + "\n";
+}
+
 std::string requirements_text(const CheckResult& result) {
   std::vector<Cells> rows;
   rows.reserve(result.requirements.size());
@@ -147,7 +160,10 @@ std::string requirements_text(const CheckResult& result) {
 
 std::string check_text(const CheckResult& result, bool all_metrics) {
   std::string text = wrapped(plain_verdict(result));
-  for (const std::string& sentence : plain_findings(result)) text += wrapped(sentence);
+  for (const std::string& sentence : plain_findings(result)) {
+    const bool is_command = sentence.starts_with("slim-stream ");
+    text += is_command ? command_lines(split(sentence, ' ')) : wrapped(sentence);
+  }
   std::vector<Cells> skipped;
   for (const Comparison& comparison : result.comparisons) {
     if (!comparison.skipped.empty()) skipped.push_back({comparison.algorithm, comparison.skipped});

@@ -13,6 +13,9 @@ inline constexpr size_t kTextColumns = 100;
 /// others with as many spaces.
 std::string wrapped(const std::string& text, const std::string& lead = {});
 
+/// A command, indented, and continued with backslashes where it is too long.
+std::string command_lines(const std::vector<std::string>& words);
+
 /// The requirements and what became of them, a row each.
 std::string requirements_text(const CheckResult& result);
 

@@ -14,17 +14,6 @@ namespace {
 
 using Grid = std::vector<std::vector<std::string>>;
 
-/// Indented, and continued with backslashes where it is too long.
-std::string command_lines(const std::vector<std::string>& words) {
-  std::string lines;
-  std::string line = "  " + words[0];
-  for (const std::string& word : std::span(words).subspan(1)) {
-    if (line.size() + word.size() + 3 > kTextColumns) lines += std::exchange(line, "   ") + " \\\n";
-    line += " " + word;
-  }
-  return lines + line + "\n";
-}
-
 /// A metric on which the schemes tie at every size gives no advice.
 std::string best_schemes(const SweepResult& result, bool all_metrics) {
   std::vector<SweepMetric> metrics = result.metrics();
@@ -58,6 +47,7 @@ Grid grid_of(const SweepResult& result, bool all_metrics) {
   }
   add_head("", "speed-up");
   if (timed_rounds) add_head("of a", "round");
+  add_head("", "grade");
   if (result.chosen) add_head("", "met");
 
   for (const SweepPoint& point : result.points) {
@@ -78,6 +68,7 @@ Grid grid_of(const SweepResult& result, bool all_metrics) {
     row.push_back(fmt::format("{:.1f}", point.speed_up()));
     if (timed_rounds)
       row.push_back(fmt::format("{:.1f}", point.check.round_speed_up().value_or(1)));
+    row.emplace_back(point.check.grade ? to_string(*point.check.grade) : "");
     if (result.chosen) row.emplace_back(point.passed() ? "yes" : "no");
   }
   return rows;

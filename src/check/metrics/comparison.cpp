@@ -5,8 +5,10 @@
 #include "algorithms/cut_weight.hpp"
 #include "algorithms/vertex_values.hpp"
 #include "check/alignment.hpp"
+#include "check/metrics/arrivals.hpp"
 #include "check/metrics/pair_counts.hpp"
 #include "check/metrics/task_metrics.hpp"
+#include "kernels/triangle/triangle_estimates.hpp"
 #include "slim/metrics.hpp"
 
 namespace slim {
@@ -171,10 +173,15 @@ void compare_samples(const ResultPair& pair, std::vector<Metric>& metrics) {
   }
 }
 
-void estimate_triangles(const ResultPair& pair, std::vector<Metric>& metrics) {
+void compare_estimate(const ResultPair& pair, std::vector<Metric>& metrics) {
   if (!pair.edge_chance || *pair.edge_chance == 0) return metrics.clear();
   const double chance = *pair.edge_chance;
-  set_figures(metrics[0], pair.before.figure(), pair.after.figure() / (chance * chance * chance));
+  // Two vertices that had arcs both ways had two chances to stay joined.
+  const double estimate =
+      pair.compressed.info().directed
+          ? estimate_triangles(pair.context, pair.compressed, {1 / chance, false}, false).triangles
+          : pair.after.figure() / (chance * chance * chance);
+  set_figures(metrics[0], pair.before.figure(), estimate);
   metrics[0].estimate = true;
 }
 
@@ -187,7 +194,7 @@ struct MetricGroup {
 const std::vector<MetricGroup>& metric_groups() {
   using enum AlgorithmEntry::Trait;
   static const std::vector<MetricGroup> groups{
-      {kTriangles, {ratio_metric("estimate", "unbiased estimate")}, estimate_triangles},
+      {kTriangles, {ratio_metric("estimate", "unbiased estimate")}, compare_estimate},
       {kDistribution,
        {{"kl", "KL divergence in bits"}, {"js", "Jensen-Shannon divergence"}},
        compare_distributions},
@@ -218,6 +225,9 @@ const std::vector<MetricGroup>& metric_groups() {
       {kAmounts,
        {{"mean_error", "mean relative error"}, {"worst_error", "worst relative error"}},
        compare_amounts},
+      {kArrivals,
+       {{"in_mean_error", "in-strength: mean error"}, {"flow_mean_error", "flow in: mean error"}},
+       compare_arrivals},
       {kWalks,
        {{"distance", "share of the rank that moved"},
         {"top_overlap", "top vertices still on top", Goal::higher}},

@@ -25,6 +25,7 @@ struct ResultPair {
   /// The probability with which each edge stayed, if all had the same and were independent.
   std::optional<double> edge_chance;
   bool reorderings = true;  ///< See `CheckOptions`.
+  bool merged_vertices = false;
 };
 
 Comparison compare(const AlgorithmEntry& entry, const ResultPair& results);

@@ -17,15 +17,17 @@ std::vector<const Metric*> key_metrics(const Comparison& comparison) {
       {"sssp", {"mean_stretch", "unreachable_pairs"}},
       {"betweenness", {"top_overlap"}},
       {"cut", {"same_ratio", "found_ratio"}},
-      {"strengths", {"mean_error", "worst_error"}},
+      {"strengths", {"mean_error", "worst_error", "in_mean_error", "flow_mean_error"}},
       {"ppr", {"distance", "top_overlap"}},
       {"communities", {"modularity_ratio", "nmi", "cut_error"}},
   };
   const auto found = chosen.find(comparison.algorithm);
   if (found == chosen.end()) return {&comparison.metrics.front()};
   std::vector<const Metric*> metrics;
-  for (const std::string_view name : found->second)
-    metrics.push_back(&*std::ranges::find(comparison.metrics, name, &Metric::name));
+  for (const std::string_view name : found->second) {
+    const auto metric = std::ranges::find(comparison.metrics, name, &Metric::name);
+    if (metric != comparison.metrics.end()) metrics.push_back(&*metric);
+  }
   return metrics;
 }
 

@@ -55,18 +55,25 @@ double boundary_error(const ResultPair& pair, const VertexValues& communities) {
 
 }  // namespace
 
-void compare_amounts(const ResultPair& pair, std::vector<Metric>& metrics) {
+RelativeErrors relative_errors(const VertexValues& original, const VertexValues& compressed) {
   double sum = 0;
+  double worst = 0;
   u64 count = 0;
-  for_each_value(pair.before.columns[0].values, pair.after.columns[0].values,
-                 [&](Vertex, double before, double after) {
-                   if (before == 0) return;
-                   const double error = std::abs(after / before - 1);
-                   sum += error;
-                   ++count;
-                   metrics[1].value = std::max(metrics[1].value, error);
-                 });
-  metrics[0].value = share_of(sum, count);
+  for_each_value(original, compressed, [&](Vertex, double before, double after) {
+    if (before == 0) return;
+    const double error = std::abs(after / before - 1);
+    sum += error;
+    ++count;
+    worst = std::max(worst, error);
+  });
+  return {share_of(sum, count), worst};
+}
+
+void compare_amounts(const ResultPair& pair, std::vector<Metric>& metrics) {
+  const auto [mean, worst] =
+      relative_errors(pair.before.columns[0].values, pair.after.columns[0].values);
+  metrics[0].value = mean;
+  metrics[1].value = worst;
 }
 
 void compare_walks(const ResultPair& pair, std::vector<Metric>& metrics) {

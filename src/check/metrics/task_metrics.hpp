@@ -6,7 +6,14 @@
 
 namespace slim {
 
-/// The mean and the worst relative error, over the vertices that have an amount in the original.
+struct RelativeErrors {
+  double mean = 0;
+  double worst = 0;
+};
+/// Over the vertices that have an amount in the original.
+RelativeErrors relative_errors(const VertexValues& original, const VertexValues& compressed);
+
+/// The mean and the worst relative error.
 void compare_amounts(const ResultPair& pair, std::vector<Metric>& metrics);
 /// Half the L1 distance, and the overlap of the tops, as means over the sources.
 void compare_walks(const ResultPair& pair, std::vector<Metric>& metrics);

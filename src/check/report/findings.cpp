@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 
 #include "base/text.hpp"
@@ -33,6 +34,11 @@ std::string sentence_on(const CheckResult& result, const std::string& algorithm)
   if (algorithm == "pagerank") {
     return fmt::format("PageRank differs by {} bits, and {} of its top vertices are still on top.",
                        number("kl"), share("top_overlap"));
+  }
+  if (algorithm == "strengths" && result.original.directed) {
+    return fmt::format("A vertex's {0} out is off by {1} on average, and its {0} in by {2}.",
+                       has_strengths(result.compressed) ? "weighted degree" : "degree",
+                       share("mean_error"), share("in_mean_error"));
   }
   if (algorithm == "strengths") {
     return fmt::format("A vertex's {} is off by {} on average.",
@@ -77,6 +83,43 @@ std::string sentence_on(const CheckResult& result, const std::string& algorithm)
   return {};
 }
 
+bool nothing_ran(const CheckResult& result) {
+  return std::ranges::none_of(result.comparisons, &std::string::empty, &Comparison::skipped);
+}
+
+/// "Passed" is for requirements alone; without any, only a failure is mentioned.
+std::string outcome_of(const CheckResult& result) {
+  if (!std::ranges::all_of(result.requirements, &RequirementResult::met))
+    return "Failed: a requirement is not met.";
+  if (!result.passed()) return "Failed: a guarantee is broken.";
+  return result.requirements.empty() ? "" : "Passed: every requirement is met.";
+}
+
+std::vector<std::string> sentences_on_size(const CheckResult& result) {
+  const StoreInfo& before = result.original;
+  const StoreInfo& after = result.compressed;
+  const std::string bytes = percent(kept_share(before.bytes, after.bytes));
+  std::vector<std::string> lines;
+  if (result.foreign_edges > 0) {
+    lines.push_back(
+        fmt::format("It has {} edges against the original's {}, in {} of the bytes. The original "
+                    "lacks {} of them.",
+                    format_count(after.edges), format_count(before.edges), bytes,
+                    format_count(result.foreign_edges)));
+  } else {
+    lines.push_back(fmt::format("{:.1f}% of the edges remain: {} of {}, in {} of the bytes.",
+                                100 * kept_share(before.edges, after.edges),
+                                format_count(after.edges), format_count(before.edges), bytes));
+  }
+  if (result.missing_vertices > 0) {
+    // Most files cannot hold a vertex without edges.
+    lines.push_back(fmt::format("It lacks {} of the original's vertices{}; they count as isolated.",
+                                format_count(result.missing_vertices),
+                                after.history.empty() ? "" : ", which no stage removed"));
+  }
+  return lines;
+}
+
 }  // namespace
 
 std::string found_for(const RequirementResult& bound) {
@@ -84,26 +127,19 @@ std::string found_for(const RequirementResult& bound) {
 }
 
 std::string plain_verdict(const CheckResult& result) {
-  if (!std::ranges::all_of(result.requirements, &RequirementResult::met))
-    return "Failed: a requirement is not met.";
-  if (!result.passed()) return "Failed: a guarantee is broken.";
-  if (std::ranges::none_of(result.comparisons, &std::string::empty, &Comparison::skipped))
-    return "Failed: no algorithm could run.";
-  const bool untested = std::ranges::count(result.guarantees, GuaranteeResult::Verdict::untested,
-                                           &GuaranteeResult::verdict) > 0;
-  std::vector<std::string> claims;
-  if (!result.guarantees.empty())
-    claims.emplace_back(untested ? "no tested guarantee is broken" : "every guarantee holds");
-  if (!result.requirements.empty()) claims.emplace_back("every requirement is met");
-  const std::string size =
-      fmt::format("{:.1f}% of the edges remain",
-                  100 * kept_share(result.original.edges, result.compressed.edges));
-  return claims.empty() ? size + "; nothing was promised or required."
-                        : "Passed: " + size + "; " + join(claims, " and ") + ".";
+  if (!result.grade) {
+    return nothing_ran(result) ? "Failed: no algorithm could run."
+                               : fmt::format("No grade: {}.", result.grade_reason);
+  }
+  std::string grade(to_string(*result.grade));
+  grade[0] = static_cast<char>(std::toupper(grade[0]));
+  return fmt::format("{}: {}.", grade, result.grade_reason);
 }
 
 std::vector<std::string> plain_findings(const CheckResult& result) {
-  std::vector<std::string> lines;
+  std::vector<std::string> lines = split(result.advice, '\n');
+  lines.push_back(outcome_of(result));
+  std::erase(lines, "");
   for (const GuaranteeResult& tested : result.guarantees) {
     if (tested.verdict != GuaranteeResult::Verdict::broken) continue;
     lines.push_back(fmt::format("The guarantee of {} is broken: {}.",
@@ -113,10 +149,7 @@ std::vector<std::string> plain_findings(const CheckResult& result) {
     if (!bound.met)
       lines.push_back(fmt::format("{} is not met: {}.", bound.text, found_for(bound)));
   }
-  lines.push_back(fmt::format("It has {} of the original's {} edges, in {} of the bytes.",
-                              format_count(result.compressed.edges),
-                              format_count(result.original.edges),
-                              percent(kept_share(result.original.bytes, result.compressed.bytes))));
+  std::ranges::move(sentences_on_size(result), std::back_inserter(lines));
   for (const Comparison& comparison : result.comparisons) {
     if (!comparison.skipped.empty()) continue;
     std::string sentence = sentence_on(result, comparison.algorithm);

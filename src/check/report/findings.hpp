@@ -6,10 +6,10 @@
 
 namespace slim {
 
-/// "Passed: 50.0% of the edges remain; every guarantee holds."
+/// "Good: pagerank.kl is 0.01; good is up to 0.02, and fair up to 0.2."
 std::string plain_verdict(const CheckResult& result);
 
-/// What failed, and then what a newcomer asks first.
+/// What to try, whether the requirements are met, what failed, and then what a newcomer asks first.
 std::vector<std::string> plain_findings(const CheckResult& result);
 
 /// "it is 0.03", or why there is no value.

@@ -18,9 +18,15 @@ namespace {
 using html::element;
 using Rows = std::vector<std::vector<std::string>>;
 
-std::string verdict_box(bool passed, const std::string& headline,
+/// The class that gives the box its colour.
+const char* verdict_class(const CheckResult& result) {
+  if (!result.passed() || result.grade == Grade::poor) return " failed";
+  return result.grade == Grade::good ? "" : " middling";
+}
+
+std::string verdict_box(const CheckResult& result, const std::string& headline,
                         const std::vector<std::string>& sentences) {
-  std::string out = fmt::format(R"(<div class="verdict{}">{})", passed ? "" : " failed",
+  std::string out = fmt::format(R"(<div class="verdict{}">{})", verdict_class(result),
                                 element("strong", headline));
   for (const std::string& sentence : sentences) out += element("p", sentence);
   return out + "</div>\n";
@@ -170,6 +176,7 @@ std::string point_sections(const SweepResult& result) {
     if (metric.headline) rows[0].push_back(metric.name);
   }
   rows[0].emplace_back("speed-up");
+  rows[0].emplace_back("grade");
   if (result.chosen) rows[0].emplace_back("requirements");
   std::string notes;
   for (const SweepPoint& point : result.points) {
@@ -185,6 +192,7 @@ std::string point_sections(const SweepResult& result) {
       if (metric.headline) row.push_back(value ? format_number(*value) : "");
     }
     row.push_back(fmt::format("{:.2f}", point.speed_up()));
+    row.emplace_back(point.check.grade ? to_string(*point.check.grade) : "");
     if (result.chosen) row.emplace_back(point.passed() ? "met" : "not met");
   }
   return element("h2", "Best scheme for each metric") + html::table(best, "l") +
@@ -202,7 +210,7 @@ std::string check_report(const CheckResult& result, std::string_view original_na
   }
   return html::page(
       fmt::format("{} compared with {}", compressed_name, original_name),
-      verdict_box(result.passed(), plain_verdict(result), plain_findings(result)) +
+      verdict_box(result, plain_verdict(result), plain_findings(result)) +
           (stages.empty() ? "" : footnote("Made by " + join(stages, ", then ") + ".")) +
           check_sections(result));
 }
@@ -220,8 +228,10 @@ std::string sweep_report(const SweepResult& result, std::string_view graph_name,
                   100 * point->share(), point->spec)
             : fmt::format("No graph meets the requirements. The nearest miss is {}.", point->spec);
   }
+  std::vector<std::string> findings = plain_findings(point->check);
+  findings.insert(findings.begin(), plain_verdict(point->check));
   return html::page(fmt::format("Schemes and sizes for {}", graph_name),
-                    verdict_box(point->passed(), headline, plain_findings(point->check)) +
+                    verdict_box(point->check, headline, findings) +
                         (command.empty() ? "" : element("pre", command)) + curve_section(result) +
                         point_sections(result) + "<hr>" +
                         element("h2", "In detail: " + point->spec) + check_sections(point->check));

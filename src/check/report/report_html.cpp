@@ -15,6 +15,7 @@ h2{font-size:1.15rem;margin:2rem 0 .5rem}
 h1,h2,p,li,strong{overflow-wrap:anywhere}
 .verdict{border-left:.4rem solid #0072b2;background:#eef6fb;padding:.7rem 1rem}
 .verdict.failed{border-color:#d55e00;background:#fdf1e8}
+.verdict.middling{border-color:#e69f00;background:#fdf8e8}
 .verdict strong{font-size:1.25rem}
 .verdict p{margin:.4rem 0 0}
 pre{background:#f3f3f3;padding:.6rem;overflow-x:auto}

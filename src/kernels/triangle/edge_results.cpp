@@ -1,5 +1,7 @@
 #include "kernels/triangle/edge_results.hpp"
 
+#include <bit>
+
 #include "cluster/cluster.hpp"
 #include "external/sorter.hpp"
 #include "kernels/triangle/sweep.hpp"
@@ -112,6 +114,14 @@ Array tally_triangles(const OrientedGraph& graph) {
 
 void or_column_across(Context& context, Array& bytes) {
   combine_across<u8, u64>(context, bytes, or_across);
+}
+
+void sum_whole_numbers_across(Context& context, Array& column) {
+  combine_across<double, u64>(context, column, [](Context& job, std::span<u64> words) {
+    for (u64& word : words) word = static_cast<u64>(static_cast<i64>(std::bit_cast<double>(word)));
+    sum_across(job, words);
+    for (u64& word : words) word = std::bit_cast<u64>(static_cast<double>(static_cast<i64>(word)));
+  });
 }
 
 Array flags_in_store_order(const OrientedGraph& graph, const Array& marks, u8 mark) {

@@ -12,6 +12,9 @@ Array tally_triangles(const OrientedGraph& graph);
 /// ORs a column of bytes over all ranks. Collective.
 void or_column_across(Context& context, Array& bytes);
 
+/// Adds up, over all ranks, a column of doubles that are whole numbers below 2^53. Collective.
+void sum_whole_numbers_across(Context& context, Array& column);
+
 /// Each of the next three sorts once, and gives both arcs of a pair the same value.
 /// A byte for each edge of the store: 1 if its mark is `mark`, else 0.
 Array flags_in_store_order(const OrientedGraph& graph, const Array& marks, u8 mark);

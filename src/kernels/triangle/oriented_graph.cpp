@@ -10,6 +10,7 @@
 #include "system/progress.hpp"
 #include "system/runtime.hpp"
 #include "traverse/edge_sorter.hpp"
+#include "traverse/factors.hpp"
 #include "traverse/scan.hpp"
 #include "traverse/undirected_degrees.hpp"
 
@@ -19,6 +20,7 @@ namespace {
 constexpr std::string_view kPurpose = "finding triangles";
 
 bool has_weights(const StoreInfo& info, OrientedGraph::Weights weights) {
+  if (weights == OrientedGraph::Weights::inverse_chances) return true;
   return weights == OrientedGraph::Weights::arcs
              ? info.directed
              : weights == OrientedGraph::Weights::least && info.weights != WeightKind::none;
@@ -84,6 +86,39 @@ class PieceCutter {
   u32 length_ = 0;
 };
 
+/// Reads sorted edges, and merges the two arcs of a pair as `Weights::inverse_chances` says.
+class ChanceMerger {
+ public:
+  bool read(EdgeSorter& sorter, EdgeBlock& out) {
+    out.clear();
+    const auto release = [&] {
+      if (!held_key_) return;
+      out.keys.push_back(*std::exchange(held_key_, std::nullopt));
+      out.weights.push_back(held_weight_);
+    };
+    if (!sorter.read(arcs_)) {
+      release();
+      return out.size() > 0;
+    }
+    for (size_t i = 0; i < arcs_.size(); ++i) {
+      const double weight = arcs_.weights[i];
+      if (held_key_ == arcs_.keys[i]) {
+        held_weight_ = held_weight_ + weight - held_weight_ * weight;
+        continue;
+      }
+      release();
+      held_key_ = arcs_.keys[i];
+      held_weight_ = weight;
+    }
+    return true;
+  }
+
+ private:
+  EdgeBlock arcs_;
+  std::optional<u64> held_key_;  ///< The last edge read, whose reverse may follow.
+  double held_weight_ = 0;
+};
+
 }  // namespace
 
 u64 OrientedGraph::bytes_needed(const StoreInfo& info, const Needs& needs) {
@@ -115,7 +150,7 @@ OrientedGraph::OrientedGraph(Context& context, const Store& store, const Needs& 
   lengths_ = Array(context, info.vertices, sizeof(u32), place_);
   targets_ = Array(context, ends / 2, sizeof(u32), place_);
   if (has_weights(info, needs.weights)) weights_ = new_column(sizeof(double));
-  write_rows(positions, needs.weights);
+  write_rows(positions, needs);
   if (!needs.vertices) return;
   vertices_ = Buffer<Vertex>(context, info.vertices, kPurpose);
   for (Vertex vertex = 0; vertex < positions.size(); ++vertex)
@@ -137,7 +172,12 @@ Buffer<u32> OrientedGraph::order_vertices() {
   return positions;
 }
 
-void OrientedGraph::write_rows(const Buffer<u32>& positions, Weights weights) {
+void OrientedGraph::write_rows(const Buffer<u32>& positions, const Needs& needs) {
+  const Weights weights = needs.weights;
+  const bool by_chance = weights == Weights::inverse_chances;
+  std::optional<Factors> factors;
+  if (by_chance && needs.chances.factors && store_.info().reweighted)
+    factors.emplace(context_, store_);
   EdgeSorter sorter(context_, available_memory(context_), false, weights_.exists());
   PerWorker<Vec<u64>> spaces(context_);
   scan_edges(context_, edges_of(context_, store_), "orienting edges", [&](EdgeBlock& block) {
@@ -148,6 +188,12 @@ void OrientedGraph::write_rows(const Buffer<u32>& positions, Weights weights) {
       ends[2 * i + 1] = positions[target_of(block.keys[i])];
     }
     if (weights == Weights::arcs) block.weights.assign(block.size(), 1.0);
+    if (by_chance) {
+      if (factors) factors->make_own(block);
+      block.weights.resize(block.size());
+      for (size_t i = 0; i < block.size(); ++i)
+        block.weights[i] = needs.chances.scale * (factors ? block.factors[i] : 1);
+    }
     sorter.add(ends, block.weights);
   });
   sorter.finish();
@@ -166,8 +212,11 @@ void OrientedGraph::write_rows(const Buffer<u32>& positions, Weights weights) {
     phase.advance(block.size());
   };
   const Duplicates rule = weights == Weights::arcs ? Duplicates::sum : Duplicates::min;
-  pipeline<EdgeBlock>(context_, [&](EdgeBlock& block) { return sorter.read_merged(block, rule); },
-                      {{Step<EdgeBlock>::in_order, write}});
+  ChanceMerger merger;
+  const auto read = [&](EdgeBlock& block) {
+    return by_chance ? merger.read(sorter, block) : sorter.read_merged(block, rule);
+  };
+  pipeline<EdgeBlock>(context_, read, {{Step<EdgeBlock>::in_order, write}});
   pieces_ = cutter.finish();
 }
 

@@ -7,6 +7,13 @@
 
 namespace slim {
 
+/// The inverse of the chance with which each edge of a sample stayed: `scale`, times the edge's
+/// factor if `factors`.
+struct InverseChances {
+  double scale = 1;
+  bool factors = true;
+};
+
 /// The underlying undirected graph, with its vertices ordered by (degree, number). A vertex's
 /// *position* is its place in that order, and its *row* is the ascending list of its neighbours at
 /// later positions. So each edge is in one row, no row has more than sqrt(2m) edges, and every
@@ -18,12 +25,16 @@ class OrientedGraph {
     none,
     least,  ///< The input's; the lesser of a pair of arcs.
     arcs,   ///< How many arcs of a directed graph the edge stands for.
+    /// By `Needs::chances`. A pair of arcs with a and b has a + b - ab, so that the expected value
+    /// is 1 whether the original has one of the arcs or both.
+    inverse_chances,
   };
   struct Needs {
     Weights weights = Weights::none;
     bool vertices = true;  ///< Whether `vertices()` is used.
     u64 vertex_bytes = 0;  ///< What the caller will hold for each vertex,
     u64 edge_bytes = 0;    ///< and in columns for each edge.
+    InverseChances chances{};
   };
   /// Consecutive rows, read as one. A piece ends where the next begins.
   struct Piece {
@@ -66,7 +77,7 @@ class OrientedGraph {
   };
 
   Buffer<u32> order_vertices();
-  void write_rows(const Buffer<u32>& positions, Weights weights);
+  void write_rows(const Buffer<u32>& positions, const Needs& needs);
 
   Context& context_;
   Store store_;
