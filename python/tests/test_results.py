@@ -117,6 +117,42 @@ class Results(Case):
         with self.assertRaisesRegex(KeyError, "algorithms="):
             report["triangles.ratio"]
 
+    def test_a_report_has_the_programs_grade(self):
+        self.small.save("small.slim")
+        expected = self.json("check", "g.slim", "small.slim")
+        report = slim.check(self.graph, self.small)
+        for key in "grade", "graded_by", "advice", "task", "foreign_edges", "missing_vertices":
+            self.assertEqual(getattr(report, key), expected[key])
+        self.assertRegex(report.summary, f"^{report.grade.title()}: {report.graded_by} is")
+        self.assertNotIn("Passed", report.summary)
+        self.assertIsNone(slim.check(self.graph, self.small, algorithms="degrees").grade)
+        swapped = slim.check(self.small, self.graph)
+        self.assertEqual((swapped.grade, swapped.graded_by), ("poor", "foreign_edges"))
+        self.assertEqual(swapped.foreign_edges, self.graph.info["edges"] - len(self.expected))
+
+    def test_run_on_a_sample_gives_the_programs_estimates(self):
+        sample = slim.compress(self.graph, scheme="spectral:keep=0.6")
+        sample.save("sample.slim")
+        for algorithm in "triangles", "clustering", "strengths":
+            expected = self.json("run", algorithm, "sample.slim")
+            result = slim.run(algorithm, sample)
+            self.assertEqual(result.estimate, slim.Estimate(**expected["estimate"]))
+            self.assertEqual(result.caveat, expected["caveat"])
+        self.assertIsNone(slim.run("triangles", sample, estimate=False).estimate)
+        steered = slim.run("triangles", self.small)
+        self.assertEqual((steered.lossy, steered.estimate), (True, None))
+        self.assertIn("balanced", steered.no_estimate)
+        self.assertFalse(slim.run("triangles", self.graph).lossy)
+
+    def test_the_top_is_the_programs(self):
+        for algorithm, column in ("degrees", None), ("bfs", "distance"), ("bfs", "parent"):
+            options = ["--column", column] if column else []
+            expected = self.json("run", algorithm, "g.slim", "--top", 20, *options)["top"]
+            self.assertEqual(slim.run(algorithm, self.graph).top(20, column),
+                             [(int(one["id"]), int(one["value"])) for one in expected])
+        with self.assertRaisesRegex(KeyError, "in-degree"):
+            slim.run("degrees", self.graph).top(3, "rank")
+
     def test_check_by_task_and_with_labels(self):
         self.small.save("small.slim")
         self.write("labels.txt", "".join(f"{id} {id // 100}\n" for id in self.graph.ids()))

@@ -71,19 +71,35 @@ MetricNames metrics_of_any_task(const CheckResult& result, const Changes& change
   return names;
 }
 
-/// The command that searches for the smallest good graph, with the scheme for the result's task.
-std::string search_command(const CheckResult& result) {
+/// The options that ask for a graph that is good by all of `metrics`.
+std::string requirements_on(const MetricNames& metrics) {
+  std::string options;
+  for (const std::string& metric : metrics) {
+    if (metric == "labels.ratio") options += " --labels FILE";
+    const std::string option =
+        fmt::format(" --require '{}'", requirement_for_good(metric == "strengths.in_mean_error"
+                                                                ? "strengths.flow_mean_error"
+                                                                : metric));
+    if (options.find(option) == std::string::npos) options += option;
+  }
+  return options;
+}
+
+/// The command that searches for the smallest good graph. That graph may have factors and all the
+/// vertices, whatever this one has.
+std::string search_command(const CheckResult& result, bool other_metrics) {
+  const Changes changes{.restores_strengths = true};
+  if (other_metrics) {
+    return "slim-stream sweep ORIGINAL -o OUT.slim" +
+           requirements_on(metrics_of_any_task(result, changes));
+  }
   std::string command = "slim-stream compress ORIGINAL -o OUT.slim";
   // The scheme for learning changes the features on purpose, and the default one keeps them.
   if (result.task && result.graded_by != "propagation.error")
     command += fmt::format(" --for {}", to_string(*result.task));
-  for (std::string metric : graded_metrics(result.task, result, {.restores_strengths = true})) {
-    if (metric == "components.disconnected_pairs") continue;  // The default scheme keeps them.
-    if (metric == "strengths.in_mean_error") metric = "strengths.flow_mean_error";
-    if (metric == "labels.ratio") command += " --labels FILE";
-    command += fmt::format(" --require '{}'", requirement_for_good(metric));
-  }
-  return command;
+  MetricNames metrics = graded_metrics(result.task, result, changes);
+  std::erase(metrics, "components.disconnected_pairs");  // The default scheme keeps the components.
+  return command + requirements_on(metrics);
 }
 
 constexpr std::string_view kCheckItsOwnInput =
@@ -92,22 +108,14 @@ constexpr std::string_view kCheckItsOwnInput =
 
 std::string advice_on_loss(const CheckResult& result, const Changes& changes, bool other_metrics) {
   if (changes.other_input) return std::string(kCheckItsOwnInput);
-  if (other_metrics) {
-    return fmt::format(
-        "For the smallest graph that is good by this metric, try:\nslim-stream sweep ORIGINAL{} "
-        "--require '{}'",
-        result.graded_by == "labels.ratio" ? " --labels FILE" : "",
-        requirement_for_good(result.graded_by));
-  }
-  std::string advice;
-  if (!result.task) {
-    advice = "If it is meant for one task, --for TASK grades it by that. ";
-  } else if (result.graded_by == "propagation.error") {
+  const std::string command = search_command(result, other_metrics);
+  if (result.graded_by == "propagation.error") {
     return "That need not cost a classifier accuracy; --labels FILE grades it by that. For the "
            "smallest graph that keeps the features too, try:\n" +
-           search_command(result);
+           command;
   }
-  return advice + "For the smallest graph that is good, try:\n" + search_command(result);
+  return fmt::format("{}For the smallest graph that is good, try:\n{}",
+                     result.task ? "" : "With --for TASK it is graded for one task. ", command);
 }
 
 /// Grades a result that is poor whatever its metrics say, and returns whether it is one.

@@ -62,6 +62,19 @@ class Ranks(injection.Case):
         self.assertEqual(self.store_bytes("3.slim"), self.store_bytes("1.slim"))
         self.assertAlmostEqual(self.json("info", "3.slim")["edges"], 600 * 599, delta=3000)
 
+    def test_estimates_and_grades_are_those_of_one_process(self):
+        self.slim("generate", "rmat:scale=11", "-o", "in.el")
+        self.slim("import", "in.el", "--directed", "-o", "in.slim")
+        self.slim("compress", "in.slim", "-o", "out.slim", "--scheme", "spectral:keep=0.5")
+        self.slim("compress", "in.slim", "-o", "other.slim", "--scheme", "uniform:keep=0.5")
+        for command, keys in [(["run", "triangles", "out.slim", "--top", "3"], ["estimate", "top"]),
+                              (["run", "strengths", "out.slim"], ["estimate"]),
+                              (["check", "in.slim", "out.slim"], ["grade", "grade_reason"]),
+                              (["check", "out.slim", "other.slim"], ["grade", "foreign_edges"])]:
+            alone = self.json(*command)
+            together = json.loads(self.mpi(3, *command, "--json").stdout)
+            self.assertEqual([together[key] for key in keys], [alone[key] for key in keys])
+
     def test_results_are_those_of_one_process(self):
         self.slim("generate", "rmat:scale=15", "-o", "in.slim")
         self.slim("compress", "in.slim", "-o", "out.slim", "--scheme", "spectral:keep=0.5")

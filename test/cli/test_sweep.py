@@ -129,7 +129,7 @@ class Sweep(harness.Case):
         self.slim("check", HOSTILE, "half.slim", "--report", "good.html")
         self.slim("check", HOSTILE, "half.slim", "--report", "bad.html", "--require",
                   "pagerank.kl<1e-9", code=3)
-        for name, words in {"sweep": "Speed-up", "good": "Passed", "bad": "Failed"}.items():
+        for name, words in {"sweep": "Speed-up", "good": "Good: ", "bad": "Failed"}.items():
             page = Page(self.dir / f"{name}.html")
             for wanted in HOSTILE, words, "Guarantees", "degree (log scale)":
                 self.assertIn(wanted, page.text)

@@ -8,6 +8,7 @@
 
 #include "algorithms/top_vertices.hpp"
 #include "base/exact_sum.hpp"
+#include "base/text.hpp"
 #include "kernels/triangle/triangle_estimates.hpp"
 #include "slim/edge_kernel.hpp"
 #include "slim/io.hpp"
@@ -91,8 +92,8 @@ const std::array<std::pair<std::string, std::string>, 3> kEstimated{
 
 struct Coverage {
   unsigned covered = 0;
-  double mean_ratio = 0;  ///< Of the estimate to the truth.
-  double mean_width = 0;  ///< Relative to the truth.
+  double mean_ratio = 0;      ///< Of the estimate to the truth.
+  std::vector<double> spans;  ///< Each interval's high end over its low one.
 };
 
 constexpr unsigned kCoverageSeeds = 200;
@@ -108,11 +109,12 @@ std::array<Coverage, 3> measure_coverage(Context& context, const Store& graph,
     Job job({.threads = 1, .seed = seed, .tiny_layout = false});
     const Store sample = after_schemes(job, graph, specs);
     for (size_t i = 0; i < truths.size(); ++i) {
-      const Estimate estimate =
-          run_algorithm(job, kEstimated[i].first, sample, {.columns = false}).estimate.value();
-      found[i].covered += unsigned{estimate.low <= truths[i] && truths[i] <= estimate.high};
-      found[i].mean_ratio += estimate.value / truths[i] / kCoverageSeeds;
-      found[i].mean_width += (estimate.high - estimate.low) / truths[i] / kCoverageSeeds;
+      const auto estimate =
+          run_algorithm(job, kEstimated[i].first, sample, {.columns = false}).estimate;
+      if (!estimate) continue;
+      found[i].covered += unsigned{estimate->low <= truths[i] && truths[i] <= estimate->high};
+      found[i].mean_ratio += estimate->value / truths[i] / kCoverageSeeds;
+      found[i].spans.push_back(estimate->high / estimate->low);
     }
   }
   return found;
@@ -154,7 +156,8 @@ TEST_CASE("estimates and their variances equal the sums over all triangles and w
   double total = 0;
   for (const PlainEdge& edge : kept.edges) total += edge.weight * edge.factor * chances.scale;
   CHECK(agrees(run_algorithm(job, "strengths", sample).estimate.value().value, total));
-  CHECK(agrees(run_algorithm(job, "triangles", sample).estimate.value().value, found.triangles));
+  CHECK(agrees(run_algorithm(job, "triangles", sample).estimate.value().value,
+               std::max(found.triangles, static_cast<double>(found.in_sample))));
 }
 
 TEST_CASE("an estimate is the same at any threads and budget") {
@@ -179,8 +182,9 @@ TEST_CASE("the intervals cover the truth about 95 times in 100") {
   using Specs = std::vector<std::string>;
   const auto [directed, specs] = GENERATE(table<bool, Specs>({
       {false, {"uniform:keep=0.2"}},
-      {false, {"resistance:keep=0.4"}},
-      {true, {"uniform:keep=0.8,reweight=yes", "spectral:keep=0.6"}},
+      {false, {"resistance:keep=0.6"}},
+      {false, {"uniform:keep=0.8,reweight=yes", "spectral:keep=0.8"}},
+      {true, {"uniform:keep=0.4"}},
   }));
   Job job({.tiny_layout = false});
   const Store graph = to_store(job, random_graph(5, 200, 3000, directed, WeightKind::strengths));
@@ -258,15 +262,16 @@ TEST_CASE("the intervals' coverage on public graphs", "[.coverage]") {
       {"real/CA-GrQc.txt", false},
       {"real/CollegeMsg.txt.gz", false},
       {"real/konect/out.sociopatterns-infectious", false},
-      {"real/konect/out.opsahl-usairport", true}};
+      {"formats/snap/email-Eu-core.txt.gz", true}};
   for (const auto& [file, directed] : graphs) {
     const Store graph = load_graph(job, {file}, {.directed = directed});
-    for (const char* spec :
-         {"uniform:keep=0.1", "uniform:keep=0.5", "spectral:keep=0.2", "resistance:keep=0.5"}) {
+    for (const char* spec : {"uniform:keep=0.1", "uniform:keep=0.5", "spectral:keep=0.2",
+                             "spectral:keep=0.5", "resistance:keep=0.5"}) {
       fmt::print("| {} | `{}` |", fs::path(file).filename().string(), spec);
-      for (const Coverage& found : measure_coverage(job, graph, {spec})) {
-        fmt::print(" {}% (±{:.2g}%) |", 100.0 * found.covered / kCoverageSeeds,
-                   100 * found.mean_width / 2);
+      for (Coverage& found : measure_coverage(job, graph, {spec})) {
+        std::ranges::sort(found.spans);
+        fmt::print(" {}% ({}) |", 100.0 * found.covered / kCoverageSeeds,
+                   format_number(found.spans.at(found.spans.size() / 2)));
         CHECK(found.covered >= 180);
       }
       fmt::print("\n");

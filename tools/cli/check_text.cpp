@@ -123,6 +123,19 @@ std::string long_table(const CheckResult& result) {
          section("Not exact (~)", listed(inexact));
 }
 
+/// A quoted value stays with its option.
+std::vector<std::string> words_of(const std::string& command) {
+  std::vector<std::string> words;
+  for (const std::string& word : split(command, ' ')) {
+    if (word.starts_with('\'') && !words.empty()) {
+      words.back() += " " + word;
+    } else {
+      words.push_back(word);
+    }
+  }
+  return words;
+}
+
 }  // namespace
 
 std::string wrapped(const std::string& text, const std::string& lead) {
@@ -162,7 +175,7 @@ std::string check_text(const CheckResult& result, bool all_metrics) {
   std::string text = wrapped(plain_verdict(result));
   for (const std::string& sentence : plain_findings(result)) {
     const bool is_command = sentence.starts_with("slim-stream ");
-    text += is_command ? command_lines(split(sentence, ' ')) : wrapped(sentence);
+    text += is_command ? command_lines(words_of(sentence)) : wrapped(sentence);
   }
   std::vector<Cells> skipped;
   for (const Comparison& comparison : result.comparisons) {

@@ -1,7 +1,6 @@
 #include "algorithms/estimates/estimators.hpp"
 
-#include <cmath>
-
+#include "algorithms/estimates/score_interval.hpp"
 #include "base/fail.hpp"
 #include "kernels/triangle/triangle_estimates.hpp"
 #include "slim/passes.hpp"
@@ -9,18 +8,37 @@
 namespace slim {
 namespace {
 
-/// A score interval, as Wilson's is for a proportion. A sample that happens to miss large terms has
-/// both a low estimate and a low variance, so value +- 1.96 standard errors is too often too low.
-/// This interval has each total that is within 1.96 of its own standard errors of the estimate, if
-/// the variance grows in proportion to the total. Where the sample shows no variance, as when it
-/// has no triangle, the variance is taken to grow by `blind_slope`.
-Estimate with_interval(std::string figure, double value, double variance, double blind_slope) {
-  constexpr double kZ = 1.959964;
-  variance = std::max(variance, 0.0);
-  const double slope = variance > 0 ? variance / std::max(value, std::sqrt(variance)) : blind_slope;
-  const double shift = kZ * kZ * slope / 2;
-  const double reach = std::sqrt(kZ * kZ * variance + shift * shift);
-  return {std::move(figure), value, value + (shift - reach), value + (shift + reach)};
+/// Calls `visit(its strength in the original, that over its chance)` for each edge whose strength
+/// is not 0, in order. Both are absolute values.
+template <typename Visit>
+void for_each_sampled_edge(Context& context, const Store& sample, InverseChances chances,
+                           Visit visit) {
+  const bool weighted = sample.info().weights == WeightKind::strengths;
+  EdgePasses(context, sample)
+      .for_each_in_order(
+          {.name = "reading the chances", .weights = true, .strengths = true},
+          [&](const Edge& edge) {
+            const double own = weighted ? std::abs(edge.weight()) : 1;
+            if (own == 0) return;
+            visit(own, chances.scale * (chances.factors ? std::abs(edge.strength()) : own));
+          });
+}
+
+/// A triangle of three unlikely edges counts for much, and is seldom in the sample; single edges of
+/// that kind are. Their inverse chance is taken as the sum of the fourth powers of all, over that
+/// of the cubes. This Lehmer mean is near the greatest, but does not hang on one edge. In a
+/// directed graph a triangle can also count for much less than nothing.
+UnseenTerms unseen_triangles(Context& context, const Store& sample, InverseChances chances) {
+  double cubes = 0;
+  double fourth_powers = 0;
+  for_each_sampled_edge(context, sample, chances, [&](double own, double term) {
+    const double inverse = term / own;
+    cubes += inverse * inverse * inverse;
+    fourth_powers += inverse * inverse * inverse * inverse;
+  });
+  const double mean = cubes > 0 ? fourth_powers / cubes : chances.scale;
+  const double size = mean * mean * mean - 1;
+  return {size, sample.info().directed ? size : 0};
 }
 
 /// Cuts off what the original cannot have.
@@ -30,56 +48,54 @@ Estimate within(Estimate estimate, double least, double most) {
   return estimate;
 }
 
-/// The most that one more triangle in the sample would add to the variance, for each that it adds
-/// to the estimate.
-double slope_of_one_triangle(const TriangleEstimates& found) {
-  return found.greatest_weight * found.greatest_weight * found.greatest_weight - 1;
-}
-
 }  // namespace
 
 Estimate triangles_in_original(Context& context, const Store& sample, InverseChances chances) {
   const TriangleEstimates found = estimate_triangles(context, sample, chances, false);
-  return within(with_interval("triangles", found.triangles, found.triangle_variance,
-                              slope_of_one_triangle(found)),
-                static_cast<double>(found.in_sample), HUGE_VAL);
+  const auto least = static_cast<double>(found.in_sample);
+  return within(
+      with_score_interval("triangles", std::max(found.triangles, least), found.triangle_variance,
+                          unseen_triangles(context, sample, chances)),
+      least, HUGE_VAL);
 }
 
 Estimate transitivity_in_original(Context& context, const Store& sample, InverseChances chances) {
   const TriangleEstimates found = estimate_triangles(context, sample, chances, true);
-  if (found.wedges <= 0) throw NotApplicable("too few of the sample's edges share a vertex");
+  if (found.wedges <= 0)
+    throw NotApplicable("the sample is too small to tell how many pairs of edges share a vertex");
   const double ratio = 3 * found.triangles / found.wedges;
   const double variance = 9 * found.triangle_variance - 6 * ratio * found.covariance +
                           ratio * ratio * found.wedge_variance;
-  return within(with_interval("transitivity", ratio, variance / (found.wedges * found.wedges),
-                              3 * slope_of_one_triangle(found) / found.wedges),
+  const auto [positive, negative] = unseen_triangles(context, sample, chances);
+  return within(with_score_interval("transitivity", std::clamp(ratio, 0.0, 1.0),
+                                    variance / (found.wedges * found.wedges),
+                                    {3 * positive / found.wedges, 3 * negative / found.wedges}),
                 0, 1);
 }
 
 Estimate total_strength_in_original(Context& context, const Store& sample, InverseChances chances) {
-  const bool weighted = sample.info().weights == WeightKind::strengths;
-  // The sums are kept in units of the greatest term so far, so that no square overflows.
+  // The sums are kept in units of the greatest term so far, so that no power overflows.
   double unit = 0;
   double total = 0;
   double variance = 0;
+  double variance_times_term = 0;
   double in_sample = 0;
-  EdgePasses(context, sample)
-      .for_each_in_order(
-          {.name = "estimating the total strength", .weights = true, .strengths = true},
-          [&](const Edge& edge) {
-            const double own = weighted ? std::abs(edge.weight()) : 1;
-            const double term = chances.scale * (chances.factors ? std::abs(edge.strength()) : own);
-            if (term == 0) return;
-            if (term > unit) {
-              const double shrink = std::exchange(unit, term) / term;
-              total *= shrink;
-              variance *= shrink * shrink;
-            }
-            total += term / unit;
-            variance += (term / unit) * ((term - own) / unit);
-            in_sample += own;
-          });
-  Estimate estimate = with_interval("total_strength", total, variance, 0);
+  for_each_sampled_edge(context, sample, chances, [&](double own, double term) {
+    if (term > unit) {
+      const double shrink = std::exchange(unit, term) / term;
+      total *= shrink;
+      variance *= shrink * shrink;
+      variance_times_term *= shrink * shrink * shrink;
+    }
+    const double size = term / unit;
+    const double spread = size * ((term - own) / unit);
+    total += size;
+    variance += spread;
+    variance_times_term += spread * size;
+    in_sample += own;
+  });
+  Estimate estimate = with_score_interval("total_strength", total, variance,
+                                          {variance > 0 ? variance_times_term / variance : 0});
   for (double* number : {&estimate.value, &estimate.low, &estimate.high}) *number *= unit;
   if (!std::isfinite(estimate.high)) throw NotApplicable("the strengths are too large");
   return within(estimate, in_sample, HUGE_VAL);

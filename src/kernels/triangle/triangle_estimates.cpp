@@ -68,10 +68,8 @@ class TriangleEstimator {
                 .chances = chances}),
         derivatives_(graph_.new_column(sizeof(double))) {
     double squares = 1;
-    for_each_oriented_edge(graph_, derivatives_, [&](u32, u32, double x, double) {
-      squares += x * x;
-      found_.greatest_weight = std::max(found_.greatest_weight, std::abs(x));
-    });
+    for_each_oriented_edge(graph_, derivatives_,
+                           [&](u32, u32, double x, double) { squares += x * x; });
     // No derivative exceeds half the sum of the squares, so all stay below 2^53 units.
     unit_ = std::ldexp(1.0, std::ilogb(squares) - 52);
     add_triangles();

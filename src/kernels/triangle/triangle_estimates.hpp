@@ -11,7 +11,6 @@ struct TriangleEstimates {
   u64 in_sample = 0;  ///< The sample's own triangles.
   double triangles = 0;
   double triangle_variance = 0;
-  double greatest_weight = 1;  ///< The most that one edge counts for.
   /// These three are 0 unless wedges were asked for.
   double wedges = 0;
   double wedge_variance = 0;
