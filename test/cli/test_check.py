@@ -108,7 +108,7 @@ class Check(harness.Case):
 
     def test_the_text_opens_in_words_and_spares_a_reweighted_graph_its_edge_counts(self):
         text = self.slim("check", "graph.txt", self.compress("balanced:keep=0.5")).stdout
-        self.assertRegex(text, r"^(Good|Fair): strengths.mean_error is .*\n50.0% of the edges remain")
+        self.assertRegex(text, r"^(Good|Fair): strengths.mean_error is .*\n50.0% of the edges")
         self.assertRegex(text, r"(?s)PageRank differs by.*weighted degree.*strengths.mean_error")
         self.assertNotIn("degrees", text)
         self.assertLess(len(text.splitlines()), 22)

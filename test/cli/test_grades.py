@@ -112,7 +112,8 @@ class Grades(Case):
         page = (harness.SOURCE / "docs/checking.md").read_text()
         source = (harness.SOURCE / "src/check/grades.cpp").read_text()
         rows = re.findall(r"^\| (`.*`) \| [≤≥] ([\d.]+) \| [≤≥] ([\d.]+) \|$", page, re.M)
-        shown = {(name.strip("`"), *bounds) for names, *bounds in rows for name in names.split(", ")}
+        shown = {(name.strip("`"), *bounds) for names, *bounds in rows
+                 for name in names.split(", ")}
         self.assertGreater(len(shown), 10)
         self.assertEqual(shown, set(re.findall(r'{"(\S+)", \w+, ([\d.]+), ([\d.]+)}', source)))
 
@@ -139,7 +140,8 @@ class Samples(Case):
                 ("strengths", "total_strength", self.graph.ecount())]:
             found = self.json("run", algorithm, small)["estimate"]
             self.assertEqual(found["figure"], figure)
-            self.assertTrue(0.7 * truth < found["low"] < found["value"] < found["high"] < 1.3 * truth)
+            low, value, high = (found[key] / truth for key in ("low", "value", "high"))
+            self.assertTrue(0.7 < low < value < high < 1.3, found)
             self.assertIn("95% interval", self.slim("run", algorithm, small).stdout)
         self.assertNotIn("estimate", self.json("run", "triangles", small, "--no-estimate"))
 
