@@ -125,7 +125,7 @@ std::array<Coverage, 3> measure_coverage(Context& context, const Store& graph,
 TEST_CASE("an exact sum loses nothing, in any order") {
   std::vector<double> terms{1e300, 0.1, -1e300, 3, -0x1p-40, -5, 1e-200, -0.1, -1e-200};
   for (int turn = 0; turn < 9; ++turn) {
-    std::ranges::rotate(terms, terms.begin() + 1);
+    std::rotate(terms.begin(), terms.begin() + 1, terms.end());
     std::array<ExactSum, 2> halves;
     for (size_t i = 0; i < terms.size(); ++i) halves[i % 2].add(terms[i]);
     halves[0] += halves[1];
