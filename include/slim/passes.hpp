@@ -54,6 +54,8 @@ struct PassPlan {
 };
 
 void run_pass(Traversal& edges, PassPlan plan);
+/// The plan's first array has a mark for each edge.
+void run_marked_pass(Traversal& edges, PassPlan plan);
 void run_pass_in_order(Traversal& edges, PassPlan plan);
 Store run_edge_stage(Traversal& edges, const Stage& stage, std::vector<Use> uses, EdgeLoop loop);
 Store keep_best_edges(Traversal& edges, const Stage& stage, const Quota& quota,
@@ -104,6 +106,19 @@ class EdgePasses {
   void for_each(const Pass& pass, const Kernel& kernel, Arrays... arrays) const {
     detail::run_pass(*edges_,
                      {pass, {arrays.use...}, detail::reading_loop<void, Arrays...>(kernel)});
+  }
+
+  /// Calls `kernel(const Edge&, std::uint8_t mark, ...)` for each edge whose mark is not 0. This is
+  /// faster than a test in the kernel. No other `EdgeArray` may be among the arrays.
+  template <typename Kernel, typename... Arrays>
+  void for_each_marked(const Pass& pass, const EdgeArray<std::uint8_t>& marks, const Kernel& kernel,
+                       Arrays... arrays) const {
+    static_assert(((Arrays::at != detail::Use::At::edge) && ...));
+    const auto mark = marks.reading();
+    detail::run_marked_pass(
+        *edges_, {pass,
+                  {mark.use, arrays.use...},
+                  detail::reading_loop<void, decltype(marks.reading()), Arrays...>(kernel)});
   }
 
   /// Calls `visit(const Edge&)` for one edge at a time, by source and then by target. Every

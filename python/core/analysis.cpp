@@ -3,10 +3,12 @@
 #include "check/metrics/key_metrics.hpp"
 #include "check/report/findings.hpp"
 #include "check/report/report.hpp"
+#include "check/stage_loss.hpp"
 #include "python/core/binding.hpp"
 #include "slim/schemes.hpp"
 #include "slim/size.hpp"
 #include "slim/task_schemes.hpp"
+#include "system/runtime.hpp"
 
 namespace slim::python {
 namespace {
@@ -18,7 +20,9 @@ std::unique_ptr<Graph> compress(Job& job, const Graph& graph, const Texts& specs
   const std::vector<Scheme> schemes(specs.begin(), specs.end());
   Store store = graph.open();
   const py::gil_scoped_release release;
+  const StoreInfo before = store.info();
   for (const Scheme& scheme : schemes) store = scheme.apply(*job.context, store);
+  notice_poor_stages(*job.context, before, store.info());
   return std::make_unique<Graph>(store);
 }
 
@@ -26,8 +30,18 @@ std::unique_ptr<Graph> compress_within(Job& job, const Graph& graph, const Texts
                                        const std::string& size) {
   const Store store = graph.open();
   const py::gil_scoped_release release;
-  return std::make_unique<Graph>(
-      compress_to_size(*job.context, store, SizeLimit(size), specs).graph);
+  const Store small = compress_to_size(*job.context, store, SizeLimit(size), specs).graph;
+  notice_poor_stages(*job.context, store.info(), small.info());
+  return std::make_unique<Graph>(small);
+}
+
+/// The spec for the task, which the job's stages then record.
+std::string choose(Job& job, const Graph& graph, const std::string& name) {
+  const Task task = task_named(name);
+  const Store store = graph.open();
+  const SchemeChoice choice = released([&] { return choose_scheme(*job.context, store, task); });
+  job.context->runtime().task = name;
+  return choice.spec;
 }
 
 AlgorithmOptions algorithm_options(const py::dict& values) {
@@ -146,6 +160,7 @@ py::dict sweep_graph(Job& job, const Graph& graph, const py::dict& values) {
 void bind_analysis(py::module_& module) {
   module.def("check_scheme", [](const std::string& spec) { return Scheme(spec).spec(); });
   module.def("scheme_for", [](const std::string& task) { return scheme_for(task_named(task)); });
+  module.def("choose_scheme", choose);
   module.def("compress", compress);
   module.def("check_size", [](const std::string& size) { std::ignore = SizeLimit(size); });
   module.def("compress_within", compress_within);

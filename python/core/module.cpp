@@ -92,10 +92,11 @@ py::dict info_dict(const StoreInfo& info) {
     py::list guarantees;
     for (const auto& [kind, bound] : stage.guarantees)
       guarantees.append(py::dict("kind"_a = to_string(kind), "bound"_a = bound));
-    history.append(py::dict("scheme"_a = stage.scheme, "parameters"_a = stage.parameters,
-                            "seed"_a = stage.seed, "vertices_before"_a = stage.vertices_before,
-                            "edges_before"_a = stage.edges_before, "guarantees"_a = guarantees,
-                            "facts"_a = stage.facts));
+    history.append(py::dict(
+        "scheme"_a = stage.scheme, "parameters"_a = stage.parameters, "seed"_a = stage.seed,
+        "vertices_before"_a = stage.vertices_before, "edges_before"_a = stage.edges_before,
+        "guarantees"_a = guarantees, "facts"_a = stage.facts,
+        "task"_a = stage.task.empty() ? py::object(py::none()) : text_of(stage.task)));
   }
   return py::dict("vertices"_a = info.vertices, "edges"_a = info.edges,
                   "self_loops"_a = info.self_loops, "directed"_a = info.directed,

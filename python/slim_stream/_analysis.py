@@ -42,6 +42,10 @@ def _share(keep: float | str) -> float:
     return share
 
 
+def _sized(spec: str, amount: str) -> str:
+    return spec + ("," if ":" in spec else ":") + amount if amount else spec
+
+
 def _algorithm_options(sources: Any, samples: Samples, iterations: int | None, damping: float,
                        exact: bool, labels: Path | None) -> dict[str, Any]:
     if sources is not None and samples is not None:
@@ -69,6 +73,9 @@ def compress(graph: Any, keep: float | str | None = None, *, edges: int | None =
              scratch: Path | None = None, progress: ShowProgress = None) -> Graph:
     """Makes a smaller graph. The same seed gives the same graph, whatever the other resources.
 
+    Each stage in `info["history"]` has the loss that it knows of among its "facts", and a poor
+    result brings a `Notice`.
+
     Args:
         graph: A `Graph`, or anything that `load` takes.
         keep: The share of the edges that stays, as 0.3 or "30%".
@@ -78,7 +85,7 @@ def compress(graph: Any, keep: float | str | None = None, *, edges: int | None =
         scheme: A spec such as "spectral" or "triangle:p=0.5", or several to run in order; the size
             goes to the last. By default "balanced", which keeps the components.
         task: In place of `scheme`: what the graph is for. It chooses the scheme that serves that
-            best, which `info["history"]` then names.
+            best on this kind of graph, which `info["history"]` then names.
         memory, threads, seed, scratch, progress: As for `load`; by default the graph's.
     """
     if task is not None and scheme is not None:
@@ -91,17 +98,25 @@ def compress(graph: Any, keep: float | str | None = None, *, edges: int | None =
         raise UsageError('say how to compress, as in keep=0.3 or scheme="spanner:k=3"')
     specs = specs or ["balanced"]
     limit = size if size is None or isinstance(size, str) else str(whole("size", size, 1))
+    amount = ""
     if limit is not None:
         _core.check_size(limit)
     elif amounts:
         amount = f"edges={whole('edges', edges, 0)}" if keep is None else f"keep={_share(keep)!r}"
-        specs[-1] += ("," if ":" in specs[-1] else ":") + amount
+    specs[-1] = _sized(specs[-1], amount)
     for spec in specs if limit is None else specs[:-1]:
         _core.check_scheme(spec)
     original, resources = _prepare(graph, Resources(memory, threads, seed, scratch, progress))
     job = Job(resources)
-    store = job.run(lambda: _core.compress(job.core, original._store, specs) if limit is None
-                    else _core.compress_within(job.core, original._store, specs, limit))
+
+    def work() -> _core.Store:
+        if task is not None:
+            specs[-1] = _sized(_core.choose_scheme(job.core, original._store, task), amount)
+        if limit is None:
+            return _core.compress(job.core, original._store, specs)
+        return _core.compress_within(job.core, original._store, specs, limit)
+
+    store = job.run(work)
     return Graph(store, resources, original._labels)
 
 

@@ -112,7 +112,7 @@ def warn(text: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(text, Notice, stacklevel=level)
+    warnings.warn(text.removeprefix("warning: "), Notice, stacklevel=level)
 
 
 class Job:

@@ -71,10 +71,21 @@ Finding test_forest(const GuaranteeSubject& subject) {
                       after.figure())};
 }
 
+using Direction = Adjacency::Direction;
+
+struct Detours {
+  double bound;  ///< On their length, as a multiple of the lost edge's.
+  bool by_weight;
+  Direction direction;
+};
+
 /// Every distance is within the bound exactly when every lost edge has a detour that is. Searches
 /// for detours stop as soon as they can. Where they are long all the same, vertices are passed over
 /// so as to spread a fixed effort over the graph.
-Finding test_stretch(const GuaranteeSubject& subject, double bound, bool by_weight) {
+Finding test_detours(const GuaranteeSubject& subject, const Detours& detours) {
+  const double bound = detours.bound;
+  const bool by_weight = detours.by_weight;
+  const bool bounded = bound < std::numeric_limits<double>::max();
   constexpr double kLeastEffort = 3e8;
   need_one_process(subject);
   Context& context = subject.context;
@@ -87,7 +98,7 @@ Finding test_stretch(const GuaranteeSubject& subject, double bound, bool by_weig
   Plan plan(graph, {}, true);
   Workspace work(context, graph, plan);
   const Adjacency& lists =
-      work.lists_for_paths(Adjacency::Direction::both, by_weight, "testing the stretch");
+      work.lists_for_paths(detours.direction, by_weight, "testing the stretch");
   PathSearch search(context, lists, by_weight);
   Bitmap remains(context, work.vertices, "testing the stretch");
   const auto fate_of = subject.aligned.fate_reader();
@@ -113,21 +124,23 @@ Finding test_stretch(const GuaranteeSubject& subject, double bound, bool by_weig
     }
     if (!searching) return;
     ++tested;
-    const double limit = bound * (by_weight ? edge.weight : 1) * (1 + kSlack);
+    const double limit = bounded ? bound * (by_weight ? edge.weight : 1) * (1 + kSlack) : bound;
     while (search.distance(target) > limit && search.step(by_weight ? limit : limit - 1)) {
     }
     if (search.distance(target) > limit) failure = edge.key;
   });
   if (failure) {
-    return {false, fmt::format("the lost edge from {} to {} has no detour within the bound",
+    return {false, fmt::format("the lost edge from {} to {} has no detour{}",
                                vertex_name(subject, source_of(*failure)),
-                               vertex_name(subject, target_of(*failure)))};
+                               vertex_name(subject, target_of(*failure)),
+                               bounded ? " within the bound" : "")};
   }
+  const char* const detour = bounded ? "such a detour" : "a detour along the arcs";
   if (tested == lost)
-    return {true, fmt::format("all {} lost edges have such a detour", format_count(lost))};
+    return {true, fmt::format("all {} lost edges have {}", format_count(lost), detour)};
   return {true,
-          fmt::format("{} of the {} lost edges were tested, and have such a detour",
-                      format_count(tested), format_count(lost)),
+          fmt::format("{} of the {} lost edges were tested, and have {}", format_count(tested),
+                      format_count(lost), detour),
           true};
 }
 
@@ -310,8 +323,9 @@ Finding run_test(const GuaranteeSubject& subject, Guarantee::Kind kind, double b
       return test_components(subject);
     case hop_stretch:
     case stretch:
-      return test_stretch(subject, bound,
-                          kind == stretch && subject.original.info().weights != WeightKind::none);
+      return test_detours(
+          subject, {bound, kind == stretch && subject.original.info().weights != WeightKind::none,
+                    Direction::both});
     case degree_share:
       return test_vertices(
           subject, neighbour_counts(subject, subject.aligned.graph),
@@ -337,7 +351,7 @@ Finding run_test(const GuaranteeSubject& subject, Guarantee::Kind kind, double b
     case group_cuts:
       return test_group_cuts(subject);
     case reachability:
-      break;
+      return test_detours(subject, {std::numeric_limits<double>::max(), false, Direction::out});
   }
   throw NotApplicable("this version has no test for it");
 }

@@ -62,7 +62,7 @@ Store with_loss(const EdgePasses& input, const Store& result, bool unbiased) {
   const BothEnds<u32> after = degrees_of(kept);
   std::map<std::string, double> facts = loss_between(context, after, after).facts(vertices, false);
   facts.erase(kIsolatedBeforeFact);
-  if (facts[kIsolatedFact] > kMostIsolated * static_cast<double>(vertices))
+  if (facts[kIsolatedFact] > kMostIsolated / 2 * static_cast<double>(vertices))
     facts = loss_between(context, degrees_of(input), after).facts(vertices, false);
   return with_facts(context, result, facts);
 }

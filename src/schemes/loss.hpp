@@ -17,7 +17,7 @@ inline const std::string kStrengthRatioFact = "total_strength_ratio";
 inline const std::string kIsolatedFact = "isolated_vertices";
 inline const std::string kIsolatedBeforeFact = "isolated_vertices_before";
 
-/// A stage that isolates more than this share of the vertices gives a poor result.
+/// A stage that isolates more than this share of the vertices with edges gives a poor result.
 inline constexpr double kMostIsolated = 0.1;
 
 /// For `for_each_vertex`, which adds these up.

@@ -13,6 +13,12 @@ namespace slim {
 
 void notice(Context& context, const std::string& text);
 
+/// A notice that the result may be of no use. It begins with this mark.
+inline constexpr std::string_view kWarningMark = "warning: ";
+inline void warn(Context& context, const std::string& text) {
+  notice(context, std::string(kWarningMark) + text);
+}
+
 /// Throws once the context is cancelled. Long loops call this, or `Phase::advance`.
 void check_cancelled(Context& context);
 

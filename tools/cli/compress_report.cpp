@@ -5,6 +5,8 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "check/stage_loss.hpp"
+#include "cli/check_text.hpp"
 #include "cli/describe.hpp"
 #include "formats/size/output_meter.hpp"
 #include "formats/writing.hpp"
@@ -126,6 +128,15 @@ void report_compressed(Context& context, const Compressed& job, std::string& tex
     rows.push_back(before_and_after("bytes as a store", before.bytes, after.bytes, format_bytes));
   rows.push_back(before_and_after("memory as CSR", csr_before, csr_after, format_bytes));
   text += format_table(rows, 1);
+  notice_poor_stages(context, before, after);
+  const auto stages = std::span(after.history).subspan(before.history.size());
+  json["poor"] = false;
+  for (const StageRecord& stage : stages) {
+    const std::string loss = describe_loss(stage);
+    if (!loss.empty())
+      text += wrapped(loss, stages.size() > 1 ? "loss in " + stage.scheme + ": " : "loss: ");
+    if (!why_poor(stage).empty()) json["poor"] = true;
+  }
 
   json["before"] = info_json(before);
   json["after"] = info_json(after);

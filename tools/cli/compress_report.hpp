@@ -33,7 +33,8 @@ struct Compressed {
 };
 
 /// Appends the table to `text` and its figures to `json`. If the output is larger than the lossless
-/// store, gives notice of that and of the cause.
+/// store, gives notice of that and of the cause. Warns if the loss that the stages recorded is
+/// poor.
 void report_compressed(Context& context, const Compressed& job, std::string& text, Json& json);
 
 /// The same for what --size has found.

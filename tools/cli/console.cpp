@@ -65,7 +65,7 @@ void Console::erase() {
 void Console::notice(const std::string& text) {
   if (quiet_ || !told_.insert(text).second) return;
   erase();
-  tell(fmt::format("note: {}\n", text));
+  tell(fmt::format("{}{}\n", text.starts_with(kWarningMark) ? "" : "note: ", text));
 }
 
 void Console::show(const Progress& progress) {

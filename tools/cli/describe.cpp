@@ -44,7 +44,8 @@ Json info_json(const StoreInfo& info) {
                        {"vertices_before", stage.vertices_before},
                        {"edges_before", stage.edges_before},
                        {"guarantees", guarantees},
-                       {"facts", stage.facts}});
+                       {"facts", stage.facts},
+                       {"task", stage.task.empty() ? Json() : Json(stage.task)}});
   }
   Json json{{"vertices", info.vertices},
             {"edges", info.edges},

@@ -4,6 +4,7 @@
 
 #include "base/spec.hpp"
 #include "base/text.hpp"
+#include "check/stage_loss.hpp"
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
 #include "import/sides.hpp"
@@ -44,6 +45,9 @@ std::string describe(const StoreInfo& info, std::optional<u64> sources) {
          fmt::format("{} with seed {}, on {} edges", format_spec(stage.scheme, stage.parameters),
                      stage.seed, format_count(stage.edges_before))});
     rows.push_back({"", "guarantees: " + describe_guarantees(stage)});
+    if (!stage.task.empty()) rows.push_back({"", "chosen for: " + quote(stage.task)});
+    if (const std::string loss = describe_loss(stage); !loss.empty())
+      rows.push_back({"", (why_poor(stage).empty() ? "loss: " : "poor: ") + loss});
   }
   return format_table(rows);
 }

@@ -33,4 +33,39 @@ void mark_keys(Traversal& edges, const SortedKeys& keys, detail::EdgeItems& mark
   pipeline<Item>(edges.context, next, {{Step<Item>::parallel, set}});
 }
 
+void detail::run_marked_pass(Traversal& edges, PassPlan plan) {
+  plan.loop = [uses = plan.uses.size(), loop = std::move(plan.loop)](const EdgeColumns& batch) {
+    const u8* const marks = batch.arrays->item<u8>(0);
+    Vec<u32> places(batch.size);
+    u32* next = places.data();
+    for (u32 i = 0, size = static_cast<u32>(batch.size); i < size; ++i) {
+      *next = i;
+      next += static_cast<size_t>(marks[i] != 0);
+    }
+    places.resize(static_cast<size_t>(next - places.data()));
+    const auto chosen = [&places]<typename T>(const T* column) {
+      Vec<T> values(column != nullptr ? places.size() : 0);
+      std::ranges::transform(std::span(places).first(values.size()), values.data(),
+                             [column](u32 place) { return column[place]; });
+      return values;
+    };
+    const Vec<u64> keys = chosen(batch.keys);
+    const Vec<u8> own_marks = chosen(marks);
+    const Vec<double> weights = chosen(batch.weights_known ? batch.weights : nullptr);
+    const Vec<double> strengths = chosen(batch.strengths);
+    std::vector<Bound> arrays(batch.arrays, batch.arrays + uses);
+    arrays[0] = bound_at(own_marks.data(), 0, 0);
+
+    EdgeColumns columns = batch;
+    columns.size = keys.size();
+    columns.keys = keys.data();
+    columns.row_ends = {};
+    columns.weights = weights.empty() ? nullptr : weights.data();
+    columns.strengths = strengths.empty() ? nullptr : strengths.data();
+    columns.arrays = arrays.data();
+    return loop(columns);
+  };
+  edges.run(std::move(plan));
+}
+
 }  // namespace slim

@@ -1,4 +1,4 @@
-// Changing a byte for each edge, at edges that are given by their keys.
+// Marks are a byte for each edge. Setting them by key, and passes over the marked edges alone.
 #pragma once
 
 #include "external/sorted_keys.hpp"

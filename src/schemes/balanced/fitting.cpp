@@ -19,7 +19,6 @@ BothEnds<Fit> add_up(const Reweighting& sample, const BothEnds<float>& values) {
   BothEnds<Fit> fits = values.map(sample.context, [](float value) { return Fit{0, 0, value}; });
   const auto add = [scale = sample.scale, unit = sample.flows.scale](
                        const Edge& edge, u8 choice, Fit& source, Fit& target, Gain gain) {
-    if (choice == kDropped) return;
     const bool fixed = keeps_its_weight(choice) || source.value == 0 || target.value == 0;
     const double factor =
         fixed ? 1 : rule_factor(edge, scale, source.value, target.value, gain.stored);
@@ -53,8 +52,8 @@ VertexArray<float> next_values(Context& context, const VertexArray<Fit>& fits,
 }
 
 /// The next values as they are stored. A finely fitted one costs some ten bits, so a vertex gets it
-/// only if the harm that this mends is at least the share `least` of all. The others move from their `starts` in
-/// the coarse steps that all values have.
+/// only if the harm that this mends is at least the share `least` of all. The others move from
+/// their `starts` in the coarse steps that all values have.
 VertexArray<float> stored_values(Context& context, const VertexArray<Fit>& fits,
                                  const VertexArray<float>& totals, const VertexArray<float>& starts,
                                  double least) {
@@ -66,11 +65,11 @@ VertexArray<float> stored_values(Context& context, const VertexArray<Fit>& fits,
     return total * part * part * (change - 1) * (change - 1) / change;
   };
   const double all = for_each_nonzero_vertex(
-      context, [=](Vertex, const Fit& fit, float total, float start) { return harm(fit, total, start); },
+      context,
+      [=](Vertex, const Fit& fit, float total, float start) { return harm(fit, total, start); },
       fits.reading(), totals.reading(), starts.reading());
   VertexArray<float> values(context, fits.size());
-  const auto round = [=](
-                         Vertex, const Fit& fit, float total, float start, float& value) {
+  const auto round = [=](Vertex, const Fit& fit, float total, float start, float& value) {
     if (fit.adjustable == 0) return;
     const float change = next_value(fit, total) / start;
     const unsigned fine_steps = change > 1.1F || change < 0.9F ? 8 : 32;

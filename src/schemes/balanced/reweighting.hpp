@@ -24,7 +24,11 @@ inline bool keeps_its_weight(u8 choice) { return (choice & (kCertain | kBridge))
 inline double rule_factor(const Edge& edge, double scale, double source, double target,
                           double gain) {
   const double scaled = scale * std::abs(edge.strength()) * (target + gain * source);
-  return scaled > 0 ? std::max(1.0, source * target / scaled) : 1.0;
+  const double factor = source * target / scaled;
+  // The maximum of 1 and that, taken on the bits: a branch here would often be mispredicted. If a
+  // value is 0 the quotient is 0 or NaN.
+  const i64 bits = std::bit_cast<i64>(factor) & -static_cast<i64>(scaled > 0);
+  return std::bit_cast<double>(std::max(bits, std::bit_cast<i64>(1.0)));
 }
 
 struct Reweighting {
@@ -41,21 +45,21 @@ struct Reweighting {
   BothEnds<float> values;
   std::optional<VertexArray<Gain>> gains;
 
-  /// Calls `kernel(edge, choice, T& source, T& target, gain, more...)` for each edge.
+  /// Calls `kernel(edge, choice, T& source, T& target, gain, more...)` for each chosen edge.
   template <typename T, typename Kernel, typename... Arrays>
   void for_each(const char* name, const BothEnds<T>& ends, const Kernel& kernel,
                 Arrays... more) const {
     const Pass pass{.name = name, .strengths = true};
     if (gains) {
-      return edges.for_each(pass, kernel, choices.reading(), ends.out.update_at_source(),
-                            ends.in.update_at_target(), gains->at_source(), more...);
+      return edges.for_each_marked(pass, choices, kernel, ends.out.update_at_source(),
+                                   ends.in.update_at_target(), gains->at_source(), more...);
     }
-    edges.for_each(
-        pass,
+    edges.for_each_marked(
+        pass, choices,
         [kernel](const Edge& edge, u8 choice, T& source, T& target, auto... rest) {
           kernel(edge, choice, source, target, Gain{}, rest...);
         },
-        choices.reading(), ends.out.update_at_source(), ends.in.update_at_target(), more...);
+        ends.out.update_at_source(), ends.in.update_at_target(), more...);
   }
 
   /// Gives the sources new values. In a directed graph their gains follow, so that all the factors

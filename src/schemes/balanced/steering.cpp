@@ -14,8 +14,8 @@ namespace {
 float heaviest_total(const Flows& flows, u64 size) {
   const auto vertices = static_cast<double>(std::max<u64>(flows.active_vertices, 1));
   const double each = std::max(static_cast<double>(size) / vertices, 1.);
-  return static_cast<float>(std::min(
-      8 * flows.total / vertices * (each * each) * (each * each), 0x1p100));
+  return static_cast<float>(
+      std::min(8 * flows.total / vertices * (each * each) * (each * each), 0x1p100));
 }
 
 template <bool kDirected>
@@ -149,7 +149,7 @@ class Steerer final : public Steering {
   /// Adds the edges that are lacking, or drops the surplus. In a large graph they are picked from a
   /// random share of the edges, which now and then holds too few.
   void change_few() {
-    constexpr double kLeastPool = 1 << 19;
+    constexpr double kLeastPool = 1 << 18;
     const bool drops = chosen_ > size_;
     const u64 count = drops ? chosen_ - size_ : size_ - chosen_;
     const auto open = static_cast<double>(drops ? chosen_ - forced_ : info_.edges - chosen_);
@@ -159,7 +159,7 @@ class Steerer final : public Steering {
     const auto score = [=, model = model_](const Edge& edge, const From& source, const To& target,
                                            u8 choice) {
       if (Random::mix(edge_key(edge.source(), edge.target()) + salt) >> 32 >= limit ||
-          choice == kForced || drops == (choice == kDropped))
+          choice == kForced || drops == (choice == kDropped)) [[likely]]
         return 0.F;
       const float worth = model.worth(edge, source, target, drops);
       return drops ? 1 / worth : worth;

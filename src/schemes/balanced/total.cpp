@@ -46,6 +46,16 @@ struct Reading : Weighing {
   }
 };
 
+/// `round_to_digits` but for the last bit, and faster for the usual factors. `unit` is 10 to the
+/// power `digits` - 1.
+double rounded_factor(double factor, int digits, double unit) {
+  if (factor >= 1000) [[unlikely]]
+    return round_to_digits(factor, digits);
+  constexpr std::array kShrink{1., 0.1, 0.01};
+  const size_t places = size_t{factor >= 10} + size_t{factor >= 100};
+  return nearest_whole(factor * (unit * kShrink[places])) * (kPowersOfTen[places] / unit);
+}
+
 Reading weigh(const Reweighting& sample) {
   enum Count { kAdjustable, kExceptions, kScaled };
   constexpr double kWhole = 0x1p40;  // `kScaled` is a share of all the strength, in fixed point.
@@ -54,26 +64,28 @@ Reading weigh(const Reweighting& sample) {
     return Weight{0, 0, value};
   });
   const Totals totals(sample.context, 3);
-  const auto add = [scale = sample.scale, digits = sample.digits, unit = flows.scale,
-                    to_share = kWhole / std::max(flows.total, 1e-100)](
+  const auto add = [scale = sample.scale, digits = sample.digits,
+                    power = kPowersOfTen[static_cast<size_t>(sample.digits - 1)],
+                    unit = flows.scale, to_share = kWhole / std::max(flows.total, 1e-100)](
                        const Edge& edge, u8 choice, Weight& source, Weight& target, Gain gain,
                        u64* counts) {
-    if (choice == kDropped) return;
     const double exact = rule_factor(edge, scale, source.value, target.value, gain.stored);
-    const double rounded = round_to_digits(exact, digits);
-    const bool fixed = keeps_its_weight(choice);
+    const double rounded = rounded_factor(exact, digits, power);
+    const bool ruled = !keeps_its_weight(choice);
     // An edge of strength 0 still shows that its ends are not isolated.
     const double strength = std::abs(edge.strength()) * unit + 1e-300;
-    const double weight = fixed ? strength : strength * rounded;
-    const auto rounding = static_cast<float>(fixed ? 0 : strength * (rounded - exact));
+    // Multiplying by 0 or 1 saves branches that are hard to predict.
+    const double ruled_strength = strength * static_cast<int>(ruled);
+    const double weight = strength + ruled_strength * (rounded - 1);
+    const auto rounding = static_cast<float>(ruled_strength * (rounded - exact));
+    counts[kAdjustable] += u64{ruled} & u64{std::min(source.value, target.value) > 0};
+    counts[kExceptions] += u64{!ruled} & u64{rounded > 1 + 1e-9};
+    const double share = std::min(ruled_strength * rounded * to_share, 0x1p10 * kWhole);
+    counts[kScaled] += static_cast<u64>(static_cast<i64>(share)) * u64{exact > 1};
     source.sum += weight;
     target.sum += weight;
     source.rounding += rounding;
     target.rounding += rounding;
-    counts[kAdjustable] += u64{!fixed && source.value > 0 && target.value > 0};
-    counts[kExceptions] += u64{fixed && rounded != 1};
-    const double share = !fixed && exact > 1 ? std::min(weight * to_share, 0x1p10 * kWhole) : 0;
-    counts[kScaled] += static_cast<u64>(static_cast<i64>(share));
   };
   sample.for_each("weighing the sample", weights, add, totals.adding());
   Reading found = for_each_nonzero_vertex(

@@ -1,0 +1,45 @@
+"""A recommender for a bipartite graph: what it finds of held-out edges when it learns from a sample.
+
+The model is a truncated SVD of the degree-normalised matrix, the linear core of LightGCN (Shen et
+al., CIKM 2021). It needs NumPy and SciPy.
+"""
+import pathlib
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import svds
+
+RANK, TOP, USERS, HELD_OUT = 64, 20, 2000, 0.1
+
+
+class Recommender:
+    """Splits `edges`, rows of two numbers, and writes the part to learn from to `training`."""
+
+    def __init__(self, edges: pathlib.Path, training: pathlib.Path):
+        rows = np.loadtxt(edges, dtype=np.int64, usecols=(0, 1))
+        random = np.random.default_rng(1)
+        held = random.random(len(rows)) < HELD_OUT
+        self.shape = tuple(rows.max(0) + 1)
+        self.known, self.hidden = self.matrix(rows[~held]), self.matrix(rows[held])
+        self.users = random.permutation(np.unique(rows[held, 0]))[:USERS]
+        np.savetxt(training, rows[~held], fmt="%d", delimiter="\t")
+
+    def matrix(self, rows: Any) -> Any:
+        weights = rows[:, 2] if rows.shape[1] > 2 else np.ones(len(rows))
+        return sp.csr_matrix((weights, rows[:, :2].T.astype(np.int64)), shape=self.shape)
+
+    def recall(self, sample: pathlib.Path) -> float:
+        """The mean share of a user's held-out items, at most 20, among their top 20."""
+        matrix = self.matrix(np.loadtxt(sample))
+        users, items = (np.sqrt(np.maximum(np.asarray(matrix.sum(axis)).ravel(), 1e-9))
+                        for axis in (1, 0))
+        normalised = sp.diags(1 / users) @ matrix @ sp.diags(1 / items)
+        rank = min(RANK, min(self.shape) - 1)
+        basis = svds(normalised, rank, v0=np.ones(min(self.shape)), tol=1e-2)[2]
+        scores = normalised[self.users] @ basis.T @ basis * items
+        scores[self.known[self.users].nonzero()] = -np.inf
+        top = np.argpartition(-scores, min(TOP, scores.shape[1] - 1))[:, :TOP]
+        hidden = self.hidden[self.users].toarray()
+        found = np.take_along_axis(hidden, top, 1).sum(1)
+        return float(np.mean(found / np.minimum(hidden.sum(1), TOP)))
