@@ -104,7 +104,7 @@ def main() -> None:
     arguments = parse_arguments()
     with tempfile.TemporaryDirectory(prefix="accuracy-", dir=arguments.work) as work:
         graphs = [Graph(arguments.program, pathlib.Path(tempfile.mkdtemp(dir=work)), file,
-                        any(word in file.name for word in arguments.undirected))
+                        ["--undirected"] * any(word in file.name for word in arguments.undirected))
                   for file in arguments.graphs]
         if arguments.paper:
             sections = {"paper": paper_tables(graphs)}

@@ -16,10 +16,10 @@ class Graph:
     """A file called edges.* goes by its folder's name, and takes its labels from labels.tsv."""
 
     def __init__(self, program: pathlib.Path, folder: pathlib.Path, file: pathlib.Path,
-                 undirected: bool):
+                 options: list[str]):
         self.program, self.folder = program, folder
         self.store = folder / "graph.slim"
-        self.slim("import", file, "-o", self.store, "--drop-loops", *["--undirected"] * undirected)
+        self.slim("import", file, "-o", self.store, "--drop-loops", *options)
         self.info = self.slim("info", self.store)
         self.name = re.sub(r"^out\.", "", file.name).split(".")[0]
         labels = file.with_name("labels.tsv")

@@ -20,10 +20,12 @@ PEERS = [NETWORKIT + name for name in (
     "QuadrilateralSimmelian", "AlgebraicDistance")]
 
 
-def nearness(values: Values) -> float:
+def nearness(values: Values, search: str = "bfs") -> float:
     """The share of the pairs that still have a path, over the factor by which its length is off."""
-    stretch = values["bfs.mean_stretch"]
-    return (1 - values["bfs.unreachable_pairs"]) * min(stretch, 1 / stretch) if stretch else 0
+    stretch = values.get(f"{search}.mean_stretch")
+    if not stretch:
+        return 0
+    return (1 - values[f"{search}.unreachable_pairs"]) * min(stretch, 1 / stretch)
 
 
 @dataclasses.dataclass
@@ -185,7 +187,8 @@ class Survey:
                          "none" if winner == chosen[measure.task] else
                          f"{label(winner)}, by {abs(ours / best - 1):.1%}",
                          f"{number(theirs)} {peer.removeprefix(NETWORKIT)}"])
-        return table("What `--for` picks, as means over the graphs and the sizes. The spread is "
+        return table("What `--for` picks for a social graph, as means over the graphs and the "
+                     "sizes. The spread is "
                      f"the range of that mean over {len(self.seeds)} seeds.",
                      ["Task", "Scheme", "Measure", "Mean", "Spread", "Better scheme",
                       "NetworKit's best"], rows)

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import svds
 
-RANK, TOP, USERS, HELD_OUT = 64, 20, 2000, 0.1
+RANK, ROUNDS, TOP, USERS, HELD_OUT = 32, 6, 20, 1000, 0.1
 
 
 class Recommender:
@@ -18,6 +17,7 @@ class Recommender:
 
     def __init__(self, edges: pathlib.Path, training: pathlib.Path):
         rows = np.loadtxt(edges, dtype=np.int64, usecols=(0, 1))
+        rows = np.column_stack([np.unique(side, return_inverse=True)[1] for side in rows.T])
         random = np.random.default_rng(1)
         held = random.random(len(rows)) < HELD_OUT
         self.shape = tuple(rows.max(0) + 1)
@@ -35,9 +35,12 @@ class Recommender:
         users, items = (np.sqrt(np.maximum(np.asarray(matrix.sum(axis)).ravel(), 1e-9))
                         for axis in (1, 0))
         normalised = sp.diags(1 / users) @ matrix @ sp.diags(1 / items)
-        rank = min(RANK, min(self.shape) - 1)
-        basis = svds(normalised, rank, v0=np.ones(min(self.shape)), tol=1e-2)[2]
-        scores = normalised[self.users] @ basis.T @ basis * items
+        basis = np.random.default_rng(1).standard_normal((self.shape[1], RANK), np.float32)
+        for _ in range(ROUNDS):  # Subspace iteration.
+            basis = normalised.T @ (normalised @ basis)
+            lengths, turn = np.linalg.eigh(basis.T @ basis)
+            basis = basis @ turn / np.sqrt(np.maximum(lengths, 1e-12))
+        scores = normalised[self.users] @ basis @ basis.T * items
         scores[self.known[self.users].nonzero()] = -np.inf
         top = np.argpartition(-scores, min(TOP, scores.shape[1] - 1))[:, :TOP]
         hidden = self.hidden[self.users].toarray()

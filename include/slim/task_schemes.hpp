@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 
 #include "slim/store.hpp"
@@ -13,9 +15,11 @@ struct SchemeChoice {
   std::string reason;  ///< What it is about the graph that speaks for the scheme.
 };
 
-/// The scheme that serves the task best on this kind of graph, in the project's benchmark. It keeps
-/// the components. A later release may choose a better one.
-SchemeChoice choose_scheme(Context& context, const Store& graph, Task task);
+/// The scheme that serves the task best on this graph; it keeps the components. If `edges` says how
+/// many are to stay, a small graph may be compressed several times to find out. A later release may
+/// choose a better scheme.
+SchemeChoice choose_scheme(Context& context, const Store& graph, Task task,
+                           std::optional<std::uint64_t> edges = {});
 
 /// The spec that `choose_scheme` gives for a social graph: undirected, without weights, and with
 /// hubs and many triangles.

@@ -5,6 +5,7 @@
 #include "check/report/report.hpp"
 #include "check/stage_loss.hpp"
 #include "python/core/binding.hpp"
+#include "schemes/scheme_table.hpp"
 #include "slim/schemes.hpp"
 #include "slim/size.hpp"
 #include "slim/task_schemes.hpp"
@@ -35,11 +36,14 @@ std::unique_ptr<Graph> compress_within(Job& job, const Graph& graph, const Texts
   return std::make_unique<Graph>(small);
 }
 
-/// The spec for the task, which the job's stages then record.
-std::string choose(Job& job, const Graph& graph, const std::string& name) {
+/// The spec for the task, which the job's stages then record. `sized` is any spec with the size.
+std::string choose(Job& job, const Graph& graph, const std::string& name,
+                   const std::optional<std::string>& sized) {
   const Task task = task_named(name);
   const Store store = graph.open();
-  const SchemeChoice choice = released([&] { return choose_scheme(*job.context, store, task); });
+  const auto edges = sized ? edges_asked_of(Scheme(*sized), store.info()) : std::nullopt;
+  const SchemeChoice choice =
+      released([&] { return choose_scheme(*job.context, store, task, edges); });
   job.context->runtime().task = name;
   return choice.spec;
 }

@@ -167,6 +167,12 @@ void refuse_unless_distributed(const Scheme& scheme) {
   }
 }
 
+std::optional<u64> edges_asked_of(const Scheme& scheme, const StoreInfo& graph) {
+  const Arguments arguments = as_given(scheme.spec(), entry_of(scheme.spec()));
+  if (arguments.has("edges")) return arguments.count("edges");
+  return arguments.has("keep") ? std::optional(edges_to_keep(graph, arguments)) : std::nullopt;
+}
+
 Scheme::Scheme(std::string_view spec) {
   const SchemeEntry entry = entry_of(spec);
   const Arguments given = as_given(spec, entry);

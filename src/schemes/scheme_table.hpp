@@ -21,6 +21,9 @@ void refuse_unless_distributed(const Scheme& scheme);
 /// space to expect.
 void prepare_chain(Context& context, const StoreInfo& input, const std::vector<Scheme>& chain);
 
+/// The number of edges that the scheme is asked to keep of the graph, if its spec says.
+std::optional<u64> edges_asked_of(const Scheme& scheme, const StoreInfo& graph);
+
 inline Parameter keep_parameter() {
   return Parameter::share("keep", "the share of edges that stay; edges=N gives a number instead");
 }

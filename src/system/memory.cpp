@@ -1,5 +1,6 @@
 #include "system/memory.hpp"
 
+#include <malloc.h>
 #include <sys/mman.h>
 
 #include <algorithm>
@@ -77,6 +78,8 @@ Reservation::Reservation(Context& context, u64 bytes, std::string_view purpose)
     budget_->offers_.front().first->spill();
   }
   budget_->reserved_ += bytes;
+  // The heap keeps what the workers' last step freed, which a full budget has no room for.
+  if (bytes >= kMiB && budget_->unused() < budget_->workers_ * kWorkerBytes) ::malloc_trim(0);
 }
 
 Reservation& Reservation::operator=(Reservation&& other) noexcept {

@@ -6,6 +6,9 @@ namespace slim {
 
 void notice(Context& context, const std::string& text) { context.runtime().notice(text); }
 
+MutedNotices::MutedNotices(Context& context) : context_(context) { ++context.runtime().muted; }
+MutedNotices::~MutedNotices() { --context_.runtime().muted; }
+
 void check_cancelled(Context& context) { context.runtime().throw_if_cancelled(); }
 
 Phase::Phase(Context& context, std::string name, u64 total, std::string unit)

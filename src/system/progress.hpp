@@ -19,6 +19,18 @@ inline void warn(Context& context, const std::string& text) {
   notice(context, std::string(kWarningMark) + text);
 }
 
+/// Drops the notices of work whose result the user will not get, for as long as it lives.
+class MutedNotices {
+ public:
+  explicit MutedNotices(Context& context);
+  ~MutedNotices();
+  MutedNotices(const MutedNotices&) = delete;
+  MutedNotices& operator=(const MutedNotices&) = delete;
+
+ private:
+  Context& context_;
+};
+
 /// Throws once the context is cancelled. Long loops call this, or `Phase::advance`.
 void check_cancelled(Context& context);
 

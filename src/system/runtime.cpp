@@ -55,7 +55,7 @@ std::shared_ptr<WorkFolder> Runtime::work_folder() {
 
 void Runtime::notice(const std::string& text) {
   const std::lock_guard lock(message_mutex_);
-  if (settings_.on_notice) settings_.on_notice(text);
+  if (settings_.on_notice && muted == 0) settings_.on_notice(text);
 }
 
 void Runtime::report(const Progress& progress) {

@@ -48,6 +48,7 @@ class Runtime {
   Layout layout;
   /// The task that the job's scheme was chosen for, which its stages record; or empty.
   std::string task;
+  std::atomic<int> muted = 0;  ///< See `MutedNotices`.
   /// Outputs that were claimed ahead of their writing; see `claim_output`.
   std::map<std::filesystem::path, std::shared_ptr<Output>> claims;
   /// Files that were read along with an input, such as its `.v` file. The files written beside an

@@ -28,6 +28,16 @@ class Bench(Case):
             self.assertLess(result["run"]["peak_memory"], result["budget_mib"] * 2**20)
         self.assertEqual(self.listing(), ["real.csv", "results.json"])
 
+    def test_the_choice_for_each_task_is_measured_on_each_graph(self):
+        self.slim("generate", "rmat:scale=9", "-o", "g.el")
+        done = subprocess.run(
+            [sys.executable, SOURCE / "bench/task_choice.py", "g.el 0.5 --directed",
+             "g.el 0.5 --bipartite", "--seeds=2", "--program", BIN / "slim-stream", "--work", "."],
+            cwd=self.dir, capture_output=True, text=True, timeout=600)
+        self.assertEqual((done.stderr, done.stdout.count("\n| ")), ("", 1 + 2 * 5))
+        self.assertEqual(done.returncode, "(behind)" in done.stdout)
+        self.assertIn("| Recall at 20", done.stdout)
+
     def test_a_failing_job_does_not_stop_the_next(self):
         self.write("converter", "#!/bin/sh\necho out of order >&2\nexit 9\n")
         (self.dir / "converter").chmod(0o755)

@@ -1,5 +1,9 @@
 """A budget that a refusal names is enough for the whole job, and the other steps need none."""
 import re
+import unittest
+
+import numpy as np
+import scipy.sparse
 
 import harness
 import injection
@@ -9,7 +13,7 @@ from ranks import needs_mpi, run_ranks
 SCHEMES_IN_MEMORY = ["local-similarity:keep=0.5", "triangle:p=0.5", "triangle:keep=0.9,mode=all",
                      "triangle:p=0.5,pick=fewest-triangles", "collapse:p=0.5",
                      "low-degree:max=8,repeat=yes", "spanner:k=4", "summary:iterations=2",
-                     "affinity:keep=0.5"]
+                     "affinity:keep=0.5", "routes:keep=0.5,trees=2"]
 SCHEMES_IN_ANY_BUDGET = ["balanced:keep=0.5", "uniform:keep=0.5,connected=yes", "spectral:keep=0.5",
                          "spectral:keep=0.5,connected=yes", "local-degree:keep=0.5",
                          "low-degree:max=8", "neighbours:k=2", "backbone:keep=0.5"]
@@ -141,6 +145,20 @@ class NarrowValues(Case):
         run_ranks(self, 2 * [[harness.BIN / "slim-stream", *command, "two.slim", "--mpi",
                               "--memory", "64M"]])
         self.assertEqual(self.store_bytes("two.slim"), self.store_bytes("one.slim"))
+
+
+@unittest.skipIf(harness.SANITIZED, "sanitizers take memory beyond the budget")
+class Weights(harness.Case):
+    def test_full_blocks_of_weights_stay_within_the_least_budget(self):
+        draw = np.random.default_rng(1)
+        ends = draw.integers(0, 2_000_000, (2, 5_000_000))
+        matrix = scipy.sparse.coo_matrix((draw.lognormal(size=ends.shape[1]), ends), 2 * [2_000_000])
+        scipy.sparse.save_npz(self.dir / "in.npz", matrix, compressed=False)
+        self.slim("import", "in.npz", "-o", "in.slim", "--undirected")
+        for scheme in "balanced", "spectral", "coarsen:exact=yes":
+            made = self.json("compress", "in.slim", "-fo", "out.slim", "--scheme", scheme,
+                             "--keep=0.6", "--threads=16", "--memory=64M")
+            self.assertLessEqual(made["peak_memory_bytes"], 64 << 20, scheme)
 
 
 class ScratchNotice(harness.Case):

@@ -203,10 +203,11 @@ class Tasks(harness.Case):
             made = self.json(*options, "task.slim", "--for", task)
             self.assertEqual((made["task"], made["after"]["edges"]), (task, 1500))
             self.slim("compress", "g.slim", "--scheme", made["scheme"], "-f", "-o", "named.slim")
-            self.assertEqual(self.store_bytes("task.slim"), self.store_bytes("named.slim"))
+            self.assertEqual(made["after"]["digest"], self.json("info", "named.slim")["digest"])
             self.assertEqual(self.metrics("components", small="task.slim")["ratio"], 1)
             swept = self.json("sweep", "g.slim", "--for", task, "--keep=0.5", "--samples=1")
-            self.assertTrue(made["scheme"].startswith(swept["points"][0]["scheme"]))
+            whole = self.json("compress", "g.slim", "--keep=1", "-fo", "all.slim", "--for", task)
+            self.assertTrue(whole["scheme"].startswith(swept["points"][0]["scheme"]))
         self.assertIn(made["scheme"], self.slim(*options, "task.slim", "--for", task).stdout)
         for wrong in [], ["--scheme=uniform:keep=0.5"]:
             self.slim("compress", "g.slim", "-o", "o.slim", "--for=cuts", *wrong, code=2)

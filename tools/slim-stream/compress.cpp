@@ -106,7 +106,9 @@ int run_compress(Session& session, CompressArguments& arguments) {
   std::string text;
   Json json{{"before", info_json(before.info)}};
   if (arguments.task) {
-    const SchemeChoice choice = choose_scheme(context, graph, *arguments.task);
+    const SchemeChoice choice = choose_scheme(
+        context, graph, *arguments.task,
+        arguments.size.empty() ? std::nullopt : edges_asked_of(Scheme(specs[0]), graph.info()));
     request = Request(session, arguments, choice.spec);
     context.runtime().task = to_string(*arguments.task);
     text = wrapped(fmt::format("for {}: --scheme {}", to_string(*arguments.task), specs[0])) +

@@ -20,6 +20,7 @@ StagePlan::StagePlan(Traversal& edges, const Stage& stage, std::vector<Use> uses
 Store detail::run_edge_stage(Traversal& edges, const Stage& stage, std::vector<Use> uses,
                              EdgeLoop loop) {
   const StagePlan kernel(edges, stage, std::move(uses), std::move(loop));
+  const Reservation for_writing = reserve_for_rewriting(edges.context, edges.graph);
   const BlockResults verdicts(edges, kernel.plan, sizeof(u8));
   return rewrite_edges(edges.context, edges.graph, stage,
                        [&](const EdgeBlock& block, u8* removed, double* factors) {

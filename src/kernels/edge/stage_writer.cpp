@@ -112,6 +112,12 @@ void record_stage(StoreWriter& output, const Store& input, const Stage& stage) {
   write_rules(output, rules_of(output.context(), info, stage));
 }
 
+Reservation reserve_for_rewriting(Context& context, const Store& input) {
+  const bool has_values = input.info().weights != WeightKind::none || input.info().reweighted;
+  const u64 bytes = worker_count(context) * (has_values ? 3 * kMiB : kMiB);
+  return {context, std::min(bytes, available_memory(context) / 3), "writing edges"};
+}
+
 Store rewrite_edges(Context& context, const Store& input, const Stage& stage, const Judge& judge) {
   const auto edges = Traversal::of(context, input);
   // A stored rule cannot see the edges' own factors, which later stages may change. An input that

@@ -18,13 +18,13 @@ u64 shard_width(Context& context, u64 vertices) {
 }
 
 struct EdgeWriter::Batch {
-  EdgeTask task;
-  Vec<u8> bytes;
-  EdgeBlock edges;
+  EdgeTask task{};
+  Vec<u8> bytes{};
+  EdgeBlock edges{};
   /// The finished blocks: `completed`, if it is not empty, and the parts of `edges` between cuts.
-  EdgeBlock completed;
-  std::vector<size_t> cuts;
-  std::vector<EncodedBlock> encoded;
+  EdgeBlock completed{};
+  std::vector<size_t> cuts{};
+  std::vector<EncodedBlock> encoded{};
 };
 
 EdgeWriter::EdgeWriter(StoreWriter& store, std::string table)
@@ -105,8 +105,16 @@ void EdgeWriter::append(const EdgeBlock& edges) {
 
 void EdgeWriter::run(const std::function<bool(Batch&)>& produce, std::vector<Step<Batch>> steps) {
   steps.push_back({Step<Batch>::in_order, [&](Batch& batch) { cut(batch.edges, batch); }});
-  steps.push_back({Step<Batch>::parallel, encode});
-  steps.push_back({Step<Batch>::in_order, [&](Batch& batch) { write(batch); }});
+  // With weights and factors, batches that kept all their buffers would outgrow `kWorkerBytes`.
+  const bool frees = table_.weighted;
+  steps.push_back({Step<Batch>::parallel, [frees](Batch& batch) {
+                     encode(batch);
+                     if (frees) batch = {.encoded = std::move(batch.encoded)};
+                   }});
+  steps.push_back({Step<Batch>::in_order, [&](Batch& batch) {
+                     write(batch);
+                     if (frees) batch = {};
+                   }});
   pipeline<Batch>(store_.context(), produce, steps);
 }
 
