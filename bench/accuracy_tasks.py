@@ -9,8 +9,8 @@ from accuracy_graph import NETWORKIT, Graph, Values
 from results import markdown_row
 
 SIZED = ["balanced", "balanced:weights=no", "affinity", "local-degree:connected=yes",
-         "coarsen:exact=yes", "spectral", "resistance", "uniform", "local-degree",
-         "local-similarity", "neighbours", "backbone"]
+         "coarsen:exact=yes", "routes", "spectral", "resistance", "uniform",
+         "local-degree", "local-similarity", "neighbours", "backbone"]
 # These take no size. Each has three settings, from the one that keeps least.
 UNSIZED = {"spanner:k=": (8, 3, 2), "summary:epsilon=": (0.8, 0.5, 0.2),
            "low-degree:max=": (30, 15, 8), "collapse:p=": (1, 0.1, 0.01),

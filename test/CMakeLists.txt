@@ -16,10 +16,11 @@ target_compile_options(slim-tests PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(slim-tests PRIVATE slim slim_internal Catch2::Catch2WithMain)
 slim_group_by_folder(slim-tests)
 
-# One CTest test for each file; Catch2's -# tags every case with its file's name.
+# One CTest test for each file; Catch2's -# tags every case with its file's name. Hidden cases,
+# tagged [.], are measurements.
 foreach(source ${unit_sources})
   get_filename_component(name ${source} NAME_WE)
-  add_test(NAME unit.${name} COMMAND slim-tests "-#" "[#${name}]" --warn NoAssertions)
+  add_test(NAME unit.${name} COMMAND slim-tests "-#" "[#${name}]~[.]" --warn NoAssertions)
   set_tests_properties(unit.${name} PROPERTIES ENVIRONMENT "${test_environment}")
 endforeach()
 

@@ -26,6 +26,8 @@ struct Quota {
   bool connected = false;
   /// Called with the lowest score that stays. It may change the stage before that is recorded.
   std::function<void(double score, Stage&)> on_cut{};
+  /// With `connected`: the stage's factors pass over the bridges, which were certain to stay.
+  bool exact_bridges = false;
 };
 
 /// An edge's position in the ordered list of its source's edges, and in that of its target's,

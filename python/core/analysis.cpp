@@ -23,7 +23,7 @@ std::unique_ptr<Graph> compress(Job& job, const Graph& graph, const Texts& specs
   const py::gil_scoped_release release;
   const StoreInfo before = store.info();
   for (const Scheme& scheme : schemes) store = scheme.apply(*job.context, store);
-  notice_poor_stages(*job.context, before, store.info());
+  warn_if_poor(*job.context, before, store.info());
   return std::make_unique<Graph>(store);
 }
 
@@ -32,7 +32,7 @@ std::unique_ptr<Graph> compress_within(Job& job, const Graph& graph, const Texts
   const Store store = graph.open();
   const py::gil_scoped_release release;
   const Store small = compress_to_size(*job.context, store, SizeLimit(size), specs).graph;
-  notice_poor_stages(*job.context, store.info(), small.info());
+  warn_if_poor(*job.context, store.info(), small.info());
   return std::make_unique<Graph>(small);
 }
 

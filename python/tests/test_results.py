@@ -165,8 +165,14 @@ class Results(Case):
 
     def test_a_task_chooses_the_scheme(self):
         small = slim.compress(self.graph, keep=0.4, task="distances")
-        self.assertEqual(small.info["history"][0]["scheme"], "local-degree")
+        self.assertEqual(small.info["history"][0]["scheme"], "routes")
+        self.assertEqual(small.info["history"][0]["task"], "distances")
         self.assertEqual(small.edges, self.small.edges)
+
+    def test_a_poor_result_brings_a_notice(self):
+        with self.assertWarnsRegex(slim.Notice, "^the result is poor"):
+            small = slim.compress(self.graph, keep=0.01, scheme="spectral")
+        self.assertGreater(small.info["history"][0]["facts"]["strength_error"], 0.3)
 
     def test_merged_vertices_are_traced(self):
         self.assertEqual([len(part) for part in self.small.merged()], [0, 0])

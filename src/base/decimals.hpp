@@ -19,6 +19,12 @@ inline constexpr auto kPowersOfTen = [] {
 /// The nearest whole number to a value below 2^51 in size.
 inline double nearest_whole(double value) { return value + 0x1.8p52 - 0x1.8p52; }
 
+/// The number whose product with `factor` is 1, or as near as a `double` allows.
+inline double reciprocal(double factor) {
+  const double inverse = 1 / factor;
+  return inverse * factor == 1 ? inverse : std::nextafter(inverse, HUGE_VAL);
+}
+
 /// The `double` that stands for the value's first `digits` significant digits, 1 to 15. A value is
 /// returned as it is if the last of those is more than 22 places from the decimal point.
 inline double round_to_digits(double value, int digits) {

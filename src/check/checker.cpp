@@ -84,7 +84,8 @@ class Checker::State {
                             outcomes[i].result,
                             promises.bound(Guarantee::Kind::unbiased_counts),
                             options_.reorderings || !options_.requirements.empty(),
-                            changes.merged_vertices};
+                            changes.merged_vertices,
+                            changes.removed_vertices};
       Comparison comparison{std::string(entries_[i]->name), outcomes[i].skipped};
       if (comparison.skipped.empty()) {
         comparison.skipped = attempt([&] { comparison = compare(*entries_[i], pair); });

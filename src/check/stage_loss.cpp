@@ -49,33 +49,47 @@ std::string describe_loss(const StageRecord& stage) {
         fmt::format("strengths are off by {:.1f}% on average and {:.1f}% in total", 100 * *error,
                     100 * std::abs(fact_of(stage, kStrengthRatioFact).value_or(1) - 1)));
   }
+  if (const auto error = fact_of(stage, kFlowErrorFact))
+    parts.push_back(fmt::format("flows in by {:.1f}%", 100 * *error));
   parts.push_back(describe_isolated(stage));
   std::erase(parts, "");
   return join(parts, "; ");
 }
 
-std::string why_poor(const StageRecord& stage) {
+std::string why_poor(std::span<const StageRecord> stages) {
+  // The stages' errors are independent, so their squares add up.
+  const auto combined = [&](const std::string& name, double none) {
+    double squares = 0;
+    for (const StageRecord& stage : stages)
+      squares += std::pow(fact_of(stage, name).value_or(none) - none, 2);
+    return std::sqrt(squares);
+  };
   std::vector<std::string> causes;
-  const auto error = fact_of(stage, kStrengthErrorFact);
-  if (error && grade_of("strengths.mean_error", *error) == Grade::poor)
-    causes.push_back(fmt::format("strengths are off by {:.0f}% on average", 100 * *error));
-  const double total_error = std::abs(fact_of(stage, kStrengthRatioFact).value_or(1) - 1);
-  if (causes.empty() && grade_of("strengths.mean_error", total_error) == Grade::poor)
-    causes.push_back(fmt::format("the total strength is off by {:.0f}%", 100 * total_error));
-  const double linked =
-      static_cast<double>(stage.vertices_before) - fact_of(stage, kIsolatedBeforeFact).value_or(0);
-  if (newly_isolated(stage) > kMostIsolated * linked) causes.push_back(describe_isolated(stage));
+  for (const auto& [error, words] :
+       {std::pair(combined(kStrengthErrorFact, 0), "strengths are off by {:.0f}% on average"),
+        std::pair(combined(kFlowErrorFact, 0), "the flows in are off by {:.0f}% on average"),
+        std::pair(combined(kStrengthRatioFact, 1), "the total strength is off by {:.0f}%")}) {
+    if (causes.empty() && grade_of("strengths.mean_error", error) == Grade::poor)
+      causes.push_back(fmt::format(fmt::runtime(words), 100 * error));
+  }
+  double isolated = 0;
+  for (const StageRecord& stage : stages) isolated += newly_isolated(stage).value_or(0);
+  if (isolated > 0 &&
+      isolated > kMostIsolated * (static_cast<double>(stages[0].vertices_before) -
+                                  fact_of(stages[0], kIsolatedBeforeFact).value_or(0)))
+    causes.push_back(of_all_vertices(stages[0], isolated) + " lost all their edges");
   return join(causes, ", and ");
 }
 
-void notice_poor_stages(Context& context, const StoreInfo& input, const StoreInfo& result) {
-  for (size_t i = input.history.size(); i < result.history.size(); ++i) {
-    const std::string cause = why_poor(result.history[i]);
-    if (cause.empty()) continue;
-    warn(context, fmt::format("the result of {} is poor: {}. Keep more edges, or merge vertices "
-                              "with --scheme coarsen; check says what else is lost",
-                              result.history[i].scheme, cause));
-  }
+bool warn_if_poor(Context& context, const StoreInfo& input, const StoreInfo& result) {
+  const std::string cause = result.edges == 0 && input.edges > 0
+                                ? "it has no edges"
+                                : why_poor(std::span(result.history).subspan(input.history.size()));
+  if (cause.empty()) return false;
+  warn(context, fmt::format("the result is poor: {}. Keep more edges, or merge vertices with "
+                            "--scheme coarsen; check says what else is lost",
+                            cause));
+  return true;
 }
 
 }  // namespace slim

@@ -1,6 +1,8 @@
 // The loss that a stage has recorded of itself, in words. See schemes/loss.hpp.
 #pragma once
 
+#include <span>
+
 #include "slim/store.hpp"
 
 namespace slim {
@@ -9,10 +11,10 @@ namespace slim {
 /// the stage recorded no loss.
 std::string describe_loss(const StageRecord& stage);
 
-/// Why that loss makes the result poor, or nothing if it does not.
-std::string why_poor(const StageRecord& stage);
+/// Why the loss of these stages together makes their result poor, or nothing if it does not.
+std::string why_poor(std::span<const StageRecord> stages);
 
-/// Gives notice of each poor stage that `result` has and `input` had not, with what to try.
-void notice_poor_stages(Context& context, const StoreInfo& input, const StoreInfo& result);
+/// Returns whether the stages that made `result` of `input` show it to be poor, and then warns.
+bool warn_if_poor(Context& context, const StoreInfo& input, const StoreInfo& result);
 
 }  // namespace slim

@@ -26,11 +26,12 @@ bool is_small(const StoreInfo& graph) {
 SchemeChoice best_in_trials(Context& context, const Store& graph, u64 size,
                             const std::vector<std::string>& candidates, const std::string& metric) {
   constexpr double kHeadStart = 0.05;  // Of the loss that a good result may have.
-  const MutedNotices muted(context);
+  std::optional<MutedNotices> muted(context);
   Checker checker(context, graph,
                   {.algorithms = {metric.substr(0, metric.find('.'))}, .guarantees = false});
   SchemeChoice best{candidates[0], "no scheme could be measured at this size"};
   double least = HUGE_VAL;
+  std::optional<double> best_value;
   for (const std::string& spec : candidates) {
     std::optional<double> value;
     try {
@@ -43,9 +44,14 @@ SchemeChoice best_in_trials(Context& context, const Store& graph, u64 size,
     const double loss = relative_loss(metric, *value) - (spec == candidates[0] ? kHeadStart : 0);
     if (loss >= least) continue;
     least = loss;
+    best_value = value;
     best = {spec, fmt::format("it did best of {} schemes that were tried on this graph: {} is {}",
                               candidates.size(), metric, format_number(*value))};
   }
+  muted.reset();
+  if (best_value && grade_of(metric, *best_value) == Grade::poor)
+    warn(context,
+         "the result is poor at this size: " + describe_against_bounds(metric, *best_value));
   return best;
 }
 

@@ -3,17 +3,18 @@
 #pragma once
 
 #include <map>
-#include <optional>
 #include <string>
 
 #include "base/types.hpp"
-#include "slim/passes.hpp"
+#include "traverse/strength_sums.hpp"
 
 namespace slim {
 
 /// The names of those facts.
 inline const std::string kStrengthErrorFact = "strength_error";
 inline const std::string kStrengthRatioFact = "total_strength_ratio";
+inline const std::string kFlowErrorFact = "flow_error";
+inline const std::string kWeightlessFact = "weightless_edges";
 inline const std::string kIsolatedFact = "isolated_vertices";
 inline const std::string kIsolatedBeforeFact = "isolated_vertices_before";
 
@@ -38,16 +39,19 @@ struct Loss {
   static Loss at_vertex(Sums was, Sums is);
   void operator+=(const Loss& more);
 
-  [[nodiscard]] double mean_error() const {
-    return sources == 0 ? 0 : errors / static_cast<double>(sources);
-  }
-  /// Without factors, strengths fall by design, and only the isolated vertices count.
-  [[nodiscard]] std::map<std::string, double> facts(u64 vertices, bool with_strengths) const;
+  [[nodiscard]] std::map<std::string, double> facts(u64 vertices) const;
 };
 
-/// `result`, which a scheme has just made of the graph of `input`, with its loss in its record.
-/// That takes one pass over the result, and one over the input unless its sums are known.
-/// `unbiased` says that the scheme's factors make up for the edges that it drops.
-Store with_loss(const EdgePasses& input, const Store& result, bool unbiased);
+// Each of these gives `result`, which a scheme has just made of `input`, with its loss in its
+// record. That takes one pass over the result.
+
+/// For a scheme whose factors make up for the edges that it drops. `sums` are the input's strengths
+/// times `scale`; without them a pass adds those up.
+Store with_strength_loss(const EdgePasses& input, const BothEnds<float>& sums, double scale,
+                         const Store& result);
+Store with_strength_loss(const EdgePasses& input, const Store& result);
+
+/// For any other. It leaves alone a result whose stage cannot have isolated a vertex.
+Store with_isolated_vertices(const EdgePasses& input, const Store& result);
 
 }  // namespace slim

@@ -8,7 +8,6 @@
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
 #include "schemes/loss.hpp"
-#include "store/tables/store_data.hpp"
 #include "system/memory.hpp"
 #include "traverse/negative_strengths.hpp"
 #include "traverse/scratch_estimate.hpp"
@@ -93,29 +92,6 @@ bool takes_absolute_strengths(const Arguments& arguments) {
          (arguments.name() == "neighbours" && arguments.text("pick") == "strongest");
 }
 
-/// Adds what the stage has lost to its record, unless that says so already or promises that no
-/// vertex is isolated. Stages that remove or merge vertices, or summarise edges, are left alone.
-Store record_loss(const EdgePasses& input, const Store& output, const Arguments& arguments) {
-  const StoreInfo& before = input.graph().info();
-  const StoreInfo& after = output.info();
-  if (after.history.size() != before.history.size() + 1 || after.vertices != before.vertices ||
-      after.edges == before.edges || manifest_of(output).summary || !output.data().temporary ||
-      after.history.back().facts.contains(kIsolatedFact)) {
-    return output;
-  }
-  const bool unbiased = arguments.name() == "spectral" || arguments.name() == "resistance" ||
-                        (arguments.name() == "uniform" && arguments.flag("reweight"));
-  const auto keeps_vertices_linked = [](const Guarantee& guarantee) {
-    using enum Guarantee::Kind;
-    return guarantee.kind == components || guarantee.kind == no_isolated_vertices ||
-           guarantee.kind == hop_stretch || guarantee.kind == stretch ||
-           guarantee.kind == mst_weight;
-  };
-  if (!unbiased && std::ranges::any_of(after.history.back().guarantees, keeps_vertices_linked))
-    return output;
-  return with_loss(input, output, unbiased);
-}
-
 void require_budget(Context& context, const StoreInfo& input, const std::vector<Scheme>& chain) {
   const auto greediest = [&](unsigned threads) {
     return *std::ranges::max_element(
@@ -190,7 +166,7 @@ Store Scheme::apply(Context& context, const Store& input) const {
   const EdgePasses edges(context, input);  // Keeps what the scheme learns of the graph.
   const Store output = entry.run(context, input, arguments);
   if (takes_absolute_strengths(arguments)) notice_negative_strengths(edges, entry.name);
-  return record_loss(edges, output, arguments);
+  return with_isolated_vertices(edges, output);
 }
 
 }  // namespace slim

@@ -11,6 +11,7 @@
 
 #include "base/decimals.hpp"
 #include "base/portable_math.hpp"
+#include "schemes/loss.hpp"
 #include "schemes/scheme_table.hpp"
 #include "schemes/strength_scale.hpp"
 #include "traverse/scratch_estimate.hpp"
@@ -56,7 +57,7 @@ class SpectralSampler {
                                                   float at_target) {
       return edge.random() * std::min(at_source, at_target) / (scale * std::abs(edge.strength()));
     };
-    Quota quota{.connected = true};
+    Quota quota{.connected = true, .exact_bridges = true};
     if (arguments_.has("keep")) {
       quota.edges = edges_to_keep(info_, arguments_);
     } else {
@@ -77,6 +78,10 @@ class SpectralSampler {
         stage_, quota,
         [&](const Edge& edge, float a, float b) { return -least_threshold(edge, a, b); },
         sums_.out.at_source(), sums_.in.at_target());
+  }
+
+  Store with_its_loss(const Store& result) {
+    return with_strength_loss(edges_, sums_, scale_, result);
   }
 
  private:
@@ -188,7 +193,8 @@ SchemeEntry spectral_scheme() {
           },
           [](Context& context, const Store& input, const Arguments& arguments) {
             SpectralSampler sampler(context, input, arguments);
-            return arguments.flag("connected") ? sampler.sample_with_forest() : sampler.sample();
+            return sampler.with_its_loss(arguments.flag("connected") ? sampler.sample_with_forest()
+                                                                     : sampler.sample());
           },
           [](const Arguments& arguments) { return !arguments.flag("connected"); },
           [](const StoreInfo&, const Arguments& arguments, unsigned) {

@@ -1,6 +1,7 @@
 // Uniform sampling: each edge stays with probability `keep`. One pass, and nothing for the
 // vertices. With `connected=yes`, a random spanning forest and a uniform sample of the other edges
 // make up the exact size, in five passes.
+#include "schemes/loss.hpp"
 #include "schemes/scheme_table.hpp"
 #include "slim/passes.hpp"
 #include "traverse/scratch_estimate.hpp"
@@ -19,14 +20,18 @@ Store sample_uniformly(Context& context, const Store& input, const Arguments& ar
     stage.guarantees.push_back({Guarantee::Kind::unbiased_laplacian});
   }
   const EdgePasses edges(context, input);
-  if (arguments.flag("connected")) {
+  const auto draw = [&] {
+    if (!arguments.flag("connected")) {
+      return edges.rewrite(stage, [keep](Edge& edge) {
+        if (edge.random() >= keep) edge.remove();
+      });
+    }
     stage.guarantees.clear();  // The forest's edges are not drawn like the others.
-    return edges.keep_best(stage, {edges_to_keep(input.info(), arguments), true},
-                           [](const Edge& edge) { return -edge.random(); });
-  }
-  return edges.rewrite(stage, [keep](Edge& edge) {
-    if (edge.random() >= keep) edge.remove();
-  });
+    const Quota quota{
+        .edges = edges_to_keep(input.info(), arguments), .connected = true, .exact_bridges = true};
+    return edges.keep_best(stage, quota, [](const Edge& edge) { return -edge.random(); });
+  };
+  return stage.factors.empty() ? draw() : with_strength_loss(edges, draw());
 }
 
 }  // namespace

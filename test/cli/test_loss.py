@@ -23,12 +23,34 @@ class Loss(harness.Case):
         for size in "--keep=0.01", "--size=5K":
             for scheme in "balanced:connected=no", "spectral", "uniform":
                 done = self.slim("compress", "g.slim", "-fo", "s.slim", "--scheme", scheme, size)
-                self.assertRegex(done.stderr, r"warning: the result of \w+ is poor: .*lost all")
-                self.assertIn("poor: ", self.slim("info", "s.slim").stdout)
+                self.assertRegex(done.stderr, r"warning: the result is poor: .*lost all")
+                self.assertRegex(self.slim("info", "s.slim").stdout, r"\npoor +\w")
         self.assertEqual(self.json("check", "g.slim", "s.slim")["grade"], "poor")
         for keep, poor in (0.01, True), (0.9, False):
             made = self.json("compress", "g.slim", "-fo", "s.slim", "--scheme=uniform", "--keep", keep)
             self.assertEqual(made["poor"], poor)
+
+    def test_stages_that_are_poor_together_and_an_empty_result_are_called_so(self):
+        stage = "--scheme=spectral:keep=0.6"
+        self.assertFalse(self.json("compress", "g.slim", "-fo", "s.slim", stage)["poor"])
+        self.assertTrue(self.json("compress", "g.slim", "-fo", "s.slim", *4 * [stage])["poor"])
+        hubs_first = "".join(f"{u} {v}\n" for v in range(400) for u in range(v) if u * v < 2000)
+        self.write("sorted.el", hubs_first)
+        done = self.slim("compress", "sorted.el", "-fo", "s.slim", "--scheme=low-degree:max=1000")
+        self.assertIn("poor: it has no edges", done.stderr)
+        self.assertEqual(self.json("check", "sorted.el", "s.slim")["grade"], "poor")
+
+    def test_no_estimate_leaves_out_the_edges_of_strength_0(self):
+        rows = "".join(f"{u},{v},{(u + v) % 2}\n" for u in range(40) for v in range(u))
+        self.write("zeros.csv", "source,target,weight\n" + rows)
+        self.slim("compress", "zeros.csv", "-o", "s.slim", "--scheme=spectral:keep=0.3")
+        self.assertIn("strength 0", self.json("run", "triangles", "s.slim")["no_estimate"])
+
+    def test_a_distance_of_0_that_grows_is_a_loss(self):
+        self.write("ring.wel", "0 1 0\n1 2 0\n0 2 50\n")
+        self.write("cut.wel", "0 1 0\n0 2 50\n")
+        report = self.json("check", "ring.wel", "cut.wel", "--for=distances")
+        self.assertEqual(report["grade"], "poor")
 
     def test_vertices_that_never_had_an_edge_are_no_loss(self):
         rows = "".join(f"{u} {v}\n" for u in range(1, 41) for v in range(1, u))

@@ -20,12 +20,12 @@ class ScratchFaults(injection.Case):
         self.slim("import", "-", "--from", "mtx", "-o", "in.slim", input=GRAPH)
         (self.dir / "scratch").mkdir()
 
-    def each_fault(self, command, fault):
+    def each_fault(self, command, fault, growth=3):
         """Spoils ever later writes to scratch files, until the job ends before the fault is due."""
         at = 1
         while result := self.inject([*command, *TIGHT], fault, at=at, match="spill"):
             yield result
-            at *= 3
+            at *= growth
         self.assertGreater(at, 9)
 
     def test_a_full_disk_names_the_scratch_folder_and_leaves_nothing(self):
@@ -41,7 +41,7 @@ class ScratchFaults(injection.Case):
         expected = self.content("out.slim")
         shutil.rmtree(self.dir / "out.slim")
         said = ""
-        for code, messages in self.each_fault([*CHAIN, "--resume"], "kill"):
+        for code, messages in self.each_fault([*CHAIN, "--resume"], "kill", growth=2):
             self.assertEqual(code, -signal.SIGKILL, messages)
             self.assertNotIn("out.slim", self.listing())
             said += messages

@@ -55,7 +55,7 @@ class SpecifiedReader(Case):
         self.write("g.wel", "".join(
             f"{rng.randrange(99)} {rng.randrange(99)} {rng.random()}\n" for _ in range(2000)))
         stages = ["--scheme=uniform:keep=0.9,reweight=yes", "--scheme=spectral:keep=0.7",
-                  "--scheme=balanced:keep=0.7"]
+                  "--scheme=affinity:keep=0.9", "--scheme=balanced:keep=0.7,connected=no"]
         for direction in "--directed", "--undirected":
             for kind in "lengths", "strengths":
                 self.slim("compress", "g.wel", "-o", "s.slim", "--force", *stages, direction,

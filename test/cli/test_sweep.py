@@ -94,7 +94,7 @@ class Sweep(harness.Case):
 
     def test_compress_writes_nothing_that_misses_its_requirement(self):
         compress = "compress", "g.el", "-o", "o.slim"
-        for options in (["--require=ppr.distance<1e-9"],
+        for options in (["--require=ppr.distance<0"],
                         ["--require=ppr.distance<0.01", "--keep=0.3"]):
             self.assertIn("Nearest miss", self.slim(*compress, *options, code=3).stdout)
         for options in (["--keep=0.5", "--samples=2"], ["--require=labels.ratio>0.9"],

@@ -159,7 +159,8 @@ TEST_CASE("strengths that span forty orders of magnitude are kept at both ends o
 
 TEST_CASE("a bridge stays and weighs what it did, whatever the seed") {
   const std::string spec =
-      GENERATE("balanced:keep=0.1", "balanced:keep=0.6", "resistance:keep=0.1");
+      GENERATE("balanced:keep=0.1", "balanced:keep=0.6", "resistance:keep=0.1",
+               "spectral:keep=0.1,connected=yes", "uniform:keep=0.1,connected=yes,reweight=yes");
   const bool directed = GENERATE(false, true);
   const auto [count, size] = GENERATE(std::pair(2U, 200U), std::pair(60U, 30U));
   PlainGraph graph = joined_cliques(count, size, directed);

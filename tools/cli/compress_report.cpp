@@ -128,14 +128,12 @@ void report_compressed(Context& context, const Compressed& job, std::string& tex
     rows.push_back(before_and_after("bytes as a store", before.bytes, after.bytes, format_bytes));
   rows.push_back(before_and_after("memory as CSR", csr_before, csr_after, format_bytes));
   text += format_table(rows, 1);
-  notice_poor_stages(context, before, after);
   const auto stages = std::span(after.history).subspan(before.history.size());
-  json["poor"] = false;
+  json["poor"] = warn_if_poor(context, before, after);
   for (const StageRecord& stage : stages) {
     const std::string loss = describe_loss(stage);
     if (!loss.empty())
       text += wrapped(loss, stages.size() > 1 ? "loss in " + stage.scheme + ": " : "loss: ");
-    if (!why_poor(stage).empty()) json["poor"] = true;
   }
 
   json["before"] = info_json(before);

@@ -47,8 +47,10 @@ std::string describe(const StoreInfo& info, std::optional<u64> sources) {
     rows.push_back({"", "guarantees: " + describe_guarantees(stage)});
     if (!stage.task.empty()) rows.push_back({"", "chosen for: " + quote(stage.task)});
     if (const std::string loss = describe_loss(stage); !loss.empty())
-      rows.push_back({"", (why_poor(stage).empty() ? "loss: " : "poor: ") + loss});
+      rows.push_back({"", "loss: " + loss});
   }
+  if (const std::string cause = why_poor(info.history); !cause.empty())
+    rows.push_back({"poor", cause});
   return format_table(rows);
 }
 

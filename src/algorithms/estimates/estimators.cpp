@@ -80,20 +80,30 @@ Estimate total_strength_in_original(Context& context, const Store& sample, Inver
   double variance = 0;
   double variance_times_term = 0;
   double in_sample = 0;
+  double greatest_spread = 0;
   for_each_sampled_edge(context, sample, chances, [&](double own, double term) {
     if (term > unit) {
       const double shrink = std::exchange(unit, term) / term;
       total *= shrink;
       variance *= shrink * shrink;
+      greatest_spread *= shrink * shrink;
       variance_times_term *= shrink * shrink * shrink;
     }
     const double size = term / unit;
     const double spread = size * ((term - own) / unit);
     total += size;
     variance += spread;
+    greatest_spread = std::max(greatest_spread, spread);
     variance_times_term += spread * size;
     in_sample += own;
   });
+  // A few terms that make up most of the variance are the sign of a tail that the sample has
+  // missed.
+  if (sample.info().weights == WeightKind::strengths && greatest_spread > variance / 4) {
+    throw NotApplicable(
+        "a few edges are so much heavier than the rest that the sample may have missed the "
+        "heaviest");
+  }
   Estimate estimate = with_score_interval("total_strength", total, variance,
                                           {variance > 0 ? variance_times_term / variance : 0});
   for (double* number : {&estimate.value, &estimate.low, &estimate.high}) *number *= unit;

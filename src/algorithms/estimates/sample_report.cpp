@@ -6,6 +6,7 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
+#include "schemes/loss.hpp"
 #include "slim/passes.hpp"
 
 namespace slim {
@@ -45,6 +46,11 @@ void require_independent_draws(const StageRecord& stage) {
         "{} does not keep edges independently with known chances, as uniform, spectral and "
         "resistance do",
         quote(scheme)));
+  }
+  if (scheme != "uniform" && stage.facts.contains(kWeightlessFact)) {
+    throw NotApplicable(fmt::format(
+        "{} leaves no trace of the edges of strength 0 that it drops; uniform allows an estimate",
+        scheme));
   }
   if (parameter_of(stage, "connected") == "yes") {
     throw NotApplicable(

@@ -86,7 +86,7 @@ void compare_orders(const ResultPair& pair, std::vector<Metric>& metrics) {
   const VertexValues& before = first_column(pair.before);
   const VertexValues& after = first_column(pair.after);
   const u64 top = top_size(before.size());
-  metrics[2].value = top_overlap(before, after, top);
+  metrics[2].value = overlap_of_tops(pair, before, after);
   metrics[2].label = "top " + std::to_string(top) + " still on top";
   if (!pair.reorderings) {
     metrics.erase(metrics.begin(), metrics.begin() + 2);
@@ -108,6 +108,7 @@ void compare_distances(const ResultPair& pair, std::vector<Metric>& metrics) {
   u64 reachable = 0;
   u64 lost = 0;
   u64 measured = 0;
+  bool zero_grew = false;
   double sum = 0;
   double worst = 0;
   for (size_t i = 0; i < pair.before.columns.size(); ++i) {
@@ -116,6 +117,7 @@ void compare_distances(const ResultPair& pair, std::vector<Metric>& metrics) {
                      if (vertex == pair.before.sources[i] || before == kUnreachable) return;
                      ++reachable;
                      lost += static_cast<u64>(after == kUnreachable);
+                     zero_grew |= before == 0 && after > 0 && after != kUnreachable;
                      if (after == kUnreachable || before == 0) return;
                      ++measured;
                      sum += after / before;
@@ -123,9 +125,9 @@ void compare_distances(const ResultPair& pair, std::vector<Metric>& metrics) {
                    });
   }
   // If every pair is lost, a bound on the stretch must not pass.
-  const double without_pairs = lost > 0 ? kUnreachable : 1;
+  const double without_pairs = lost > 0 || zero_grew ? kUnreachable : 1;
   metrics[0].value = measured > 0 ? share_of(sum, measured) : without_pairs;
-  metrics[1].value = measured > 0 ? worst : without_pairs;
+  metrics[1].value = measured > 0 && !zero_grew ? worst : without_pairs;
   metrics[2].value = share_of(lost, reachable);
 }
 

@@ -26,6 +26,7 @@ struct ResultPair {
   std::optional<double> edge_chance;
   bool reorderings = true;  ///< See `CheckOptions`.
   bool merged_vertices = false;
+  bool removed_vertices = false;
 };
 
 Comparison compare(const AlgorithmEntry& entry, const ResultPair& results);

@@ -4,6 +4,7 @@
 
 #include "algorithms/groups.hpp"
 #include "algorithms/modularity.hpp"
+#include "algorithms/top_vertices.hpp"
 #include "external/sorted_keys.hpp"
 #include "slim/metrics.hpp"
 
@@ -76,6 +77,30 @@ void compare_amounts(const ResultPair& pair, std::vector<Metric>& metrics) {
   metrics[1].value = worst;
 }
 
+double overlap_of_tops(const ResultPair& pair, const VertexValues& before,
+                       const VertexValues& after) {
+  const u64 top = top_size(before.size());
+  if (top == 0 || !(pair.merged_vertices || pair.removed_vertices))
+    return top_overlap(before, after, top);
+  const auto least_on_top = [top](const VertexValues& values) {
+    const auto best = highest_values(values, top);
+    return best.empty() ? 0 : best.back().value;
+  };
+  const double bar_before = least_on_top(before);
+  const double bar_after = least_on_top(after);
+  std::array<u64, 2> above{};  // All those above the bar, and those of them that were on top.
+  std::array<u64, 2> tied{};
+  for_each_value(before, after, [&](Vertex, double was, double is) {
+    if (is < bar_after) return;
+    auto& counts = is > bar_after ? above : tied;
+    ++counts[0];
+    counts[1] += u64{was >= bar_before};
+  });
+  return share_of(static_cast<double>(above[1]) +
+                      static_cast<double>(top - above[0]) * share_of(tied[1], tied[0]),
+                  top);
+}
+
 void compare_walks(const ResultPair& pair, std::vector<Metric>& metrics) {
   const size_t sources = pair.before.columns.size();
   const u64 top = top_size(pair.original.info().vertices);
@@ -85,7 +110,7 @@ void compare_walks(const ResultPair& pair, std::vector<Metric>& metrics) {
     const VertexValues& before = pair.before.columns[i].values;
     const VertexValues& after = pair.after.columns[i].values;
     for_each_value(before, after, [&](Vertex, double p, double q) { distance += std::abs(p - q); });
-    overlap += top_overlap(before, after, top);
+    overlap += overlap_of_tops(pair, before, after);
   }
   metrics[0].value = share_of(distance / 2, sources);
   metrics[1].value = sources > 0 ? share_of(overlap, sources) : 1;

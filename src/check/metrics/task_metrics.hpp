@@ -23,6 +23,11 @@ void compare_features(const ResultPair& pair, std::vector<Metric>& metrics);
 /// in the strength that leaves the original's communities.
 void compare_partitions(const ResultPair& pair, std::vector<Metric>& metrics);
 
+/// The share of the top that is still on top. Removing or merging vertices ties many, and those at
+/// the edge of the top then share its last places equally, whatever their ids.
+double overlap_of_tops(const ResultPair& pair, const VertexValues& before,
+                       const VertexValues& after);
+
 /// How many vertices count as the top of a ranking.
 inline u64 top_size(u64 vertices) { return std::min<u64>(100, ceil_div(vertices, 10)); }
 

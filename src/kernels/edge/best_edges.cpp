@@ -7,6 +7,7 @@
 
 #include "external/sorted_keys.hpp"
 #include "kernels/edge/edge_engine.hpp"
+#include "kernels/edge/marks.hpp"
 #include "kernels/edge/size_errors.hpp"
 #include "kernels/edge/stage_writer.hpp"
 #include "traverse/forest/spanning_forest.hpp"
@@ -101,6 +102,12 @@ Store detail::keep_best_edges(Traversal& edges, const Stage& stage, const Quota&
 
   const auto forest_keys = forest ? forest->sorted_keys() : nullptr;
   forest.reset();
+  std::unique_ptr<SortedKeys> bridges;
+  if (forest_keys && quota.exact_bridges && !recorded.factors.empty()) {
+    const EdgeArray<u8> in_forest(context, edges.graph);
+    mark_keys(edges, *forest_keys, in_forest.data(), 1);
+    bridges = bridges_among(edges, in_forest, 1);
+  }
   const auto cut = [&](const EdgeColumns& batch, const Bound*, std::span<const u64> priorities) {
     u8* const removed = static_cast<u8*>(batch.results);
     for (size_t i = 0; i < batch.size; ++i) {
@@ -110,12 +117,14 @@ Store detail::keep_best_edges(Traversal& edges, const Stage& stage, const Quota&
   };
   const Reservation for_writing = reserve_for_rewriting(context, edges.graph);
   const BlockResults verdicts(edges, scores.plan(stage.name, cut), sizeof(u8));
-  return rewrite_edges(context, edges.graph, recorded,
-                       [&](const EdgeBlock& block, u8* removed, double*) {
-                         verdicts.get(block, removed);
-                         if (forest_keys) forest_keys->flag(block.keys, removed, 0);
-                         return false;
-                       });
+  return rewrite_edges(
+      context, edges.graph, recorded,
+      [&](const EdgeBlock& block, u8* removed, double*) {
+        verdicts.get(block, removed);
+        if (forest_keys) forest_keys->flag(block.keys, removed, 0);
+        return false;
+      },
+      bridges && bridges->size() > 0 ? bridges.get() : nullptr);
 }
 
 }  // namespace slim

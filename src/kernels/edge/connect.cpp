@@ -50,8 +50,9 @@ u64 detail::connect_edges(Traversal& edges, EdgeItems& marks, PassPlan plan) {
 
 // Contracting edges makes no other edge a bridge, and leaves each bridge one. So only the
 // candidates that run between the components of all the other edges need to be looked at.
-u64 EdgePasses::mark_bridges(const EdgeArray<u8>& marks, u8 candidates, u8 mark) const {
-  Traversal& edges = *edges_;
+std::unique_ptr<SortedKeys> bridges_among(Traversal& edges, const EdgeArray<u8>& marks,
+                                          u8 candidates) {
+  const u64 vertices = edges.graph.info().vertices;
   Context& context = edges.context;
   std::unique_ptr<Sorter<Pair>> contracted;
   {
@@ -82,17 +83,19 @@ u64 EdgePasses::mark_bridges(const EdgeArray<u8>& marks, u8 candidates, u8 mark)
         edges.edges.size());
     edges.run(std::move(plan), {.on_each_rank = true});
   }
-  if (contracted->size() == 0) return 0;
 
   Sorter<u64> found(context, std::max(available_memory(context) / 8, Sorter<u64>::kLeastBytes),
-                    std::min(contracted->size(), graph().info().vertices));
+                    std::min(contracted->size(), vertices));
   SorterFeed<u64> feed(found);
-  find_bridges(context, graph().info().vertices, std::move(contracted),
-               [&](u64 key) { feed.add(key); });
+  find_bridges(context, vertices, std::move(contracted), [&](u64 key) { feed.add(key); });
   feed.flush();
-  const SortedKeys keys(context, found);
-  mark_keys(edges, keys, marks.data(), mark);
-  return keys.size();
+  return std::make_unique<SortedKeys>(context, found);
+}
+
+u64 EdgePasses::mark_bridges(const EdgeArray<u8>& marks, u8 candidates, u8 mark) const {
+  const auto keys = bridges_among(*edges_, marks, candidates);
+  if (keys->size() > 0) mark_keys(*edges_, *keys, marks.data(), mark);
+  return keys->size();
 }
 
 }  // namespace slim

@@ -32,9 +32,8 @@ void fail_below_forest(u64 wanted, u64 forest, u64 all) {
 void fail_below_routes(u64 wanted, u64 least, u64 all) {
   throw TooFewEdges(
       fmt::format(
-          "{} arcs are too few to keep every route of this directed graph, for which routes "
-          "needs {} of its {}; use keep={} or more, or give up some routes with --scheme "
-          "local-degree",
+          "{} arcs are too few for routes to keep every route of this directed graph; it needs {} "
+          "of the {}; use keep={} or more, or give up some routes with --scheme local-degree",
           format_count(wanted), format_count(least), format_count(all), least_share(least, all)),
       least);
 }

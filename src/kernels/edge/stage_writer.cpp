@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/decimals.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
@@ -118,7 +119,8 @@ Reservation reserve_for_rewriting(Context& context, const Store& input) {
   return {context, std::min(bytes, available_memory(context) / 3), "writing edges"};
 }
 
-Store rewrite_edges(Context& context, const Store& input, const Stage& stage, const Judge& judge) {
+Store rewrite_edges(Context& context, const Store& input, const Stage& stage, const Judge& judge,
+                    const SortedKeys* exempt) {
   const auto edges = Traversal::of(context, input);
   // A stored rule cannot see the edges' own factors, which later stages may change. An input that
   // has them pays for a number per edge anyway, so rules that depend on strengths are worked into
@@ -129,11 +131,29 @@ Store rewrite_edges(Context& context, const Store& input, const Stage& stage, co
   Stage recorded = stage;
   std::optional<Rules> rules;
   std::optional<BlockResults> by_rules;
-  if (edges->edges.table().has_factors && std::ranges::any_of(stage.factors, sees_strengths)) {
+  const bool stores_rules =
+      !edges->edges.table().has_factors || std::ranges::none_of(stage.factors, sees_strengths);
+  if (!stores_rules || exempt != nullptr) {
     rules.emplace(rules_of(context, input.info(), stage));
     by_rules.emplace(*edges, plan_of(*rules), sizeof(double));
-    recorded.factors.clear();
   }
+  if (!stores_rules) recorded.factors.clear();
+  // What an edge's own factor is multiplied by: the rules' value, or what undoes that.
+  const auto in_place_of_rules = [&](const EdgeBlock& block) {
+    Vec<double> values(block.size(), 1.0);
+    if (!by_rules) return values;
+    by_rules->get(block, values.data());
+    Vec<u8> is_exempt(block.size(), 0);
+    if (exempt != nullptr) exempt->flag(block.keys, is_exempt.data(), 1);
+    for (size_t i = 0; i < block.size(); ++i) {
+      if (stores_rules == (is_exempt[i] == 0)) {
+        values[i] = 1;
+      } else if (stores_rules) {
+        values[i] = reciprocal(values[i]);
+      }
+    }
+    return values;
+  };
 
   StoreWriter output(context, input, Sharing::ranks);
   record_stage(output, input, recorded);
@@ -144,8 +164,7 @@ Store rewrite_edges(Context& context, const Store& input, const Stage& stage, co
     removed.resize(block.size());
     factors.resize(kMaxBlockItems, 1.0);
     if (judge(block, removed.data(), factors.data()) || by_rules) {
-      Vec<double> ruled(block.size(), 1.0);
-      if (by_rules) by_rules->get(block, ruled.data());
+      const Vec<double> ruled = in_place_of_rules(block);
       block.factors.resize(block.size(), 1.0);
       for (size_t i = 0; i < block.size(); ++i) {
         if (removed[i] == 0)
@@ -160,6 +179,7 @@ Store rewrite_edges(Context& context, const Store& input, const Stage& stage, co
 }
 
 Store with_facts(Context& context, const Store& made, const std::map<std::string, double>& facts) {
+  if (!made.data().temporary) return made;  // A user's scheme has saved it already.
   Manifest manifest = manifest_of(made);
   manifest.history.back().facts.insert(facts.begin(), facts.end());
   const std::shared_ptr<TemporaryFolder>& folder = made.data().temporary;

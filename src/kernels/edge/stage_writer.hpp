@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "external/sorted_keys.hpp"
 #include "slim/stage.hpp"
 #include "store/codec/edge_block.hpp"
 #include "store/tables/store_writer.hpp"
@@ -23,8 +24,9 @@ Reservation reserve_for_rewriting(Context& context, const Store& input);
 
 /// The graph that `judge` leaves, with the input's vertices and the stage in its history. `judge`
 /// must have no other effect: it sees only this rank's shards, and not those that `--resume` finds
-/// finished.
-Store rewrite_edges(Context& context, const Store& input, const Stage& stage, const Judge& judge);
+/// finished. The `exempt` edges, if any, get no factor from the stage's rules.
+Store rewrite_edges(Context& context, const Store& input, const Stage& stage, const Judge& judge,
+                    const SortedKeys* exempt = nullptr);
 
 /// `made`, the temporary store that a stage has just returned, with more facts in that stage's
 /// record. The two share their folder. Collective.

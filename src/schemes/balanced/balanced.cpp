@@ -90,7 +90,8 @@ Store run(Context& context, const Store& input, const Arguments& arguments) {
   if (connected) std::ignore = edges.mark_bridges(kept.choices, kForced | kDrawn, kBridge);
   if (fits) fit_values(kept, size);
   const Weighing weighing = settle_total(kept);
-  stage.facts.merge(weighing.loss.facts(info.vertices, true));
+  stage.facts.merge(weighing.loss.facts(info.vertices));
+  if (info.directed) stage.facts[kFlowErrorFact] = weighing.flow_error;
   return kept.write(stage, weighing.exceptions);
 }
 

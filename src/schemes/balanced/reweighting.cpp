@@ -3,15 +3,6 @@
 #include "base/decimals.hpp"
 
 namespace slim::balanced {
-namespace {
-
-/// The number whose product with `factor` is 1, or as near as a `double` allows.
-double reciprocal(double factor) {
-  const double inverse = 1 / factor;
-  return inverse * factor == 1 ? inverse : std::nextafter(inverse, HUGE_VAL);
-}
-
-}  // namespace
 
 Reweighting::Reweighting(const EdgePasses& passes, const Flows& of_input, EdgeArray<u8> chosen,
                          const Factor& rule)

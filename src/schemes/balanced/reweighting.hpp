@@ -78,6 +78,7 @@ void fit_values(Reweighting& sample, u64 size);
 struct Weighing {
   Loss loss;
   bool exceptions = false;
+  double flow_error = 0;  ///< The mean relative error of what the targets receive.
 };
 
 /// Chooses the digits, the scale and, if much strength is missing, further changes of the values.

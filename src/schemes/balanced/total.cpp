@@ -24,19 +24,23 @@ struct Weight {
   float value;
 };
 
-/// Sums over the sources.
+/// Sums over the vertices.
 struct Reading : Weighing {
   double rounding = 0;
   double rounding_errors = 0;  ///< Each relative to its vertex's strength.
   double moment = 0;           ///< Of each one's strength times what it was.
-  double scaled = 0;           ///< The strength on edges whose factors are above 1.
-  bool adjustable = false;     ///< Some edge's factor can change.
+  double flow_errors = 0;
+  u64 targets = 0;
+  double scaled = 0;        ///< The strength on edges whose factors are above 1.
+  bool adjustable = false;  ///< Some edge's factor can change.
 
   void operator+=(const Reading& more) {
     loss += more.loss;
     rounding += more.rounding;
     rounding_errors += more.rounding_errors;
     moment += more.moment;
+    flow_errors += more.flow_errors;
+    targets += more.targets;
   }
 
   /// Where many edges have much the same factor, its rounding errors do not cancel.
@@ -73,7 +77,7 @@ Reading weigh(const Reweighting& sample) {
     const double rounded = rounded_factor(exact, digits, power);
     const bool ruled = !keeps_its_weight(choice);
     // An edge of strength 0 still shows that its ends are not isolated.
-    const double strength = std::abs(edge.strength()) * unit + 1e-300;
+    const double strength = std::abs(edge.strength()) * unit + 1e-200;
     // Multiplying by 0 or 1 saves branches that are hard to predict.
     const double ruled_strength = strength * static_cast<int>(ruled);
     const double weight = strength + ruled_strength * (rounded - 1);
@@ -83,7 +87,7 @@ Reading weigh(const Reweighting& sample) {
     const double share = std::min(ruled_strength * rounded * to_share, 0x1p10 * kWhole);
     counts[kScaled] += static_cast<u64>(static_cast<i64>(share)) * u64{exact > 1};
     source.sum += weight;
-    target.sum += weight;
+    target.sum += weight * gain.exact;
     source.rounding += rounding;
     target.rounding += rounding;
   };
@@ -94,7 +98,9 @@ Reading weigh(const Reweighting& sample) {
         return Reading{{Loss::at_vertex({out, in}, {source.sum, target.sum})},
                        source.rounding,
                        out > 0 ? std::abs(source.rounding) / out : 0,
-                       source.value > 0 ? source.sum * out : 0};
+                       source.value > 0 ? source.sum * out : 0,
+                       in > 0 ? std::abs(target.sum / in - 1) : 0,
+                       u64{in > 0}};
       },
       flows.totals.out.reading(), flows.totals.in.reading(), weights.out.reading(),
       weights.in.reading());
@@ -152,7 +158,8 @@ Weighing settle_total(Reweighting& sample) {
     }
     found = weigh(sample);
   }
-  return {found.loss, found.exceptions};
+  return {found.loss, found.exceptions,
+          found.flow_errors / static_cast<double>(std::max<u64>(found.targets, 1))};
 }
 
 }  // namespace slim::balanced

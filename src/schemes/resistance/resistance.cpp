@@ -8,6 +8,7 @@
 
 #include "base/decimals.hpp"
 #include "base/portable_math.hpp"
+#include "schemes/loss.hpp"
 #include "schemes/resistance/leverage.hpp"
 #include "schemes/scheme_table.hpp"
 #include "schemes/strength_scale.hpp"
@@ -115,7 +116,7 @@ Store sample(Context& context, const Store& input, const Arguments& arguments) {
       edge.remove();
     }
   };
-  return edges.rewrite(stage, judge, leverages.classes.reading());
+  return with_strength_loss(edges, edges.rewrite(stage, judge, leverages.classes.reading()));
 }
 
 }  // namespace

@@ -112,6 +112,11 @@ Store run(Context& context, const Store& input, const Arguments& arguments) {
   const bool by_weight = info.weights != WeightKind::none && !has_negative_weights(edges);
   if (info.weights != WeightKind::none && !by_weight)
     notice(context, "some weights are negative, so routes measures paths in hops");
+  if (info.weights == WeightKind::strengths && by_weight) {
+    notice(context,
+           "routes takes the strengths for lengths, so the weakest edges stay; to count hops, read "
+           "the graph with --ignore-weights");
+  }
 
   const EdgeArray<float> scores(context, input);
   const EdgeArray<u8> needed(context, input);
