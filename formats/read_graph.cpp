@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/fail.hpp"
-#include "formats/edge_list.hpp"
+#include "formats/edge_list/edge_list.hpp"
 #include "formats/format.hpp"
 #include "formats/parquet/parquet.hpp"
 #include "formats/reading.hpp"

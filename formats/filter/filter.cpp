@@ -2,8 +2,8 @@
 #include "formats/filter/filter.hpp"
 
 #include "base/fail.hpp"
-#include "formats/filter/row_copier.hpp"
-#include "formats/npy_header.hpp"
+#include "formats/binary/npy_header.hpp"
+#include "formats/edge_list/row_copier.hpp"
 #include "formats/parquet/parquet.hpp"
 #include "formats/read_graph.hpp"
 

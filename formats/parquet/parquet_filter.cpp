@@ -2,7 +2,7 @@
 // column, and is told which rows to write.
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/npy_header.hpp"
+#include "formats/binary/npy_header.hpp"
 #include "formats/parquet/parquet.hpp"
 #include "formats/stream/output_stream.hpp"
 #include "formats/table/row_verdicts.hpp"

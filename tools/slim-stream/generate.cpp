@@ -5,7 +5,7 @@
 #include "base/text.hpp"
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
-#include "formats/edge_list.hpp"
+#include "formats/edge_list/edge_list.hpp"
 
 namespace slim::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "formats/lists.hpp"
+#include "formats/adjacency/lists.hpp"
 
 namespace slim::formats {
 

@@ -1,4 +1,4 @@
-#include "formats/matrix.hpp"
+#include "formats/matrix/matrix.hpp"
 
 #include <fmt/core.h>
 

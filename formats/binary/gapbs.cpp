@@ -2,7 +2,7 @@
 // offsets and entries. A directed graph has a second set, of in-neighbours.
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/lists.hpp"
+#include "formats/adjacency/lists.hpp"
 
 namespace slim::formats {
 namespace {

@@ -1,4 +1,4 @@
-#include "formats/filter/row_copier.hpp"
+#include "formats/edge_list/row_copier.hpp"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // Ligra's and PBBS's AdjacencyGraph: n, m, n offsets, m targets and, if weighted, m weights.
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/lists.hpp"
+#include "formats/adjacency/lists.hpp"
 #include "formats/stream/digits.hpp"
 #include "formats/text/words.hpp"
 

@@ -1,10 +1,10 @@
-#include "formats/edge_list.hpp"
+#include "formats/edge_list/edge_list.hpp"
 
 #include <mutex>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/filter/row_copier.hpp"
+#include "formats/edge_list/row_copier.hpp"
 #include "formats/text/dialect.hpp"
 #include "formats/text/rows.hpp"
 #include "formats/writing.hpp"

@@ -1,7 +1,7 @@
 // METIS: a line for each vertex, with its neighbours. Every edge is in both its ends' lines.
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/lists.hpp"
+#include "formats/adjacency/lists.hpp"
 #include "formats/text/rows.hpp"
 #include "formats/text/words.hpp"
 

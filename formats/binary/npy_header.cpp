@@ -1,4 +1,4 @@
-#include "formats/npy_header.hpp"
+#include "formats/binary/npy_header.hpp"
 
 #include <fmt/core.h>
 

@@ -5,7 +5,7 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/lists.hpp"
+#include "formats/adjacency/lists.hpp"
 #include "formats/name_buffer.hpp"
 #include "formats/text/rows.hpp"
 #include "formats/text/table_shape.hpp"

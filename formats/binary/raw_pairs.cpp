@@ -1,7 +1,7 @@
 // Pairs of little-endian unsigned integers, and nothing else.
 #include <limits>
 
-#include "formats/lists.hpp"
+#include "formats/adjacency/lists.hpp"
 
 namespace slim::formats {
 namespace {

@@ -1,7 +1,7 @@
 // Matrix Market; matrix.hpp says how a matrix is a graph.
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/matrix.hpp"
+#include "formats/matrix/matrix.hpp"
 #include "formats/text/rows.hpp"
 #include "formats/writing.hpp"
 #include "store/codec/edge_block.hpp"

@@ -4,8 +4,8 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/lists.hpp"
-#include "formats/npy_header.hpp"
+#include "formats/adjacency/lists.hpp"
+#include "formats/binary/npy_header.hpp"
 
 namespace slim::formats {
 namespace {

@@ -5,9 +5,9 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/lists.hpp"
-#include "formats/matrix.hpp"
-#include "formats/npy_header.hpp"
+#include "formats/adjacency/lists.hpp"
+#include "formats/binary/npy_header.hpp"
+#include "formats/matrix/matrix.hpp"
 #include "formats/stream/zip_writer.hpp"
 
 namespace slim::formats {
