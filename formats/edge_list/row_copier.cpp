@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "formats/filter/filter.hpp"
+#include "jobs/filter/filter.hpp"
 
 namespace slim::formats {
 namespace {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "formats/filter/edge_join.hpp"
 #include "formats/row_tap.hpp"
 #include "formats/stream/digits.hpp"
 #include "formats/stream/output_stream.hpp"
+#include "jobs/filter/edge_join.hpp"
 
 namespace slim::formats {
 

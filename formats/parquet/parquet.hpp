@@ -3,9 +3,9 @@
 
 #include <array>
 
-#include "formats/filter/filter.hpp"
 #include "formats/format.hpp"
 #include "formats/parquet/helper.hpp"
+#include "jobs/filter/filter.hpp"
 #include "slim/batches.hpp"
 #include "store/publish/temporary_folder.hpp"
 

@@ -5,7 +5,7 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "formats/parquet/parquet.hpp"
-#include "formats/table/row_verdicts.hpp"
+#include "jobs/filter/row_verdicts.hpp"
 #include "python/core/binding.hpp"
 #include "slim/arrow.hpp"
 #include "store/tables/store_data.hpp"

@@ -5,11 +5,11 @@
 
 #include "base/checksum.hpp"
 #include "base/text.hpp"
-#include "formats/filter/filter.hpp"
 #include "formats/read_graph.hpp"
 #include "formats/vertices/id_map.hpp"
 #include "formats/writing.hpp"
 #include "import/generators.hpp"
+#include "jobs/filter/filter.hpp"
 #include "kernels/subgraph/mapping_file.hpp"
 #include "slim/algorithms.hpp"
 #include "slim/check.hpp"

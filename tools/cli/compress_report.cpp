@@ -8,8 +8,8 @@
 #include "check/stage_loss.hpp"
 #include "cli/check_text.hpp"
 #include "cli/describe.hpp"
-#include "formats/size/output_meter.hpp"
 #include "formats/writing.hpp"
+#include "jobs/size/output_meter.hpp"
 #include "store/tables/store_data.hpp"
 #include "system/runtime.hpp"
 

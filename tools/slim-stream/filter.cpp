@@ -1,4 +1,4 @@
-#include "formats/filter/filter.hpp"
+#include "jobs/filter/filter.hpp"
 
 #include <fmt/core.h>
 

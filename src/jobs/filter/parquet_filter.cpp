@@ -5,8 +5,8 @@
 #include "formats/binary/npy_header.hpp"
 #include "formats/parquet/parquet.hpp"
 #include "formats/stream/output_stream.hpp"
-#include "formats/table/row_verdicts.hpp"
 #include "import/sides.hpp"
+#include "jobs/filter/row_verdicts.hpp"
 
 namespace slim::formats {
 namespace {

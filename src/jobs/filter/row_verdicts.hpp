@@ -2,8 +2,8 @@
 #pragma once
 
 #include "external/spool.hpp"
-#include "formats/filter/edge_join.hpp"
 #include "formats/table/table.hpp"
+#include "jobs/filter/edge_join.hpp"
 
 namespace slim::typed {
 

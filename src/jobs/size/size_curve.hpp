@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "formats/size/output_meter.hpp"
+#include "jobs/size/output_meter.hpp"
 
 namespace slim::formats {
 

@@ -1,14 +1,14 @@
 // The search for the most edges that fit. A try runs the scheme and measures its result, by an
 // estimate where that is cheaper. Only exact bytes decide whether an output is published. No
 // clock, budget or thread count steers the search, so the same seed gives the same output.
-#include "formats/size/compress_to_size.hpp"
+#include "jobs/size/compress_to_size.hpp"
 
 #include <cmath>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "formats/size/size_curve.hpp"
 #include "formats/stream/compression.hpp"
+#include "jobs/size/size_curve.hpp"
 #include "kernels/edge/size_errors.hpp"
 #include "schemes/scheme_table.hpp"
 #include "store/publish/journal.hpp"

@@ -1,4 +1,4 @@
-#include "formats/size/size_curve.hpp"
+#include "jobs/size/size_curve.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "formats/filter/edge_join.hpp"
+#include "jobs/filter/edge_join.hpp"
 
 #include <array>
 

@@ -1,4 +1,4 @@
-#include "formats/size/output_meter.hpp"
+#include "jobs/size/output_meter.hpp"
 
 #include <algorithm>
 #include <atomic>

@@ -1,4 +1,4 @@
-#include "formats/table/row_verdicts.hpp"
+#include "jobs/filter/row_verdicts.hpp"
 
 #include <algorithm>
 

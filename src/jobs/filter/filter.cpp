@@ -1,5 +1,5 @@
 // The input is read twice: once to ask the join about each row, and once to pass the rows on.
-#include "formats/filter/filter.hpp"
+#include "jobs/filter/filter.hpp"
 
 #include "base/fail.hpp"
 #include "formats/binary/npy_header.hpp"
