@@ -5,7 +5,7 @@
 #include "store/tables/summary.hpp"
 #include "store/tables/vertex_mapping.hpp"
 #include "system/progress.hpp"
-#include "traverse/endpoint_join.hpp"
+#include "traverse/export/endpoint_join.hpp"
 
 namespace slim::formats {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "formats/table/table.hpp"
 #include "slim/arrow.hpp"
-#include "traverse/export_stream.hpp"
+#include "traverse/export/export_stream.hpp"
 
 namespace slim {
 namespace {

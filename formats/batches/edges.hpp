@@ -1,7 +1,7 @@
 #pragma once
 
 #include "slim/batches.hpp"
-#include "traverse/export_stream.hpp"
+#include "traverse/export/export_stream.hpp"
 
 namespace slim {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "formats/reading.hpp"
-#include "traverse/edge_sorter.hpp"
+#include "traverse/relabel/edge_sorter.hpp"
 
 namespace slim::formats {
 

@@ -1,7 +1,7 @@
 // Edges as rows of text, for every format that has one edge to a line.
 #pragma once
 
-#include "traverse/export_stream.hpp"
+#include "traverse/export/export_stream.hpp"
 
 namespace slim::formats {
 

@@ -7,7 +7,7 @@
 
 #include "store/tables/ids.hpp"
 #include "system/progress.hpp"
-#include "traverse/id_finder.hpp"
+#include "traverse/export/id_finder.hpp"
 
 namespace slim {
 namespace {

@@ -9,7 +9,7 @@
 #include "algorithms/groups.hpp"
 #include "algorithms/modularity.hpp"
 #include "store/tables/edge_writer.hpp"
-#include "traverse/edge_sorter.hpp"
+#include "traverse/relabel/edge_sorter.hpp"
 #include "traverse/scratch_estimate.hpp"
 
 namespace slim {

@@ -11,7 +11,7 @@
 #include "slim/random.hpp"
 #include "slim/schemes.hpp"
 #include "system/progress.hpp"
-#include "traverse/adjacency.hpp"
+#include "traverse/lists/adjacency.hpp"
 #include "traverse/search/path_search.hpp"
 #include "traverse/strength_sums.hpp"
 

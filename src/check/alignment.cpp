@@ -8,9 +8,9 @@
 #include "store/tables/edge_writer.hpp"
 #include "store/tables/vertex_mapping.hpp"
 #include "system/progress.hpp"
-#include "traverse/edge_sorter.hpp"
-#include "traverse/factors.hpp"
 #include "traverse/pass/block_results.hpp"
+#include "traverse/pass/factors.hpp"
+#include "traverse/relabel/edge_sorter.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {

@@ -9,7 +9,7 @@
 #include "check/metrics/pair_counts.hpp"
 #include "cluster/cluster.hpp"
 #include "external/gather.hpp"
-#include "traverse/factors.hpp"
+#include "traverse/pass/factors.hpp"
 #include "traverse/scan.hpp"
 #include "traverse/search/path_search.hpp"
 #include "traverse/undirected_degrees.hpp"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "import/loop_writer.hpp"
-#include "traverse/edge_sorter.hpp"
+#include "traverse/relabel/edge_sorter.hpp"
 
 namespace slim {
 

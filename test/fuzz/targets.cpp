@@ -15,7 +15,7 @@
 #include "slim/check.hpp"
 #include "slim/schemes.hpp"
 #include "store/codec/block_file.hpp"
-#include "traverse/export_stream.hpp"
+#include "traverse/export/export_stream.hpp"
 #include "typed_table.hpp"
 
 namespace slim::fuzz {

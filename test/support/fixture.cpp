@@ -12,7 +12,7 @@
 #include "import/graph_sink.hpp"
 #include "store/tables/store_data.hpp"
 #include "system/runtime.hpp"
-#include "traverse/factors.hpp"
+#include "traverse/pass/factors.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim::test {

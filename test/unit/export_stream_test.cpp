@@ -1,4 +1,4 @@
-#include "traverse/export_stream.hpp"
+#include "traverse/export/export_stream.hpp"
 
 #include <algorithm>
 

@@ -8,7 +8,7 @@
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
 #include "system/parallel.hpp"
-#include "traverse/export_stream.hpp"
+#include "traverse/export/export_stream.hpp"
 
 namespace slim::test {
 namespace {

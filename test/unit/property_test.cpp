@@ -13,7 +13,7 @@
 #include "slim/io.hpp"
 #include "support/catch.hpp"
 #include "support/fixture.hpp"
-#include "traverse/export_stream.hpp"
+#include "traverse/export/export_stream.hpp"
 
 namespace slim::test::property {
 namespace {

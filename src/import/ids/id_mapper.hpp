@@ -6,7 +6,7 @@
 #include "import/ids/edge_tape.hpp"
 #include "import/ids/id_run.hpp"
 #include "store/tables/ids.hpp"
-#include "traverse/edge_sorter.hpp"
+#include "traverse/relabel/edge_sorter.hpp"
 
 namespace slim {
 

@@ -7,7 +7,7 @@
 #include "formats/text/fields.hpp"
 #include "import/sides.hpp"
 #include "system/progress.hpp"
-#include "traverse/export_stream.hpp"
+#include "traverse/export/export_stream.hpp"
 
 namespace slim::formats {
 

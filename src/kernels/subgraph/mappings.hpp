@@ -3,7 +3,7 @@
 
 #include "slim/subgraph_kernel.hpp"
 #include "system/file.hpp"
-#include "traverse/adjacency.hpp"
+#include "traverse/lists/adjacency.hpp"
 
 namespace slim {
 

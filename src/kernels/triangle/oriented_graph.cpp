@@ -9,8 +9,8 @@
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
 #include "system/runtime.hpp"
-#include "traverse/edge_sorter.hpp"
-#include "traverse/factors.hpp"
+#include "traverse/pass/factors.hpp"
+#include "traverse/relabel/edge_sorter.hpp"
 #include "traverse/scan.hpp"
 #include "traverse/undirected_degrees.hpp"
 

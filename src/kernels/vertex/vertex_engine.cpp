@@ -10,7 +10,7 @@
 #include "kernels/vertex/vertex_writer.hpp"
 #include "slim/vertex_kernel.hpp"
 #include "system/progress.hpp"
-#include "traverse/adjacency.hpp"
+#include "traverse/lists/adjacency.hpp"
 #include "traverse/pass/uses.hpp"
 #include "traverse/undirected_degrees.hpp"
 

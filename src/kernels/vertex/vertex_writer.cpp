@@ -4,9 +4,9 @@
 #include "kernels/edge/stage_writer.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "system/progress.hpp"
-#include "traverse/edge_sorter.hpp"
-#include "traverse/factors.hpp"
 #include "traverse/pass/block_results.hpp"
+#include "traverse/pass/factors.hpp"
+#include "traverse/relabel/edge_sorter.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {

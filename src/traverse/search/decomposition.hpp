@@ -10,7 +10,7 @@
 #include <optional>
 
 #include "slim/random.hpp"
-#include "traverse/adjacency.hpp"
+#include "traverse/lists/adjacency.hpp"
 
 namespace slim {
 

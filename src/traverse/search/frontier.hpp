@@ -3,7 +3,7 @@
 
 #include "external/records.hpp"
 #include "system/progress.hpp"
-#include "traverse/adjacency.hpp"
+#include "traverse/lists/adjacency.hpp"
 
 namespace slim {
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "traverse/adjacency.hpp"
+#include "traverse/lists/adjacency.hpp"
 
 namespace slim {
 

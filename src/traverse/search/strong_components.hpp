@@ -1,7 +1,7 @@
 // Strongly connected components, by Tarjan's depth-first search with a stack of its own.
 #pragma once
 
-#include "traverse/adjacency.hpp"
+#include "traverse/lists/adjacency.hpp"
 
 namespace slim {
 

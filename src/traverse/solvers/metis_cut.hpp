@@ -1,7 +1,7 @@
 // METIS, which cuts a graph that it holds whole in memory.
 #pragma once
 
-#include "traverse/adjacency.hpp"
+#include "traverse/lists/adjacency.hpp"
 
 namespace slim {
 

@@ -1,4 +1,4 @@
-#include "traverse/export_stream.hpp"
+#include "traverse/export/export_stream.hpp"
 
 #include <algorithm>
 
@@ -6,10 +6,10 @@
 #include "store/tables/store_data.hpp"
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
-#include "traverse/factors.hpp"
-#include "traverse/id_finder.hpp"
-#include "traverse/merged_edges.hpp"
-#include "traverse/packed_ids.hpp"
+#include "traverse/export/id_finder.hpp"
+#include "traverse/export/packed_ids.hpp"
+#include "traverse/pass/factors.hpp"
+#include "traverse/relabel/merged_edges.hpp"
 
 namespace slim {
 namespace {

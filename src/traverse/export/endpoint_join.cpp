@@ -1,4 +1,4 @@
-#include "traverse/endpoint_join.hpp"
+#include "traverse/export/endpoint_join.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "traverse/packed_ids.hpp"
+#include "traverse/export/packed_ids.hpp"
 
 #include "store/tables/ids.hpp"
 #include "system/progress.hpp"

@@ -1,4 +1,4 @@
-#include "traverse/factors.hpp"
+#include "traverse/pass/factors.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "traverse/edge_sorter.hpp"
+#include "traverse/relabel/edge_sorter.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "slim/store.hpp"
-#include "traverse/endpoint_join.hpp"
+#include "traverse/export/endpoint_join.hpp"
 
 namespace slim {
 

@@ -1,7 +1,7 @@
 // Edge tables turned round, and several of them read as one.
 #pragma once
 
-#include "traverse/factors.hpp"
+#include "traverse/pass/factors.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {

@@ -1,4 +1,4 @@
-#include "traverse/merged_edges.hpp"
+#include "traverse/relabel/merged_edges.hpp"
 
 #include <algorithm>
 

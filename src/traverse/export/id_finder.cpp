@@ -1,4 +1,4 @@
-#include "traverse/id_finder.hpp"
+#include "traverse/export/id_finder.hpp"
 
 #include "store/tables/ids.hpp"
 #include "store/tables/store_data.hpp"

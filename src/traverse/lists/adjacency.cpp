@@ -1,8 +1,8 @@
-#include "traverse/adjacency.hpp"
+#include "traverse/lists/adjacency.hpp"
 
 #include "external/sorter.hpp"
 #include "system/progress.hpp"
-#include "traverse/factors.hpp"
+#include "traverse/pass/factors.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {
