@@ -1,5 +1,5 @@
 // Schemes, algorithms, `check` and `sweep`. Results leave as plain dictionaries.
-#include "algorithms/column_output.hpp"
+#include "algorithms/support/column_output.hpp"
 #include "check/metrics/key_metrics.hpp"
 #include "check/report/findings.hpp"
 #include "check/report/report.hpp"

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "algorithms/estimates/estimators.hpp"
-#include "algorithms/workspace.hpp"
+#include "algorithms/support/workspace.hpp"
 
 namespace slim {
 

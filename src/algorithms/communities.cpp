@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/groups.hpp"
-#include "algorithms/modularity.hpp"
+#include "algorithms/support/groups.hpp"
+#include "algorithms/support/modularity.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "traverse/relabel/edge_sorter.hpp"
 #include "traverse/scratch_estimate.hpp"

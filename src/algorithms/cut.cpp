@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/cut_weight.hpp"
+#include "algorithms/support/cut_weight.hpp"
 #include "traverse/search/frontier.hpp"
 #include "traverse/solvers/metis_cut.hpp"
 

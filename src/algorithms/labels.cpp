@@ -3,7 +3,7 @@
 // a pass for every eight classes. A vertex gets the class of its highest score, and the figure is
 // how often that is right among the other nine tenths.
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/spreading.hpp"
+#include "algorithms/support/spreading.hpp"
 #include "external/array_cursors.hpp"
 
 namespace slim {

@@ -9,9 +9,9 @@
 // `RestartingWalks`: a walk can stay inside a group, and restarts there by the number of its
 // members.
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/groups.hpp"
-#include "algorithms/restarting_walks.hpp"
-#include "algorithms/rounds.hpp"
+#include "algorithms/support/groups.hpp"
+#include "algorithms/support/restarting_walks.hpp"
+#include "algorithms/support/rounds.hpp"
 #include "traverse/pass/spread.hpp"
 
 namespace slim {

@@ -1,8 +1,8 @@
 // Personalised PageRank: the walk restarts at one source, and so does one that meets a dead end.
 // Power iteration, with one pass a round for every eight sources.
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/restarting_walks.hpp"
-#include "algorithms/rounds.hpp"
+#include "algorithms/support/restarting_walks.hpp"
+#include "algorithms/support/rounds.hpp"
 
 namespace slim {
 namespace {

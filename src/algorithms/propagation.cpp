@@ -2,7 +2,7 @@
 // x <- D^-1/2 (A + I) D^-1/2 x, where A has the absolute strengths and D the row sums of A + I.
 // Features travel along the arcs of a directed graph. There are eight, seeded, and so two passes.
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/spreading.hpp"
+#include "algorithms/support/spreading.hpp"
 
 namespace slim {
 namespace {

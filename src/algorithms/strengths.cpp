@@ -1,7 +1,7 @@
 // Weighted degrees: the sum of each vertex's absolute strengths, with the factors. At most one
 // pass, which PageRank shares. The members of a group divide its strength equally.
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/groups.hpp"
+#include "algorithms/support/groups.hpp"
 
 namespace slim {
 namespace {

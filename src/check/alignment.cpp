@@ -1,7 +1,7 @@
 #include "check/alignment.hpp"
 
 #include <algorithm>
-#include "algorithms/column_output.hpp"
+#include "algorithms/support/column_output.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "external/gather.hpp"

@@ -1,9 +1,9 @@
 // Guarantees are about the vertices that remain, and most about the graph without its directions.
 #include "check/guarantees.hpp"
 
-#include "algorithms/column_output.hpp"
-#include "algorithms/vertex_values.hpp"
-#include "algorithms/workspace.hpp"
+#include "algorithms/support/column_output.hpp"
+#include "algorithms/support/vertex_values.hpp"
+#include "algorithms/support/workspace.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "check/metrics/pair_counts.hpp"

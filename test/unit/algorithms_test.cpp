@@ -4,7 +4,7 @@
 #include <cmath>
 #include <set>
 
-#include "algorithms/vertex_values.hpp"
+#include "algorithms/support/vertex_values.hpp"
 #include "slim/io.hpp"
 #include "slim/schemes.hpp"
 #include "support/catch.hpp"

@@ -6,7 +6,7 @@
 #include <map>
 #include <set>
 
-#include "algorithms/top_vertices.hpp"
+#include "algorithms/support/top_vertices.hpp"
 #include "base/exact_sum.hpp"
 #include "base/text.hpp"
 #include "kernels/triangle/triangle_estimates.hpp"

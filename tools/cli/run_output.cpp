@@ -4,8 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "algorithms/column_output.hpp"
-#include "algorithms/top_vertices.hpp"
+#include "algorithms/support/column_output.hpp"
+#include "algorithms/support/top_vertices.hpp"
 #include "base/text.hpp"
 #include "cli/check_output.hpp"
 #include "cli/check_text.hpp"

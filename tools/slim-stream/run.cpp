@@ -1,8 +1,8 @@
 #include <nlohmann/json.hpp>
 
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/column_output.hpp"
-#include "algorithms/member_results.hpp"
+#include "algorithms/support/column_output.hpp"
+#include "algorithms/support/member_results.hpp"
 #include "base/fail.hpp"
 #include "base/spec.hpp"
 #include "base/text.hpp"

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "algorithms/cut_weight.hpp"
-#include "algorithms/vertex_values.hpp"
+#include "algorithms/support/cut_weight.hpp"
+#include "algorithms/support/vertex_values.hpp"
 #include "check/alignment.hpp"
 #include "check/metrics/arrivals.hpp"
 #include "check/metrics/pair_counts.hpp"

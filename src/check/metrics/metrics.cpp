@@ -3,8 +3,8 @@
 #include <cmath>
 #include <queue>
 
-#include "algorithms/vertex_values.hpp"
-#include "algorithms/workspace.hpp"
+#include "algorithms/support/vertex_values.hpp"
+#include "algorithms/support/workspace.hpp"
 #include "base/fail.hpp"
 #include "check/metrics/pair_counts.hpp"
 

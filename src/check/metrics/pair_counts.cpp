@@ -3,7 +3,7 @@
 // are the pairs in opposite orders.
 #include "check/metrics/pair_counts.hpp"
 
-#include "algorithms/vertex_values.hpp"
+#include "algorithms/support/vertex_values.hpp"
 #include "external/sorted_keys.hpp"
 #include "external/spool.hpp"
 #include "system/progress.hpp"

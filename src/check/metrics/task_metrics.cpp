@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "algorithms/groups.hpp"
-#include "algorithms/modularity.hpp"
-#include "algorithms/top_vertices.hpp"
+#include "algorithms/support/groups.hpp"
+#include "algorithms/support/modularity.hpp"
+#include "algorithms/support/top_vertices.hpp"
 #include "external/sorted_keys.hpp"
 #include "slim/metrics.hpp"
 

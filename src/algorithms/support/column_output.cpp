@@ -1,4 +1,4 @@
-#include "algorithms/column_output.hpp"
+#include "algorithms/support/column_output.hpp"
 
 #include <fmt/format.h>
 

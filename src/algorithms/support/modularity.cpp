@@ -1,4 +1,4 @@
-#include "algorithms/modularity.hpp"
+#include "algorithms/support/modularity.hpp"
 
 #include <cmath>
 

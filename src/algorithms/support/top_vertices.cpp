@@ -1,8 +1,8 @@
-#include "algorithms/top_vertices.hpp"
+#include "algorithms/support/top_vertices.hpp"
 
 #include <cmath>
 
-#include "algorithms/vertex_values.hpp"
+#include "algorithms/support/vertex_values.hpp"
 
 namespace slim {
 

@@ -4,7 +4,7 @@
 #include <limits>
 #include <map>
 
-#include "algorithms/vertex_values.hpp"
+#include "algorithms/support/vertex_values.hpp"
 #include "base/fail.hpp"
 #include "slim/algorithms.hpp"
 #include "slim/passes.hpp"

@@ -2,7 +2,7 @@
 // Each community is named by one of its vertices.
 #pragma once
 
-#include "algorithms/workspace.hpp"
+#include "algorithms/support/workspace.hpp"
 
 namespace slim {
 

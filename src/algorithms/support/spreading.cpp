@@ -1,6 +1,6 @@
-#include "algorithms/spreading.hpp"
+#include "algorithms/support/spreading.hpp"
 
-#include "algorithms/groups.hpp"
+#include "algorithms/support/groups.hpp"
 
 namespace slim {
 

@@ -1,8 +1,8 @@
-#include "algorithms/workspace.hpp"
+#include "algorithms/support/workspace.hpp"
 
 #include <cmath>
 
-#include "algorithms/vertex_values.hpp"
+#include "algorithms/support/vertex_values.hpp"
 #include "base/checksum.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"

@@ -1,7 +1,7 @@
 // Self-loops, and the groups of a graph whose vertices were merged.
 #pragma once
 
-#include "algorithms/workspace.hpp"
+#include "algorithms/support/workspace.hpp"
 
 namespace slim {
 

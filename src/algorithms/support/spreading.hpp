@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "algorithms/workspace.hpp"
+#include "algorithms/support/workspace.hpp"
 
 namespace slim {
 

@@ -1,8 +1,8 @@
-#include "algorithms/cut_weight.hpp"
+#include "algorithms/support/cut_weight.hpp"
 
 #include <cmath>
 
-#include "algorithms/vertex_values.hpp"
+#include "algorithms/support/vertex_values.hpp"
 #include "slim/passes.hpp"
 
 namespace slim {

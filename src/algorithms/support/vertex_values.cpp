@@ -1,4 +1,4 @@
-#include "algorithms/vertex_values.hpp"
+#include "algorithms/support/vertex_values.hpp"
 
 #include "base/fail.hpp"
 #include "external/array_cursors.hpp"

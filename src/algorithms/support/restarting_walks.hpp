@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algorithms/spreading.hpp"
+#include "algorithms/support/spreading.hpp"
 
 namespace slim {
 

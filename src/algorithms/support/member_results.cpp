@@ -1,8 +1,8 @@
-#include "algorithms/member_results.hpp"
+#include "algorithms/support/member_results.hpp"
 
 #include <cmath>
 
-#include "algorithms/vertex_values.hpp"
+#include "algorithms/support/vertex_values.hpp"
 #include "external/gather.hpp"
 #include "store/tables/store_writer.hpp"
 #include "store/tables/vertex_mapping.hpp"

@@ -1,4 +1,4 @@
-#include "algorithms/groups.hpp"
+#include "algorithms/support/groups.hpp"
 
 #include <cmath>
 
