@@ -40,7 +40,8 @@ MatrixEntries::MatrixEntries(Reading& reading, const Input& input, const MatrixK
 
 void MatrixEntries::add(EdgeBatch& batch) {
   if (shift_ > 0) shift_targets(batch, shift_);
-  arcs_ ? arcs_->add(batch.ends, batch.weights) : reading_.sink.add(batch);
+  if (arcs_) return arcs_->add(batch.ends, batch.weights);
+  reading_.sink.add(batch);
 }
 
 void MatrixEntries::finish() {

@@ -20,7 +20,7 @@ constexpr std::string_view kMapRow = "a vertex's number and its id";
 void read_id_map(Context& context, const fs::path& map,
                  const std::function<void(u64, const std::string&)>& visit) {
   std::optional<u64> last;
-  read_pairs(context, map, kMapRow,
+  read_pairs(context, map, {kMapRow},
              [&](const Input& input, const std::string& first, const std::string& id) {
                const auto number = parse_plain_number(first);
                if (!number || id.empty() || id.size() > kMaxNameBytes ||
@@ -72,14 +72,16 @@ Store restore_ids(Context& context, const Store& graph, const fs::path& file, bo
   bool more = numbers.next();
   if (more && graph.info().named) fail_unlisted(numbers.text());
 
-  StoreWriter store(context);
-  store.manifest().directed = graph.info().directed;
-  store.manifest().weights = graph.info().weights;
+  StoreWriter store(context, StoreShape::like(graph.info()));
   const bool named = has_names(context, map, prefer_names);
   IdWriter ids(store, named);
   read_id_map(context, map, [&](u64 number, const std::string& id) {
     if (!more || numbers.number() != number) return;
-    named ? ids.add(id) : ids.add(parse_plain_number(id).value_or(0));
+    if (named) {
+      ids.add(id);
+    } else {
+      ids.add(parse_plain_number(id).value_or(0));
+    }
     more = numbers.next();
   });
   if (more) fail_unlisted(numbers.text());

@@ -24,7 +24,7 @@ class LabelJoin {
               graph_.info().vertices * sizeof(u16)) {}
 
   VertexValues run() {
-    formats::read_pairs(context_, path_, "an id and a label",
+    formats::read_pairs(context_, path_, {"an id and a label"},
                         [&](const formats::Input& input, const std::string& id,
                             const std::string& label) { add(input, id, label); });
     for (IdCursor ids(graph_); ids.next();) join_.ask(key_of_text(ids.text()));

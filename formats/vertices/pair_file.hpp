@@ -11,11 +11,19 @@ namespace slim::formats {
 /// Gets the input, whose `line` is the row's, for messages.
 using PairVisitor = std::function<void(const Input&, const std::string&, const std::string&)>;
 
-/// Visits each row. The file may be compressed, and its fields quoted. They are parted by tabs,
+struct PairSyntax {
+  std::string_view shape;  ///< Describes a row for messages, as in "an id and a label".
+  /// Each row has a delimiter of its own, and its second field is all that follows the first.
+  bool free_form = false;
+  /// If set, a line that begins with # or % is a row, and no comment, if this takes its first
+  /// field.
+  std::function<bool(std::string_view)> is_id{};
+};
+
+/// Visits each row. The file may be compressed, and its fields quoted. They are separated by tabs,
 /// commas, semicolons or blanks, whichever first gives the first row two fields. Comments and blank
-/// lines are passed over, and a row without a second field has an empty one. `shape` describes a
-/// row for the error that more fields give, as in "an id and a label".
-void read_pairs(Context& context, const fs::path& path, std::string_view shape,
+/// lines are skipped, and a row without a second field has an empty one.
+void read_pairs(Context& context, const fs::path& path, const PairSyntax& syntax,
                 const PairVisitor& visit);
 
 }  // namespace slim::formats

@@ -53,6 +53,7 @@ struct PassPlan {
   Pass pass;
   std::vector<Use> uses;
   EdgeLoop loop;
+  bool own_factors = false;  ///< The loop reads `EdgeColumns::own_factors`.
 };
 
 void run_pass(Traversal& edges, PassPlan plan);

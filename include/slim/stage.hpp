@@ -58,6 +58,10 @@ inline Random stage_random(const Context& context, const Store& input) {
   return {context.settings().seed, input.info().history.size()};
 }
 
+/// The store that a stage has just `made`, with more facts in that stage's record: those that only
+/// the result can tell, such as its error. No edge is copied. Under MPI all ranks call it.
+Store with_facts(Context& context, const Store& made, const std::map<std::string, double>& facts);
+
 namespace detail {
 /// Throws the usage error for a kernel that asks for what its `Stage` has turned off.
 [[noreturn]] void fail_not_requested(const char* member);

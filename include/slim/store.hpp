@@ -14,6 +14,8 @@ namespace slim {
 
 /// A vertex's number: the position of its id among the graph's sorted ids.
 using Vertex = std::uint32_t;
+/// No graph has a vertex with this number.
+inline constexpr Vertex kNoVertex = 0xffffffffU;
 
 /// The newest store format that this library reads, and the one it writes.
 inline constexpr int kStoreVersion = 2;
@@ -74,8 +76,9 @@ struct StoreInfo {
 
 struct StoreData;
 
-/// A graph on disk; it never changes. Copies are cheap and share the files. Operations return
-/// temporary stores in scratch space, which vanish with their last copy unless they are saved.
+/// A graph on disk; it never changes. Copies are cheap and share the files, and several threads may
+/// use one at once, each with a `Context` of its own. Operations return temporary stores in scratch
+/// space, which vanish with their last copy; `save` makes a lasting one.
 class Store {
  public:
   /// Reads the manifest. Blocks are read, and their checksums verified, as they are needed.

@@ -1,9 +1,9 @@
 // Schemes, algorithms, `check` and `sweep`. Results leave as plain dictionaries.
-#include "algorithms/support/column_output.hpp"
 #include "check/metrics/key_metrics.hpp"
 #include "check/report/findings.hpp"
 #include "check/report/report.hpp"
 #include "check/stage_loss.hpp"
+#include "jobs/results/column_output.hpp"
 #include "python/core/binding.hpp"
 #include "schemes/scheme_table.hpp"
 #include "slim/schemes.hpp"

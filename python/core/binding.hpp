@@ -43,8 +43,7 @@ class Graph {
   Graph(const Graph&) = delete;
   ~Graph() { close(); }
 
-  /// A view of the files for one job. Jobs must not share a `Store`: each leaves what it has worked
-  /// out there, and saving makes it depend on the saved copy.
+  /// The store, unless it has been closed or its files have been replaced.
   [[nodiscard]] Store open() const;
   [[nodiscard]] py::dict info() const;
   /// Gives up the files. A forked child leaves them alone, since its parent still has them.

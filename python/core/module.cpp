@@ -60,11 +60,10 @@ Graph::Graph(Store store)
 
 Store Graph::open() const {
   if (!store_) fail_usage("the graph has been closed");
-  Store view = Store::open(store_->data().folder);
-  if (view.info().digest != store_->info().digest)
-    fail("{} has been replaced since it was loaded; load it again", store_->data().folder.string());
-  view.data().temporary = store_->data().temporary;
-  return view;
+  const fs::path& folder = store_->data().folder;
+  if (Store::open(folder).info().digest != store_->info().digest)
+    fail("{} has been replaced since it was loaded; load it again", folder.string());
+  return *store_;
 }
 
 py::dict Graph::info() const { return info_dict(open().info()); }

@@ -8,8 +8,7 @@
 #include "algorithms/algorithm_table.hpp"
 #include "algorithms/support/groups.hpp"
 #include "algorithms/support/modularity.hpp"
-#include "store/tables/edge_writer.hpp"
-#include "traverse/relabel/edge_sorter.hpp"
+#include "slim/relabel.hpp"
 #include "traverse/scratch_estimate.hpp"
 
 namespace slim {
@@ -22,8 +21,8 @@ class LocalMoves {
  public:
   /// What it keeps for each vertex beside the lists.
   struct PerVertex {
-    double total, pull;
-    Vertex community, met;
+    double total, weight_to;
+    Vertex community, adjacent;
     bool waiting;
   };
 
@@ -35,22 +34,22 @@ class LocalMoves {
                sizeof(PerVertex) * volumes.size()),
         community_(context, volumes.size(), kFinding),
         total_(context, volumes.size(), kFinding),
-        pull_(context, volumes.size(), kFinding),
-        met_(context, volumes.size(), kFinding),
+        weight_to_(context, volumes.size(), kFinding),
+        adjacent_(context, volumes.size(), kFinding),
         waiting_(context, volumes.size(), kFinding) {
     std::iota(community_.begin(), community_.end(), 0U);
     std::ranges::copy(volumes, total_.begin());
     std::ranges::fill(waiting_, true);
   }
 
-  /// Returns each vertex's community. After the first sweep only the neighbours of those that
+  /// Returns each vertex's community. After the first iteration only the neighbours of those that
   /// moved are looked at again.
   Buffer<Vertex> run() && {
-    constexpr int kMostSweeps = 32;
+    constexpr int kMostIterations = 32;
     constexpr u64 kPiece = 1 << 10;
     Phase phase(context_, std::string(kFinding), 0, "vertices");
     std::vector<Vertex> piece;
-    for (int sweep = 0; sweep < kMostSweeps && std::exchange(moved_, false); ++sweep) {
+    for (int i = 0; i < kMostIterations && std::exchange(moved_, false); ++i) {
       for (u64 begin = 0; begin < volumes_.size(); begin += kPiece, piece.clear()) {
         for (u64 vertex = begin; vertex < std::min(begin + kPiece, volumes_.size()); ++vertex) {
           if (waiting_[vertex]) piece.push_back(static_cast<Vertex>(vertex));
@@ -67,31 +66,40 @@ class LocalMoves {
     for (size_t i = 0; i < list.targets.size(); ++i) {
       const Vertex theirs = community_[list.targets[i]];
       const double strength = std::abs(list.value(i));
-      if (pull_[theirs] == 0 && strength > 0) met_[met_count_++] = theirs;
-      pull_[theirs] += strength;
+      if (weight_to_[theirs] == 0 && strength > 0) adjacent_[adjacent_count_++] = theirs;
+      weight_to_[theirs] += strength;
     }
     if (!list.last) return;
     waiting_[list.vertex] = false;
-    if (met_count_ == 0 || !move(list.vertex)) return;
+    if (adjacent_count_ == 0 || !move(list.vertex)) return;
     moved_ = true;
+    if (list.first) return wake_neighbours(list);
+    // A hub's list came in several parts, of which only the last is at hand.
+    Adjacency::Reader(lists_).visit(list.vertex,
+                                    [&](const Neighbours& part) { wake_neighbours(part); });
+  }
+
+  void wake_neighbours(const Neighbours& list) {
     for (const Vertex neighbour : list.targets)
       waiting_[neighbour] |= community_[neighbour] != community_[list.vertex];
   }
 
-  /// Puts the vertex in the best of the communities that it has met, and says if that is a change.
+  /// Puts the vertex in the best of the communities next to it, and says if that is a change.
   bool move(Vertex vertex) {
     const Vertex own = community_[vertex];
     const double volume = volumes_[vertex];
-    const auto gain = [&](Vertex there) { return pull_[there] - volume / whole_ * total_[there]; };
+    const auto gain = [&](Vertex there) {
+      return weight_to_[there] - volume / whole_ * total_[there];
+    };
     total_[own] -= volume;
     Vertex best = own;
     double most = gain(own) + 1e-12 * volume;  // Rounding alone must not move it.
-    for (const Vertex there : met_.span().first(std::exchange(met_count_, 0))) {
+    for (const Vertex there : adjacent_.span().first(std::exchange(adjacent_count_, 0))) {
       if (gain(there) > most) {
         most = gain(there);
         best = there;
       }
-      pull_[there] = 0;
+      weight_to_[there] = 0;
     }
     total_[best] += volume;
     community_[vertex] = best;
@@ -103,42 +111,21 @@ class LocalMoves {
   double whole_;
   Adjacency lists_;
   Buffer<Vertex> community_;
-  Buffer<double> total_;  ///< Each community's volume.
-  Buffer<double> pull_;   ///< The strength from the current vertex into each community.
-  Buffer<Vertex> met_;    ///< The communities that have any.
-  size_t met_count_ = 0;
+  Buffer<double> total_;      ///< Each community's volume.
+  Buffer<double> weight_to_;  ///< The strength from the current vertex into each community.
+  Buffer<Vertex> adjacent_;   ///< The communities that have any.
+  size_t adjacent_count_ = 0;
   Buffer<bool> waiting_;
   bool moved_ = true;
 };
 
 /// The undirected graph between `count` communities, with the strengths added up.
-Store graph_between(const EdgePasses& edges, std::span<const Vertex> community, u64 count) {
-  Context& context = edges.context();
-  EdgeSorter sorter(context, std::max(available_memory(context) / 2, Sorter<Pair>::kLeastBytes),
-                    false, true);
-  Vec<u64> ends;
-  Vec<double> strengths;
-  edges.for_each_in_order({.name = "merging communities", .strengths = true},
-                          [&](const Edge& edge) {
-                            if (community[edge.source()] == community[edge.target()]) return;
-                            ends.push_back(community[edge.source()]);
-                            ends.push_back(community[edge.target()]);
-                            strengths.push_back(std::abs(edge.strength()));
-                            if (strengths.size() < kMaxBlockItems) return;
-                            sorter.add(ends, strengths);
-                            ends.clear();
-                            strengths.clear();
-                          });
-  sorter.add(ends, strengths);
-  sorter.finish();
-
-  StoreWriter store(context);
-  store.manifest().vertices = count;
-  store.manifest().weights = WeightKind::strengths;
-  EdgeWriter writer(store);
-  writer.write_all([&](EdgeBlock& block) { return sorter.read_merged(block, Duplicates::sum); });
-  writer.finish();
-  return store.finish();
+Store graph_between(Context& context, const Store& graph, std::span<const Vertex> community,
+                    u64 count) {
+  const VertexArray<Vertex> to(context, community.size());
+  to.write(0, community);
+  return relabel(context, graph, to, count,
+                 {RelabelRule::Parallel::absolute_sum, RelabelRule::Loops::none, true});
 }
 
 /// Renames the communities by `name(their least vertex, how many came before)`, and counts them.
@@ -171,7 +158,7 @@ std::pair<VertexValues, u64> louvain(Workspace& work, const VertexArray<double>&
   const Buffer<Vertex> member_of(context, work.vertices, kFinding);
   std::iota(member_of.begin(), member_of.end(), 0U);
   Store level = work.graph.info().directed
-                    ? graph_between(work.edges, member_of.span(), work.vertices)
+                    ? graph_between(context, work.graph, member_of.span(), work.vertices)
                     : work.graph;
   while (level.info().edges > 0) {
     const u64 size = level.info().vertices;
@@ -186,7 +173,7 @@ std::pair<VertexValues, u64> louvain(Workspace& work, const VertexArray<double>&
       volumes[community[vertex]] += volume;
     }
     for (Vertex& place : member_of) place = community[place];
-    level = graph_between(EdgePasses(context, level), community.span(), count);
+    level = graph_between(context, level, community.span(), count);
   }
   const u64 count =
       rename_communities(context, member_of.span(), [](Vertex least, Vertex) { return least; });

@@ -11,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "slim/store.hpp"
+
 namespace slim {
 
 static_assert(std::endian::native == std::endian::little, "stores are read and written in place");
@@ -27,7 +29,6 @@ inline constexpr u64 kMiB = 1024 * kKiB;
 inline constexpr u64 kGiB = 1024 * kMiB;
 
 inline constexpr u64 kMaxVertices = 0xfffffffeULL;
-inline constexpr u32 kNoVertex = 0xffffffffU;
 inline constexpr double kUnreachable = std::numeric_limits<double>::infinity();
 
 /// An edge as one integer that sorts by source, then target.

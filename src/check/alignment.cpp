@@ -1,16 +1,11 @@
 #include "check/alignment.hpp"
 
 #include <algorithm>
-#include "algorithms/support/column_output.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "external/gather.hpp"
-#include "store/tables/edge_writer.hpp"
 #include "store/tables/vertex_mapping.hpp"
-#include "system/progress.hpp"
-#include "traverse/pass/block_results.hpp"
-#include "traverse/pass/factors.hpp"
-#include "traverse/relabel/edge_sorter.hpp"
+#include "traverse/relabel/relabel.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {
@@ -95,74 +90,22 @@ void account_for_absent_vertices(Context& context, u64 lost_to_stages, AlignedGr
       fates.updating());
 }
 
-/// Reads a graph's edges in the original's numbers, with all their factors as their own.
-class RenumberedEdges {
- public:
-  RenumberedEdges(Context& context, const Store& graph, const VertexArray<Vertex>& numbers,
-                  bool keep_weights)
-      : graph_(graph),
-        cursor_(edges_of(context, graph)),
-        factors_(context, graph),
-        edges_(context, graph),
-        numbers_(edges_.data(), numbers, available_memory(context) / 2),
-        keep_weights_(keep_weights),
-        phase_(context, "matching vertices", graph.info().edges) {}
-
-  bool next(EdgeBlock& block) {
-    if (!cursor_.next(block)) return false;
-    if (keep_weights_ ? graph_.info().reweighted : !factors_.all_one()) {
-      keep_weights_ ? factors_.factors(block, values_) : factors_.strengths(block, values_);
-      block.factors.swap(values_);
-    }
-    if (!keep_weights_) block.weights.clear();
-    numbers_.get(block, keys_);
-    for (size_t i = 0; i < block.size(); ++i) {
-      if (source_of(keys_[i]) == kNoVertex) fail_unknown_vertex(source_of(block.keys[i]));
-      if (target_of(keys_[i]) == kNoVertex) fail_unknown_vertex(target_of(block.keys[i]));
-    }
-    block.keys.swap(keys_);
-    phase_.advance(block.size());
-    return true;
-  }
-
- private:
-  [[noreturn]] void fail_unknown_vertex(Vertex vertex) const {
+/// Vertices that the original lacks do no harm as long as they have no edges.
+void refuse_unknown_vertices(Context& context, const Store& compressed,
+                             const VertexArray<Vertex>& numbers) {
+  const auto is_unknown = [](Vertex, Vertex number) { return u64{number == kNoVertex}; };
+  if (for_each_vertex(context, is_unknown, numbers.reading()) == 0) return;
+  const EdgePasses edges(context, compressed);
+  ArrayReader<u32> out(edges.out_degrees());
+  ArrayReader<u32> in(edges.in_degrees());
+  ArrayReader<Vertex> number_of(numbers);
+  for (Vertex vertex = 0; vertex < numbers.size(); ++vertex) {
+    if (number_of[vertex] != kNoVertex || (out[vertex] == 0 && in[vertex] == 0)) continue;
     fail(
         "the compressed graph has an edge at the vertex {}, which the original lacks; give the "
         "original first, and the same ids in both",
-        quote(ids_of(graph_, {vertex})[0]));
+        quote(ids_of(compressed, {vertex})[0]));
   }
-
-  const Store& graph_;
-  EdgeCursor cursor_;
-  Factors factors_;
-  EdgePasses edges_;
-  Renumbering numbers_;
-  bool keep_weights_;
-  Phase phase_;
-  Vec<double> values_;
-  Vec<u64> keys_;
-};
-
-/// Names and numbers sort differently, so the edges need sorting again. They carry one value each.
-void write_sorted(Context& context, RenumberedEdges& edges, const StoreInfo& info,
-                  bool keep_weights, EdgeWriter& writer) {
-  if (keep_weights && info.reweighted) {
-    fail("one graph has names for ids and the other numbers; check a store against its own input");
-  }
-  const bool valued = keep_weights || info.reweighted || info.weights == WeightKind::strengths;
-  EdgeSorter sorter(context, available_memory(context), info.directed, valued);
-  Vec<u64> ends;
-  for (EdgeBlock block; edges.next(block); ends.clear()) {
-    for (const u64 key : block.keys) ends.insert(ends.end(), {source_of(key), target_of(key)});
-    sorter.add(ends, keep_weights ? block.weights : block.factors);
-  }
-  sorter.finish();
-  writer.write_all([&](EdgeBlock& block) {
-    const bool more = sorter.read(block);
-    if (!keep_weights) block.factors.swap(block.weights);
-    return more;
-  });
 }
 
 }  // namespace
@@ -199,18 +142,9 @@ AlignedGraph align(Context& context, const Store& original, const Store& compres
   aligned.has_merged = aligned.stand_ins.has_value() ||
                        (before.named != after.named && manifest_of(compressed).merged.count > 0);
 
-  StoreWriter store(context);
-  store.manifest().vertices = before.vertices;
-  store.manifest().directed = before.directed;
-  store.manifest().weights = weights;
-  EdgeWriter writer(store);
-  RenumberedEdges edges(context, compressed, numbers, keep_weights);
-  if (before.named == after.named) {
-    writer.write_all([&](EdgeBlock& block) { return edges.next(block); });
-  } else {
-    write_sorted(context, edges, after, keep_weights, writer);
-  }
-  writer.finish();
+  refuse_unknown_vertices(context, compressed, numbers);
+  StoreWriter store(context, StoreShape{before.vertices, before.directed, weights});
+  write_relabelled(store, compressed, numbers, {.loops = RelabelRule::Loops::none});
   aligned.graph = store.finish();
   return aligned;
 }

@@ -1,7 +1,6 @@
 // Guarantees are about the vertices that remain, and most about the graph without its directions.
 #include "check/guarantees.hpp"
 
-#include "algorithms/support/column_output.hpp"
 #include "algorithms/support/vertex_values.hpp"
 #include "algorithms/support/workspace.hpp"
 #include "base/fail.hpp"
@@ -9,7 +8,8 @@
 #include "check/metrics/pair_counts.hpp"
 #include "cluster/cluster.hpp"
 #include "external/gather.hpp"
-#include "traverse/pass/factors.hpp"
+#include "slim/ids.hpp"
+#include "traverse/pass/block_results.hpp"
 #include "traverse/scan.hpp"
 #include "traverse/search/path_search.hpp"
 #include "traverse/undirected_degrees.hpp"
@@ -288,14 +288,14 @@ Finding test_trace(const GuaranteeSubject& subject) {
     throw NotApplicable("the store does not say how likely each lost edge was to stay");
   }
   const double found = total_strength_of(context, subject.compressed);
-  const Factors before(context, subject.original);
-  const Factors after(context, subject.original, subject.compressed);
+  const auto before = strengths_of(context, subject.original);
+  const auto after = strengths_of(context, subject.original, &subject.compressed);
   // Each edge's old strength takes the place of its weight, and its new one that of its factor.
   const auto prepare = [&](EdgeBlock& block) {
     Vec<double> old_strengths;
     Vec<double> new_strengths;
-    if (!before.all_one()) before.strengths(block, old_strengths);
-    after.strengths(block, new_strengths);
+    if (before) before->get(block, old_strengths);
+    if (after) after->get(block, new_strengths);
     block.weights.swap(old_strengths);
     block.factors.swap(new_strengths);
   };

@@ -141,8 +141,7 @@ Generator complete(const Arguments& arguments, u64 /*seed*/) {
 
 Store write_sorted(Context& context, const Generator& generator) {
   Phase phase(context, "generating", generator.edges);
-  StoreWriter store(context);
-  store.manifest().vertices = generator.vertices;
+  StoreWriter store(context, StoreShape{generator.vertices});
   EdgeWriter writer(store);
   u64 next = 0;
   const auto assign = [&](EdgeBlock& block) {

@@ -61,10 +61,8 @@ class Importer final : public GraphSink {
   }
 
   StoreWriter& start_store() {
-    StoreWriter& store = store_.emplace(context_, Sharing::ranks);
-    store.manifest().directed = kind_.directed();
-    store.manifest().weights = kind_.weights();
-    return store;
+    return store_.emplace(context_, StoreShape{0, kind_.directed(), kind_.weights()},
+                          Sharing::ranks);
   }
 
   SortedImport& start_tables(Renumber renumber) {

@@ -77,10 +77,10 @@ void SmallIds::for_each_noted(Visit visit) const {
 }
 
 Renumber SmallIds::write(StoreWriter& store) {
-  Manifest& manifest = store.manifest();
+  const Manifest& manifest = store.manifest();
   if (is_one_range()) {
-    manifest.ids.first = declared_[0].first;
-    manifest.vertices = declared_[0].last - declared_[0].first + 1;
+    store.set_ids(kIdTable, declared_[0].last - declared_[0].first + 1,
+                  {.first = declared_[0].first});
     return subtract(manifest.ids.first);
   }
   or_across(context_, bits_.words().first(used_words_));

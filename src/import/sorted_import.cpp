@@ -12,32 +12,9 @@
 namespace slim {
 namespace {
 
-bool is_loop(u64 key) { return source_of(key) == target_of(key); }
-
-/// Moves the block's self-loops to `loops`.
-void take_loops(EdgeBlock& block, EdgeBlock& loops) {
-  loops.clear();
-  u64* const keys = block.keys.data();
-  const size_t size = block.size();
-  const bool weighted = !block.weights.empty();
-  auto kept = static_cast<size_t>(
-      std::find_if(keys, keys + size, [](u64 key) { return is_loop(key); }) - keys);
-  for (size_t i = kept; i < size; ++i) {
-    if (is_loop(keys[i])) [[unlikely]] {
-      loops.keys.push_back(keys[i]);
-      if (weighted) loops.weights.push_back(block.weights[i]);
-    } else {
-      if (weighted) block.weights[kept] = block.weights[i];
-      keys[kept++] = keys[i];
-    }
-  }
-  block.keys.resize(kept);
-  if (weighted) block.weights.resize(kept);
-}
-
 /// Summed over all arcs this is zero if each has its reverse, and almost surely not otherwise.
 u64 asymmetry(const EdgeBlock& block) {
-  // Only a notice hangs on it, so one multiplication is hash enough.
+  // Only a notice depends on it, so a weak hash will do.
   const auto hash = [](u64 key) {
     const auto product = __uint128_t{key ^ 0x9e3779b97f4a7c15} * (key ^ 0xc2b2ae3d27d4eb4f);
     return static_cast<u64>(product >> 64) ^ static_cast<u64>(product);
@@ -91,7 +68,7 @@ void SortedImport::write(EdgeSorter& sorter) {
   sorter.finish(rank_count(context) > 1 ? &shards : nullptr);
   Phase phase(context, "merging and writing", sorter.size());
   EdgeBlock loops;
-  const auto sift = [&](EdgeBlock& block) {
+  const auto merge = [&](EdgeBlock& block) {
     phase.advance(block.size());
     sorter.merge_duplicates(block, rules_.duplicates);
     take_loops(block, loops);
@@ -99,7 +76,7 @@ void SortedImport::write(EdgeSorter& sorter) {
   };
   edges_.write_through([&](EdgeBlock& block) { return sorter.read_unordered(block); },
                        {{Step<EdgeBlock>::parallel, EdgeSorter::put_in_order},
-                        {Step<EdgeBlock>::in_order, sift},
+                        {Step<EdgeBlock>::in_order, merge},
                         {Step<EdgeBlock>::parallel, [&](EdgeBlock& block) { prepare(block); }}});
 }
 

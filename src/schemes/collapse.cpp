@@ -1,9 +1,10 @@
 // Triangle collapse: each triangle is a candidate with probability p. In a random order, each
 // candidate that shares no vertex with an earlier choice becomes one vertex, under its least id.
-// Contracting edges keeps the components. Two sorts, a few sweeps, and 17 bytes a vertex.
+// Contracting edges keeps the components. Two sorts, a few listings of the triangles, and 17 bytes
+// a vertex.
 #include "kernels/triangle/disjoint_triangles.hpp"
-#include "kernels/vertex/vertex_writer.hpp"
 #include "schemes/scheme_table.hpp"
+#include "slim/relabel.hpp"
 #include "traverse/scratch_estimate.hpp"
 
 namespace slim {
@@ -16,7 +17,7 @@ Store run_collapse(Context& context, const Store& input, const Arguments& argume
   fates.write(
       0,
       disjoint_triangles(context, input, stage_random(context, input), arguments.real("p")).span());
-  return rewrite_vertices(context, input, stage, VertexMapping(context, fates));
+  return contract(context, input, fates, stage).graph;
 }
 
 }  // namespace

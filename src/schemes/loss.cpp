@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "kernels/edge/stage_writer.hpp"
-
 namespace slim {
 namespace {
 

@@ -16,8 +16,10 @@ namespace slim {
 class Journal;
 class Output;
 class RankGroup;
+class Traversal;
 class WorkFolder;
 class Workers;
+struct StoreData;
 
 /// How stores are cut up. Only tests change it, to get many blocks and shards from small graphs.
 struct Layout {
@@ -54,6 +56,8 @@ class Runtime {
   /// Files that were read along with an input, such as its `.v` file. The files written beside an
   /// output must not replace them.
   std::set<std::filesystem::path> companions;
+  /// What this job has worked out about each store, for as long as someone holds it.
+  std::map<const StoreData*, std::weak_ptr<Traversal>> traversals;
   /// Null in a single process; see cluster/cluster.hpp.
   std::shared_ptr<RankGroup> ranks;
   /// The work folder for results, which all ranks see; see store/publish/temporary_folder.hpp.

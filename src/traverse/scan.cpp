@@ -8,7 +8,7 @@
 namespace slim {
 namespace {
 
-/// So many bytes of a shard are mapped at a time.
+/// Size of the mmap window.
 constexpr u64 kWindowBytes = 768 * kKiB;
 
 /// Visits the tasks whose number leaves the remainder `share` when divided by `shares`.

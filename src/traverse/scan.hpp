@@ -15,7 +15,7 @@ void prefetch_target(const T* items, std::span<const u64> keys, size_t index) {
   if (index + kAhead < keys.size()) __builtin_prefetch(items + target_of(keys[index + kAhead]));
 }
 
-/// Visits every block of the mapped shards, side by side and in no fixed order. The visitor may
+/// Visits every block of the mapped shards, in parallel and in no fixed order. The visitor may
 /// change the block. A `stride` above 1 leaves out all but every so many blocks.
 void scan_edges(Context& context, const EdgeTable& edges, const std::string& phase,
                 const std::function<void(EdgeBlock&)>& visit, u64 stride = 1);
@@ -29,7 +29,7 @@ void scan_shards(Context& context, const EdgeTable& edges, const std::vector<Sha
 void scan_share(Context& context, const EdgeTable& edges, const std::string& phase,
                 const std::function<void(EdgeBlock&)>& visit);
 
-/// Decodes blocks and runs `prepare` (optional) on them side by side; `visit` gets them in order.
+/// Decodes blocks and runs `prepare` (optional) on them in parallel; `visit` gets them in order.
 void scan_edges_in_order(Context& context, const EdgeTable& edges, const std::string& phase,
                          const std::function<void(EdgeBlock&)>& prepare,
                          const std::function<void(EdgeBlock&)>& visit);

@@ -60,4 +60,7 @@ inline BothEnds<double> strength_sums(const EdgePasses& edges) {
   return sums;
 }
 
+/// The absolute strength of each vertex's self-loop.
+VertexArray<double> loop_strengths(Context& context, const Store& graph);
+
 }  // namespace slim

@@ -3,6 +3,7 @@
 
 #include "store/tables/ids.hpp"
 #include "store/tables/store_data.hpp"
+#include "store/tables/summary.hpp"
 #include "store/tables/values.hpp"
 #include "system/progress.hpp"
 #include "traverse/scan.hpp"
@@ -50,10 +51,7 @@ void Store::verify(Context& context) const {
                    "table " + name + " does not have the digest that it records");
     }
   }
-  if (data_->manifest.summary) {
-    data_->expanded.reset();
-    edges_of(context, *this);  // Expanding a summary checks its count and digest.
-  }
+  if (const auto& summary = data_->manifest.summary) expand_summary(context, *this, *summary);
 }
 
 }  // namespace slim

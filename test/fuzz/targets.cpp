@@ -10,7 +10,7 @@
 #include "formats/writing.hpp"
 #include "import/generators.hpp"
 #include "jobs/filter/filter.hpp"
-#include "kernels/subgraph/mapping_file.hpp"
+#include "kernels/subgraph/mappings.hpp"
 #include "slim/algorithms.hpp"
 #include "slim/check.hpp"
 #include "slim/schemes.hpp"

@@ -12,7 +12,7 @@
 #include "import/graph_sink.hpp"
 #include "store/tables/store_data.hpp"
 #include "system/runtime.hpp"
-#include "traverse/pass/factors.hpp"
+#include "traverse/pass/block_results.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim::test {
@@ -122,13 +122,12 @@ PlainGraph to_plain(Context& context, const Store& store) {
   const StoreInfo& info = store.info();
   PlainGraph graph{static_cast<u32>(info.vertices), info.directed, info.weights};
   EdgeCursor cursor(edges_of(context, store));
-  const Factors rules(context, store);
-  Vec<double> factors;
+  const auto factors = factors_of(context, store);
   for (EdgeBlock block; cursor.next(block);) {
-    rules.factors(block, factors);
+    if (factors) factors->get(block, block.factors);
     for (size_t i = 0; i < block.size(); ++i) {
       graph.edges.push_back(
-          {source_of(block.keys[i]), target_of(block.keys[i]), block.weight(i), factors[i]});
+          {source_of(block.keys[i]), target_of(block.keys[i]), block.weight(i), block.factor(i)});
     }
   }
   return graph;

@@ -191,9 +191,7 @@ TEST_CASE("hubs span blocks, and the files do not depend on how the edges were b
   const EdgeBlock all = block_with(keys);
   Job job({.tiny_layout = false});
   const auto written_in = [&](size_t batch) {
-    StoreWriter store(job);
-    store.manifest().vertices = kMaxVertices;
-    store.manifest().directed = true;
+    StoreWriter store(job, StoreShape{kMaxVertices, true});
     EdgeWriter writer(store);
     for (size_t begin = 0; begin < all.size(); begin += batch) {
       EdgeBlock part;
@@ -283,8 +281,7 @@ TEST_CASE("ids that are out of order are damage, within a block and across block
 TEST_CASE("a table of values comes back across blocks of different forms") {
   Job job;
   const auto value = [](Vertex v) { return v < 64 ? v : v < 128 ? v / 4.0 : v / 3.0; };
-  StoreWriter writer(job);
-  writer.manifest().vertices = 193;
+  StoreWriter writer(job, StoreShape{193});
   write_values(writer, "values", value);
   const Store store = writer.finish();
   ValueCursor cursor(store, "values");

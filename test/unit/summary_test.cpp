@@ -117,7 +117,7 @@ TEST_CASE("a summary whose tables do not give its graph is damaged") {
   const std::string lost =
       GENERATE(kSupervertexTable, kSuperedgeTable, kAdditionTable, kRemovalTable);
   StoreWriter copy(job, sound);
-  copy.manifest().summary = manifest_of(sound).summary;
+  copy.set_summary(manifest_of(sound).summary.value_or(SummaryInfo{}));
   for (const auto& [name, table] : manifest_of(sound).tables) {
     if (name != lost) copy.copy_table(sound, name);
   }

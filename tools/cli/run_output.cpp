@@ -4,11 +4,11 @@
 
 #include <nlohmann/json.hpp>
 
-#include "algorithms/support/column_output.hpp"
 #include "algorithms/support/top_vertices.hpp"
 #include "base/text.hpp"
 #include "cli/check_output.hpp"
 #include "cli/check_text.hpp"
+#include "jobs/results/column_output.hpp"
 #include "store/tables/store_data.hpp"
 
 namespace slim::cli {

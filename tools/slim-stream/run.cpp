@@ -1,8 +1,6 @@
 #include <nlohmann/json.hpp>
 
 #include "algorithms/algorithm_table.hpp"
-#include "algorithms/support/column_output.hpp"
-#include "algorithms/support/member_results.hpp"
 #include "base/fail.hpp"
 #include "base/spec.hpp"
 #include "base/text.hpp"
@@ -11,6 +9,8 @@
 #include "cli/run_output.hpp"
 #include "cluster/cluster.hpp"
 #include "formats/stream/output_stream.hpp"
+#include "jobs/results/column_output.hpp"
+#include "jobs/results/member_results.hpp"
 #include "store/tables/store_data.hpp"
 #include "system/machine.hpp"
 #include "system/progress.hpp"

@@ -3,24 +3,9 @@
 #include <cmath>
 
 #include "external/gather.hpp"
-#include "store/tables/edge_table.hpp"
-#include "store/tables/vertex_mapping.hpp"
+#include "slim/ids.hpp"
 
 namespace slim {
-
-VertexArray<double> loop_strengths(Context& context, const Store& graph) {
-  VertexArray<double> strengths(context, graph.info().vertices);
-  if (graph.info().self_loops == 0) return strengths;
-  const bool weighted = graph.info().weights == WeightKind::strengths;
-  ArrayEditor<double> editor(strengths);
-  EdgeCursor loops(EdgeTable(graph, kLoopTable));
-  for (EdgeBlock block; loops.next(block);) {
-    for (size_t i = 0; i < block.size(); ++i)
-      editor[source_of(block.keys[i])] = std::abs(weighted ? block.weight(i) : 1) * block.factor(i);
-  }
-  editor.flush();
-  return strengths;
-}
 
 VertexArray<double> loop_strengths(const Workspace& work) {
   // Putting a graph on the original's vertex numbers drops its self-loops, so they are then read

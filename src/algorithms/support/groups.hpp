@@ -2,12 +2,11 @@
 #pragma once
 
 #include "algorithms/support/workspace.hpp"
+#include "traverse/strength_sums.hpp"
 
 namespace slim {
 
-/// The absolute strength of each vertex's self-loop.
-VertexArray<double> loop_strengths(Context& context, const Store& graph);
-/// The same on the workspace's vertices.
+/// The absolute strength of each self-loop, on the workspace's vertices.
 VertexArray<double> loop_strengths(const Workspace& work);
 
 /// Whether a stage has merged vertices and kept the edges inside each group as a self-loop.

@@ -7,7 +7,7 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "external/gather.hpp"
-#include "store/tables/ids.hpp"
+#include "slim/ids.hpp"
 #include "system/progress.hpp"
 
 namespace slim {

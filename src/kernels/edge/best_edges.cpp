@@ -116,7 +116,7 @@ Store detail::keep_best_edges(Traversal& edges, const Stage& stage, const Quota&
     }
   };
   const Reservation for_writing = reserve_for_rewriting(context, edges.graph);
-  const BlockResults verdicts(edges, scores.plan(stage.name, cut), sizeof(u8));
+  const BlockResults<u8> verdicts(edges, scores.plan(stage.name, cut));
   return rewrite_edges(
       context, edges.graph, recorded,
       [&](const EdgeBlock& block, u8* removed, double*) {

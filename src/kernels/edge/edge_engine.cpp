@@ -21,7 +21,7 @@ Store detail::run_edge_stage(Traversal& edges, const Stage& stage, std::vector<U
                              EdgeLoop loop) {
   const StagePlan kernel(edges, stage, std::move(uses), std::move(loop));
   const Reservation for_writing = reserve_for_rewriting(edges.context, edges.graph);
-  const BlockResults verdicts(edges, kernel.plan, sizeof(u8));
+  const BlockResults<u8> verdicts(edges, kernel.plan);
   return rewrite_edges(edges.context, edges.graph, stage,
                        [&](const EdgeBlock& block, u8* removed, double* factors) {
                          return verdicts.get(block, removed, factors);

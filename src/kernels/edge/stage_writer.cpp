@@ -68,22 +68,10 @@ std::vector<Rules::Rule> rules_of(Context& context, const StoreInfo& input, cons
   return rules;
 }
 
-/// The plan whose results are the factors that `rules` give the edges, at their present strengths.
-PassPlan plan_of(const Rules& rules) {
-  return {{.name = "working out factors", .strengths = true},
-          rules.uses(),
-          [&rules](const EdgeColumns& columns) {
-            rules.factors({columns.keys, columns.size}, columns.strengths, nullptr, columns.arrays,
-                          static_cast<double*>(columns.results));
-            return false;
-          }};
-}
-
 void write_rules(StoreWriter& output, const std::vector<Rules::Rule>& rules) {
-  Manifest& manifest = output.manifest();
   for (auto [rule, ends] : rules) {
     const auto write = [&](const char* end, const VertexArray<float>& values) {
-      std::string table = fmt::format("factor-{}-{}", manifest.factors.size(), end);
+      std::string table = fmt::format("factor-{}-{}", output.manifest().factors.size(), end);
       write_values(output, table, values);
       return table;
     };
@@ -92,7 +80,7 @@ void write_rules(StoreWriter& output, const std::vector<Rules::Rule>& rules) {
       rule.target = ends[1].data() != ends[0].data() ? write("target", ends[1]) : rule.source;
     }
     if (ends.size() > 2) rule.gain = write("gain", ends[2]);
-    manifest.factors.push_back(rule);
+    output.add_rule(rule);
   }
 }
 
@@ -105,11 +93,10 @@ void detail::fail_not_requested(const char* member) {
 void record_stage(StoreWriter& output, const Store& input, const Stage& stage) {
   for (const auto& [name, value] : stage.facts) finite(value, stage);
   for (const Guarantee& guarantee : stage.guarantees) finite(guarantee.bound, stage);
-  Manifest& manifest = output.manifest();
   const StoreInfo& info = input.info();
-  manifest.history.push_back({stage.name, stage.parameters, output.context().settings().seed,
-                              info.vertices, info.edges, info.digest, stage.guarantees, stage.facts,
-                              output.context().runtime().task});
+  output.add_stage({stage.name, stage.parameters, output.context().settings().seed, info.vertices,
+                    info.edges, info.digest, stage.guarantees, stage.facts,
+                    output.context().runtime().task});
   write_rules(output, rules_of(output.context(), info, stage));
 }
 
@@ -129,13 +116,12 @@ Store rewrite_edges(Context& context, const Store& input, const Stage& stage, co
     return factor.kind != Factor::Kind::constant && factor.kind != Factor::Kind::product;
   };
   Stage recorded = stage;
-  std::optional<Rules> rules;
-  std::optional<BlockResults> by_rules;
+  std::optional<EdgeReals> by_rules;
   const bool stores_rules =
       !edges->edges.table().has_factors || std::ranges::none_of(stage.factors, sees_strengths);
   if (!stores_rules || exempt != nullptr) {
-    rules.emplace(rules_of(context, input.info(), stage));
-    by_rules.emplace(*edges, plan_of(*rules), sizeof(double));
+    by_rules.emplace(*edges,
+                     Rules(rules_of(context, input.info(), stage)).plan(Rules::Result::factors));
   }
   if (!stores_rules) recorded.factors.clear();
   // What an edge's own factor is multiplied by: the rules' value, or what undoes that.
@@ -179,7 +165,9 @@ Store rewrite_edges(Context& context, const Store& input, const Stage& stage, co
 }
 
 Store with_facts(Context& context, const Store& made, const std::map<std::string, double>& facts) {
-  if (!made.data().temporary) return made;  // A user's scheme has saved it already.
+  if (!made.data().temporary || made.info().history.empty())
+    fail_usage("with_facts takes the store that a stage has returned");
+  for (const auto& [name, value] : facts) finite(value, {made.info().history.back().scheme});
   Manifest manifest = manifest_of(made);
   manifest.history.back().facts.insert(facts.begin(), facts.end());
   const std::shared_ptr<TemporaryFolder>& folder = made.data().temporary;

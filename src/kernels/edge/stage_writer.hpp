@@ -28,8 +28,4 @@ Reservation reserve_for_rewriting(Context& context, const Store& input);
 Store rewrite_edges(Context& context, const Store& input, const Stage& stage, const Judge& judge,
                     const SortedKeys* exempt = nullptr);
 
-/// `made`, the temporary store that a stage has just returned, with more facts in that stage's
-/// record. The two share their folder. Collective.
-Store with_facts(Context& context, const Store& made, const std::map<std::string, double>& facts);
-
 }  // namespace slim

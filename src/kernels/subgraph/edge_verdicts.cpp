@@ -21,10 +21,7 @@ std::optional<Store> EdgeVerdicts::apply() {
   const SortedKeys pinned(context_, *pins_);
   pins_.reset();
 
-  StoreWriter output(context_);
-  output.manifest().vertices = graph_.info().vertices;
-  output.manifest().directed = graph_.info().directed;
-  output.manifest().weights = graph_.info().weights;
+  StoreWriter output(context_, StoreShape::like(graph_.info()));
   EdgeWriter writer(output);
   writer.rewrite(edges_of(context_, graph_), "removing edges", [&](EdgeBlock& block) {
     Vec<u8> gone(block.size());

@@ -6,7 +6,6 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "external/sorted_keys.hpp"
-#include "kernels/subgraph/mapping_file.hpp"
 #include "store/tables/ids.hpp"
 #include "traverse/scan.hpp"
 #include "traverse/search/decomposition.hpp"

@@ -7,6 +7,11 @@
 
 namespace slim {
 
+/// Reads a file of `id cluster` rows and returns a label for each vertex, equal for those of one
+/// cluster. A vertex that the file leaves out gets a label of its own. It takes 24 bytes a vertex.
+/// It is defined with the other readers, in formats/vertices.
+Buffer<u64> read_mapping_file(Context& context, const Store& graph, const fs::path& path);
+
 struct Grouping {
   Buffer<Vertex> subgraphs;  ///< The id of each vertex's subgraph.
   Buffer<Vertex> members;    ///< All vertices, subgraph by subgraph. Empty if not asked for.

@@ -202,7 +202,7 @@ class SubgraphEngine {
         stage.guarantees.push_back({Guarantee::Kind::neighbourhood_error, error});
       }
     } else {
-      output.copy_table(graph_.data().expanded.value_or(graph_), kEdgeTable);
+      output.copy_table(edges_of(context_, graph_).store(), kEdgeTable);
     }
     record_stage(output, input_, stage);
     return output.finish();

@@ -230,7 +230,7 @@ void write_summary(StoreWriter& output, const Store& graph, const Supervertices&
   encoder.write_superedges(stage);
   write_values(output, kSupervertexTable,
                [&](Vertex vertex) { return vertex - supervertices.names()[vertex]; });
-  output.manifest().summary = encoder.result();
+  output.set_summary(encoder.result());
   stage.facts["supervertices"] = static_cast<double>(supervertices.count());
 }
 

@@ -6,26 +6,11 @@
 #include "external/sorter.hpp"
 #include "kernels/triangle/sweep.hpp"
 #include "system/parallel.hpp"
+#include "traverse/pass/uses.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {
 namespace {
-
-/// Lets `combine` change the column part by part, as `Word`s. The parts are the same on all ranks.
-template <typename Item, typename Word>
-void combine_across(Context& context, Array& column, void (*combine)(Context&, std::span<Word>)) {
-  if (rank_count(context) == 1) return;
-  constexpr u64 kPart = 256 * kKiB / sizeof(Item);
-  Vec<Item> space;
-  Vec<Word> words;
-  for (u64 first = 0; first < column.size(); first += kPart) {
-    const u64 count = std::min(kPart, column.size() - first);
-    words.assign(ceil_div(count * sizeof(Item), sizeof(Word)), 0);
-    std::memcpy(words.data(), column.fetch(first, count, space), count * sizeof(Item));
-    combine(context, words);
-    column.write(first, count, words.data());
-  }
-}
 
 /// In memory if that takes a small part of what is available.
 Array result_array(Context& context, u64 size, size_t width) {
@@ -108,18 +93,21 @@ Array tally_triangles(const OrientedGraph& graph) {
       });
     });
   });
-  combine_across<u32, u32>(graph.context(), tallies, sum_across);
+  combine_across(graph.context(), tallies,
+                 [&](std::span<u8> piece) { sum_across(graph.context(), words_of<u32>(piece)); });
   return tallies;
 }
 
 void or_column_across(Context& context, Array& bytes) {
-  combine_across<u8, u64>(context, bytes, or_across);
+  combine_across(context, bytes,
+                 [&](std::span<u8> piece) { or_across(context, words_of<u64>(piece)); });
 }
 
 void sum_whole_numbers_across(Context& context, Array& column) {
-  combine_across<double, u64>(context, column, [](Context& job, std::span<u64> words) {
+  combine_across(context, column, [&](std::span<u8> piece) {
+    const std::span<u64> words = words_of<u64>(piece);
     for (u64& word : words) word = static_cast<u64>(static_cast<i64>(std::bit_cast<double>(word)));
-    sum_across(job, words);
+    sum_across(context, words);
     for (u64& word : words) word = std::bit_cast<u64>(static_cast<double>(static_cast<i64>(word)));
   });
 }

@@ -9,7 +9,7 @@
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
 #include "system/runtime.hpp"
-#include "traverse/pass/factors.hpp"
+#include "traverse/pass/block_results.hpp"
 #include "traverse/relabel/edge_sorter.hpp"
 #include "traverse/scan.hpp"
 #include "traverse/undirected_degrees.hpp"
@@ -86,39 +86,6 @@ class PieceCutter {
   u32 length_ = 0;
 };
 
-/// Reads sorted edges, and merges the two arcs of a pair as `Weights::inverse_chances` says.
-class ChanceMerger {
- public:
-  bool read(EdgeSorter& sorter, EdgeBlock& out) {
-    out.clear();
-    const auto release = [&] {
-      if (!held_key_) return;
-      out.keys.push_back(*std::exchange(held_key_, std::nullopt));
-      out.weights.push_back(held_weight_);
-    };
-    if (!sorter.read(arcs_)) {
-      release();
-      return out.size() > 0;
-    }
-    for (size_t i = 0; i < arcs_.size(); ++i) {
-      const double weight = arcs_.weights[i];
-      if (held_key_ == arcs_.keys[i]) {
-        held_weight_ = held_weight_ + weight - held_weight_ * weight;
-        continue;
-      }
-      release();
-      held_key_ = arcs_.keys[i];
-      held_weight_ = weight;
-    }
-    return true;
-  }
-
- private:
-  EdgeBlock arcs_;
-  std::optional<u64> held_key_;  ///< The last edge read, whose reverse may follow.
-  double held_weight_ = 0;
-};
-
 }  // namespace
 
 u64 OrientedGraph::bytes_needed(const StoreInfo& info, const Needs& needs) {
@@ -175,26 +142,16 @@ Buffer<u32> OrientedGraph::order_vertices() {
 void OrientedGraph::write_rows(const Buffer<u32>& positions, const Needs& needs) {
   const Weights weights = needs.weights;
   const bool by_chance = weights == Weights::inverse_chances;
-  std::optional<Factors> factors;
-  if (by_chance && needs.chances.factors && store_.info().reweighted)
-    factors.emplace(context_, store_);
+  const auto factors = by_chance && needs.chances.factors ? factors_of(context_, store_) : nullptr;
   EdgeSorter sorter(context_, available_memory(context_), false, weights_.exists());
-  PerWorker<Vec<u64>> spaces(context_);
   scan_edges(context_, edges_of(context_, store_), "orienting edges", [&](EdgeBlock& block) {
-    Vec<u64>& ends = spaces.local();
-    ends.resize(2 * block.size());
-    for (size_t i = 0; i < block.size(); ++i) {
-      ends[2 * i] = positions[source_of(block.keys[i])];
-      ends[2 * i + 1] = positions[target_of(block.keys[i])];
-    }
-    if (weights == Weights::arcs) block.weights.assign(block.size(), 1.0);
-    if (by_chance) {
-      if (factors) factors->make_own(block);
-      block.weights.resize(block.size());
-      for (size_t i = 0; i < block.size(); ++i)
-        block.weights[i] = needs.chances.scale * (factors ? block.factors[i] : 1);
-    }
-    sorter.add(ends, block.weights);
+    if (factors) factors->get(block, block.weights);
+    if (by_chance && !factors) block.weights.assign(block.size(), 1.0);
+    if (weights == Weights::arcs) block.weights.clear();
+    for (size_t i = 0; by_chance && i < block.size(); ++i) block.weights[i] *= needs.chances.scale;
+    for (u64& key : block.keys)
+      key = edge_key(positions[source_of(key)], positions[target_of(key)]);
+    sorter.add(block);
   });
   sorter.finish();
 
@@ -211,11 +168,9 @@ void OrientedGraph::write_rows(const Buffer<u32>& positions, const Needs& needs)
     written += block.size();
     phase.advance(block.size());
   };
-  const Duplicates rule = weights == Weights::arcs ? Duplicates::sum : Duplicates::min;
-  ChanceMerger merger;
-  const auto read = [&](EdgeBlock& block) {
-    return by_chance ? merger.read(sorter, block) : sorter.read_merged(block, rule);
-  };
+  MergeRule rule = weights == Weights::arcs ? Duplicates::sum : Duplicates::min;
+  if (by_chance) rule.weights = [](double a, double b) { return a + b - a * b; };
+  const auto read = [&](EdgeBlock& block) { return sorter.read_merged(block, rule); };
   pipeline<EdgeBlock>(context_, read, {{Step<EdgeBlock>::in_order, write}});
   pieces_ = cutter.finish();
 }

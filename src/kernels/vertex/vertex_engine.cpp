@@ -1,4 +1,4 @@
-// Runs vertex kernels. A round passes vertices to the kernel side by side, in batches with their
+// Runs vertex kernels. A round passes vertices to the kernel in parallel, in batches with their
 // lists. Removals take effect between rounds, so no kernel sees what another did in the same one.
 #include <mutex>
 #include <numeric>
@@ -7,7 +7,7 @@
 #include "external/sorter.hpp"
 #include "kernels/needs.hpp"
 #include "kernels/triangle/edge_results.hpp"
-#include "kernels/vertex/vertex_writer.hpp"
+#include "slim/relabel.hpp"
 #include "slim/vertex_kernel.hpp"
 #include "system/progress.hpp"
 #include "traverse/lists/adjacency.hpp"
@@ -78,7 +78,7 @@ Store write_verdicts(Context& context, const Store& input, Stage stage, const Ve
       said.verdicts.reading(), said.factors.updating(), fates.updating());
   if (reweighted > 0)
     stage.factors.push_back({.kind = Factor::Kind::product, .source_values = said.factors});
-  return rewrite_vertices(context, input, stage, VertexMapping(context, fates));
+  return contract(context, input, fates, stage).graph;
 }
 
 /// The rounds of a kernel that needs the adjacency lists.
@@ -194,8 +194,13 @@ class VertexRun {
   void judge(std::span<const Vertex> vertices) {
     if (!options_.neighbours) return loop_(columns_for(vertices));
     Vec<Vertex> others;
-    for (const Vertex vertex : vertices)
-      is_hub(vertex) ? judge_hub(vertex) : others.push_back(vertex);
+    for (const Vertex vertex : vertices) {
+      if (is_hub(vertex)) {
+        judge_hub(vertex);
+      } else {
+        others.push_back(vertex);
+      }
+    }
     ListBatch& batch = batches_.local();
     adjacency_->reader().visit(others, [&](const Neighbours& list) {
       if (batch.neighbours.size() + list.targets.size() > Adjacency::kWindowArcs) flush(batch);

@@ -5,14 +5,16 @@
 //
 // About ten passes and a sort for each level, in any budget.
 #include <algorithm>
+#include <cmath>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "kernels/edge/size_errors.hpp"
-#include "kernels/vertex/contraction.hpp"
-#include "kernels/vertex/groups.hpp"
 #include "schemes/coarsen/propagation.hpp"
+#include "schemes/coarsen/size_estimate.hpp"
 #include "schemes/scheme_table.hpp"
+#include "slim/groups.hpp"
+#include "slim/relabel.hpp"
 #include "system/progress.hpp"
 #include "traverse/scratch_estimate.hpp"
 #include "traverse/strength_sums.hpp"
@@ -23,8 +25,9 @@ namespace {
 
 /// A size within this share of the request is as good as the estimates can tell.
 constexpr double kTolerance = 0.015;
-/// A level that leaves more than this share of its edges has made little headway.
+/// A level that leaves more than this share of its edges has made little progress.
 constexpr double kSlow = 0.85;
+constexpr RelabelRule kAddUp{RelabelRule::Parallel::sum, RelabelRule::Loops::all};
 
 class Coarsener {
  public:
@@ -46,13 +49,13 @@ class Coarsener {
     Store graph = input_;
     for (u64 level = 1;; ++level) {
       const auto [fates, is_last] = plan_level(graph, level);
-      const VertexMapping mapping(context_, fates);
       stage_.facts = {{"levels", static_cast<double>(level)}};
       const auto before = static_cast<double>(graph.info().edges);
-      graph = contract(context_, graph, mapping, input_, stage_);
+      const Contraction coarse = contract(context_, graph, fates, stage_, kAddUp, &input_);
+      graph = coarse.graph;
       const auto after = static_cast<double>(graph.info().edges);
       if (is_last || after <= wanted_ * (1 + kTolerance)) return graph;
-      sizes_ = shares_of_groups(context_, mapping.numbers(), sizes_, graph.info().vertices);
+      sizes_ = shares_of_groups(context_, coarse.numbers, sizes_, graph.info().vertices);
       if (after > kSlow * before) relax();
     }
   }
@@ -83,7 +86,7 @@ class Coarsener {
 
   Level plan_level(const Store& graph, u64 level) {
     constexpr int kRounds = 6;
-    constexpr int kHuddles = 3;
+    constexpr int kMergingRounds = 3;
     const EdgePasses edges(context_, graph, EdgePasses::Expect::many);
     if (level == 1) measure_sizes(edges);
     const Random random = stage_random(context_, input_).fork(level);
@@ -94,8 +97,8 @@ class Coarsener {
     for (int round = 0; round < kRounds; ++round) propagation.improve(limits_);
     double after = count(edges, propagation.groups());
     if (after > kSlow * before) {
-      for (int round = 0; round < kHuddles && after > wanted_; ++round) {
-        propagation.huddle(limits_);
+      for (int round = 0; round < kMergingRounds && after > wanted_; ++round) {
+        propagation.merge_small_groups(limits_);
         after = count(edges, propagation.groups());
       }
     }
@@ -135,7 +138,11 @@ class Coarsener {
       const double step = i % 3 == 2 ? 0.5 : (over.size - wanted_) / (over.size - under.size);
       const double share = over.share + step * (under.share - over.share);
       const double size = count(edges, fates_under(share));
-      (size > wanted_ ? over : under) = {share, size};
+      if (size > wanted_) {
+        over = {share, size};
+      } else {
+        under = {share, size};
+      }
     }
     return fates_under(nearer().share);
   }

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "external/gather.hpp"
-#include "kernels/vertex/groups.hpp"
+#include "slim/groups.hpp"
 #include "traverse/both_ends.hpp"
 
 namespace slim::coarsen {
@@ -71,7 +70,7 @@ void Propagation::improve(const Limits& limits) {
   run_round(ByModularity{limits.resolution}, limits.size);
 }
 
-void Propagation::huddle(const Limits& limits) {
+void Propagation::merge_small_groups(const Limits& limits) {
   run_round(TowardsLarger{limits.size / 8}, limits.size);
 }
 

@@ -44,7 +44,7 @@ class Propagation {
   void improve(const Limits& limits);
   /// One round in which the members of small groups move to larger ones. It is for graphs without
   /// communities, where `improve` barely lowers the number of edges.
-  void huddle(const Limits& limits);
+  void merge_small_groups(const Limits& limits);
 
   [[nodiscard]] const VertexArray<Vertex>& groups() const { return groups_; }
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
-#include "system/parallel.hpp"
-#include "traverse/scan.hpp"
+#include "base/types.hpp"
+#include "slim/passes.hpp"
 
 namespace slim {
 namespace {
@@ -16,30 +16,18 @@ struct Octave {
   u64 edges = 0;
   double shortest = std::numeric_limits<double>::infinity();
   double longest = 0;
-
-  void add(const Octave& other) {
-    edges += other.edges;
-    shortest = std::min(shortest, other.shortest);
-    longest = std::max(longest, other.longest);
-  }
 };
 
 /// The first is for zero.
 std::vector<Octave> count_octaves(Context& context, const Store& graph) {
-  constexpr size_t kOctaves = 1 + 2048;
-  PerWorker<std::vector<Octave>> parts(context);
-  scan_edges(context, edges_of(context, graph), "classing lengths", [&](EdgeBlock& block) {
-    std::vector<Octave>& octaves = parts.local();
-    octaves.resize(kOctaves);
-    for (const double length : block.weights) {
-      octaves[length > 0 ? 1 + (std::bit_cast<u64>(length) >> 52) : 0].add({1, length, length});
-    }
+  std::vector<Octave> octaves(1 + 2048);
+  EdgePasses(context, graph).for_each_in_order({"classing lengths", true}, [&](const Edge& edge) {
+    const double length = edge.weight();
+    Octave& octave = octaves[length > 0 ? 1 + (std::bit_cast<u64>(length) >> 52) : 0];
+    octave = {octave.edges + 1, std::min(octave.shortest, length),
+              std::max(octave.longest, length)};
   });
-  std::vector<Octave> all(kOctaves);
-  parts.for_each([&](const std::vector<Octave>& part) {
-    for (size_t i = 0; i < part.size(); ++i) all[i].add(part[i]);
-  });
-  return all;
+  return octaves;
 }
 
 }  // namespace

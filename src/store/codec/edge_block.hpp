@@ -13,7 +13,7 @@ struct EdgeBlock {
   u64 number = 0;       ///< How many blocks of its shard do.
   Vec<u64> keys;        ///< See `edge_key`.
   Vec<double> weights;  ///< The input's weights; empty if the graph has none.
-  /// Factors stored edge by edge; empty when all are 1. `Factors` adds those given by rule.
+  /// Factors stored edge by edge; empty when all are 1. `factors_of` adds those given by rule.
   Vec<double> factors;
   /// Set by decoding: where each source's run of keys ends. A long list goes on in the next block.
   Vec<u32> row_ends;

@@ -73,9 +73,6 @@ const StoreInfo& Store::info() const { return data_->info; }
 void Store::save(Context& context, const fs::path& folder, bool overwrite) const {
   refuse_overlap(data_->folder, folder);
   on_leader(context, [&] { publish(context, *this, folder, overwrite); });
-  if (!data_->temporary) return;
-  data_->folder = fs::absolute(folder);
-  data_->temporary.reset();
 }
 
 }  // namespace slim

@@ -22,6 +22,7 @@ class EdgeTable {
 
   [[nodiscard]] u64 size() const { return table().count(); }
   [[nodiscard]] const Table& table() const;
+  [[nodiscard]] const Store& store() const { return store_; }
 
   /// Decodes the task's first block.
   void read(const EdgeTask& task, Vec<u8>& buffer, EdgeBlock& out) const;

@@ -185,7 +185,7 @@ void EdgeWriter::finish() {
   write(last);
   if (shard_) close_shard();
   if (store_.folder().sharing() == Sharing::ranks) gather_shards();
-  store_.manifest().tables[name_] = table_;
+  store_.add_table(name_, table_);
 }
 
 }  // namespace slim

@@ -18,14 +18,14 @@ u64 shard_width(Context& context, u64 vertices);
 /// In a store that ranks share, a rank gives it whole shards, and `finish` is collective.
 class EdgeWriter {
  public:
-  /// The store's count of vertices and kind of weights must be set.
+  /// The store's count of vertices must be final.
   explicit EdgeWriter(StoreWriter& store, std::string table = kEdgeTable);
 
   /// Encodes on the calling thread.
   void append(const EdgeBlock& edges);
 
   /// A pipeline: `produce` fills one empty block after another until it returns false, `change`
-  /// (optional) works on them side by side, and they are encoded side by side and written.
+  /// (optional) works on them in parallel, and they are encoded in parallel and written.
   void write_all(const std::function<bool(EdgeBlock&)>& produce,
                  const std::function<void(EdgeBlock&)>& change = {});
   /// The same with any steps in place of `change`.

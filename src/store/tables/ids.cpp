@@ -1,6 +1,7 @@
 #include "store/tables/ids.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "base/checksum.hpp"
 #include "base/fail.hpp"
@@ -120,15 +121,32 @@ std::string_view IdCursor::text() {
   return text_ = std::to_string(number());
 }
 
-std::optional<Vertex> find_vertex(const Store& store, std::string_view id) {
-  const bool named = store.info().named;
+std::optional<Vertex> find_vertex(const Store& graph, std::string_view id) {
+  const bool named = graph.info().named;
   const auto number = parse_count(id);
   if (!named && !number) return std::nullopt;
-  IdCursor ids(store);
+  IdCursor ids(graph);
   for (Vertex vertex = 0; ids.next(); ++vertex) {
     if (named ? ids.text() == id : ids.number() == number) return vertex;
   }
   return std::nullopt;
+}
+
+std::vector<std::string> ids_of(const Store& graph, const std::vector<Vertex>& vertices) {
+  std::multimap<Vertex, size_t> places;
+  for (size_t i = 0; i < vertices.size(); ++i) places.emplace(vertices[i], i);
+  std::vector<std::string> found(vertices.size());
+  IdCursor ids(graph);
+  u64 passed = 0;
+  for (const auto& [vertex, place] : places) {
+    for (; passed <= vertex; ++passed) ids.next();
+    found[place] = ids.text();
+  }
+  return found;
+}
+
+std::strong_ordering compare_ids(IdCursor& a, IdCursor& b) {
+  return a.named() ? a.text() <=> b.text() : a.number() <=> b.number();
 }
 
 bool same_ids(const Store& a, const Store& b) {
@@ -215,14 +233,8 @@ void IdWriter::write(Blocks& blocks) {
 void IdWriter::finish() {
   holding_ = false;
   close_block();
-  Manifest& manifest = store_.manifest();
-  if (table_ == kIdTable) {
-    manifest.vertices = count_;
-    manifest.ids = ids_;
-  } else {
-    manifest.merged = {count_, ids_};
-  }
-  if (file_) manifest.tables[table_] = {.kind = Table::Kind::ids, .shards = {file_->finish()}};
+  store_.set_ids(table_, count_, ids_);
+  if (file_) store_.add_table(table_, {.kind = Table::Kind::ids, .shards = {file_->finish()}});
 }
 
 void fail_too_many_vertices() {

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "slim/ids.hpp"
 #include "store/codec/block_file.hpp"
 #include "store/tables/manifest.hpp"
 
@@ -30,6 +31,7 @@ class IdCursor {
 
   /// Moves to the next vertex, at first to vertex 0. False after the last.
   bool next();
+  [[nodiscard]] bool named() const { return ids_.kind == IdInfo::Kind::names; }
   /// The id, in a store of numbers.
   [[nodiscard]] u64 number() const;
   /// The id as text, in any store. Valid until the next call.
@@ -50,8 +52,8 @@ class IdCursor {
   size_t index_ = 0;
 };
 
-/// The vertex with this id, if there is one.
-std::optional<Vertex> find_vertex(const Store& store, std::string_view id);
+/// Compares the ids that two cursors are at. Both read names, or both numbers.
+std::strong_ordering compare_ids(IdCursor& a, IdCursor& b);
 
 /// Whether the two stores have the same ids, and so the same vertex numbers.
 bool same_ids(const Store& a, const Store& b);
@@ -77,6 +79,11 @@ class IdWriter {
 
   void add(u64 number);
   void add(std::string_view name);
+  /// The id that the cursor is at.
+  void add(IdCursor& id) {
+    if (id.named()) return add(id.text());
+    add(id.number());
+  }
   /// Enters the ids and their count in the manifest.
   void finish();
 

@@ -1,19 +1,20 @@
 // The inside of a `Store`.
 #pragma once
 
+#include <mutex>
+
 #include "store/publish/temporary_folder.hpp"
 #include "store/tables/manifest.hpp"
 
 namespace slim {
 
-class Traversal;
-
+/// Constant once the store has been handed out, but for what the mutex guards.
 struct StoreData {
   fs::path folder;
   Manifest manifest;
   StoreInfo info;
-  std::shared_ptr<TemporaryFolder> temporary;  ///< Null once the store has a place of its own.
-  std::weak_ptr<Traversal> traversal;          ///< Shared for as long as someone holds it.
+  std::shared_ptr<TemporaryFolder> temporary;  ///< Null if the store has a place of its own.
+  std::mutex expanding;
   std::optional<Store> expanded;  ///< The edges of a summary, once they have been asked for.
 };
 

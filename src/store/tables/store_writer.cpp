@@ -2,11 +2,16 @@
 
 namespace slim {
 
-StoreWriter::StoreWriter(Context& context, Sharing sharing)
-    : context_(context), folder_(std::make_shared<TemporaryFolder>(context, sharing)) {}
+StoreWriter::StoreWriter(Context& context, StoreShape shape, Sharing sharing)
+    : context_(context),
+      folder_(std::make_shared<TemporaryFolder>(context, sharing)),
+      manifest_{.vertices = shape.vertices,
+                .directed = shape.directed,
+                .weights = shape.weights,
+                .history = std::move(shape.history)} {}
 
 StoreWriter::StoreWriter(Context& context, const Store& parent, Sharing sharing)
-    : StoreWriter(context, sharing) {
+    : StoreWriter(context, StoreShape{}, sharing) {
   manifest_ = manifest_of(parent);
   manifest_.tables.clear();
   manifest_.summary.reset();
@@ -14,6 +19,15 @@ StoreWriter::StoreWriter(Context& context, const Store& parent, Sharing sharing)
     copy_table(parent, table);
   }
   for (const std::string& table : manifest_.factor_tables()) copy_table(parent, table);
+}
+
+void StoreWriter::set_ids(const std::string& table, u64 count, const IdInfo& ids) {
+  if (table == kIdTable) {
+    manifest_.vertices = count;
+    manifest_.ids = ids;
+  } else {
+    manifest_.merged = {count, ids};
+  }
 }
 
 void StoreWriter::copy_table(const Store& from, const std::string& table) {

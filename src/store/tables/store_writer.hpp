@@ -5,18 +5,39 @@
 
 namespace slim {
 
+/// What a new store's manifest says from the start.
+struct StoreShape {
+  u64 vertices = 0;  ///< Their ids are their numbers, unless an `IdWriter` says otherwise.
+  bool directed = false;
+  WeightKind weights = WeightKind::none;
+  std::vector<StageRecord> history{};
+
+  /// That of a graph with the same vertex numbers and kind of edges, and no history.
+  static StoreShape like(const StoreInfo& graph) {
+    return {graph.vertices, graph.directed, graph.weights};
+  }
+};
+
 /// Builds a temporary store. `EdgeWriter`, `IdWriter` and `write_values` add its tables.
 /// When ranks share it, each writes its own shards of the edge table and the leader all the rest.
 class StoreWriter {
  public:
-  /// A store without vertices, to be described through `manifest()`.
-  explicit StoreWriter(Context& context, Sharing sharing = Sharing::alone);
+  explicit StoreWriter(Context& context, StoreShape shape = {}, Sharing sharing = Sharing::alone);
   /// A store with all that `parent` has but its edges: ids, self-loops, factor rules and history.
   StoreWriter(Context& context, const Store& parent, Sharing sharing = Sharing::alone);
 
   [[nodiscard]] Context& context() const { return context_; }
-  Manifest& manifest() { return manifest_; }
+  [[nodiscard]] const Manifest& manifest() const { return manifest_; }
   [[nodiscard]] const TemporaryFolder& folder() const { return *folder_; }
+
+  void add_table(const std::string& name, Table table) {
+    manifest_.tables[name] = std::move(table);
+  }
+  void add_rule(const FactorRule& rule) { manifest_.factors.push_back(rule); }
+  void add_stage(StageRecord stage) { manifest_.history.push_back(std::move(stage)); }
+  void set_summary(const SummaryInfo& summary) { manifest_.summary = summary; }
+  /// `table` is `kIdTable` or `kMergedIdTable`.
+  void set_ids(const std::string& table, u64 count, const IdInfo& ids);
 
   void copy_table(const Store& from, const std::string& table);
   [[nodiscard]] std::unique_ptr<BlockFileWriter> create_shard(const std::string& table,

@@ -68,7 +68,12 @@ class OddKeys {
   std::array<u64, 3> heads_{};
 };
 
+}  // namespace
+
 Store expand_summary(Context& context, const Store& store, const SummaryInfo& summary) {
+  for (const auto& name : {kSuperedgeTable, kAdditionTable, kRemovalTable}) {
+    if (manifest_of(store).table(name).kind != Table::Kind::edges) fail_summary(store);
+  }
   const EdgeTable removals(store, kRemovalTable);
   const u64 vertices = store.info().vertices;
   const auto covered =
@@ -83,8 +88,7 @@ Store expand_summary(Context& context, const Store& store, const SummaryInfo& su
   };
   OddKeys edges({next_pair, keys_of({store, kAdditionTable}), keys_of(removals)});
 
-  StoreWriter expanded(context);
-  expanded.manifest().vertices = vertices;
+  StoreWriter expanded(context, StoreShape{vertices});
   EdgeWriter writer(expanded);
   Phase phase(context, "expanding the summary", summary.edges);
   writer.write_all([&](EdgeBlock& block) {
@@ -102,8 +106,6 @@ Store expand_summary(Context& context, const Store& store, const SummaryInfo& su
   if (table.count() != summary.edges || table.digest() != summary.digest) fail_summary(store);
   return expanded.finish();
 }
-
-}  // namespace
 
 NextKey keys_of(const EdgeTable& table) {
   return [cursor = EdgeCursor(table), block = EdgeBlock(), at = size_t{0}](u64& key) mutable {
@@ -170,9 +172,7 @@ std::function<Vertex(Vertex)> supervertex_reader(const Store& store) {
 EdgeTable edges_of(Context& context, const Store& store) {
   StoreData& data = store.data();
   if (!data.manifest.summary) return {store, kEdgeTable};
-  for (const auto& name : {kSuperedgeTable, kAdditionTable, kRemovalTable}) {
-    if (data.manifest.table(name).kind != Table::Kind::edges) fail_summary(store);
-  }
+  const std::lock_guard lock(data.expanding);
   if (!data.expanded) data.expanded = expand_summary(context, store, *data.manifest.summary);
   return {*data.expanded, kEdgeTable};
 }

@@ -31,6 +31,9 @@ std::unique_ptr<Sorter<u64>> covered_pairs(Context& context, u64 vertices,
                                            const std::function<Vertex(Vertex)>& supervertex_of,
                                            const NextKey& superedges, u64 most);
 
+/// A temporary store with the edges that a summary stands for. Checks their count and digest.
+Store expand_summary(Context& context, const Store& store, const SummaryInfo& summary);
+
 /// Reads the supervertices of a summary store; call it once for each vertex, in order.
 std::function<Vertex(Vertex)> supervertex_reader(const Store& store);
 

@@ -30,7 +30,7 @@ void write_values(StoreWriter& store, const std::string& table,
     block.seal(first, first + values.size() - 1, values.size(), digest);
     file->append(block);
   }
-  store.manifest().tables[table] = {.kind = Table::Kind::values, .shards = {file->finish()}};
+  store.add_table(table, {.kind = Table::Kind::values, .shards = {file->finish()}});
 }
 
 void write_values(StoreWriter& store, const std::string& table, const VertexArray<float>& values) {
@@ -74,7 +74,7 @@ void write_values(StoreWriter& store, const std::string& table, const VertexArra
   };
   pipeline<Item>(store.context(), find_block,
                  {{Step<Item>::parallel, encode}, {Step<Item>::in_order, append}});
-  store.manifest().tables[table] = {.kind = Table::Kind::sparse_values, .shards = {file->finish()}};
+  store.add_table(table, {.kind = Table::Kind::sparse_values, .shards = {file->finish()}});
 }
 
 void scan_values(Context& context, const Store& store, const std::string& table,

@@ -16,8 +16,8 @@ void write_values(StoreWriter& store, const std::string& table,
 /// Writes a table of sparse values.
 void write_values(StoreWriter& store, const std::string& table, const VertexArray<float>& values);
 
-/// Passes each block of a table of either kind, and the vertex that it starts at, to `visit`, side
-/// by side.
+/// Passes each block of a table of either kind, and the vertex that it starts at, to `visit`, in
+/// parallel.
 void scan_values(Context& context, const Store& store, const std::string& table,
                  const std::function<void(u64, std::span<const double>)>& visit);
 

@@ -2,19 +2,12 @@
 
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "external/gather.hpp"
 #include "system/progress.hpp"
 
 namespace slim {
 namespace {
-
-std::strong_ordering compare_ids(IdCursor& a, IdCursor& b, bool named) {
-  return named ? a.text() <=> b.text() : a.number() <=> b.number();
-}
-
-void add_id(IdWriter& writer, IdCursor& id, bool named) {
-  named ? writer.add(id.text()) : writer.add(id.number());
-}
 
 /// Goes through all merged vertices in the order of their ids: those that this mapping merges, and
 /// those that earlier stages did.
@@ -27,7 +20,6 @@ class MergedAfter {
         hosts_(hosts),
         fates_(fates),
         numbers_(mapping.numbers()),
-        named_(input.info().named),
         earlier_(input),
         ids_(input) {
     advance_earlier();
@@ -39,15 +31,19 @@ class MergedAfter {
 
   /// Moves on, and returns the new number of the vertex that the last was merged into.
   Vertex take() {
-    const bool earlier = earlier_is_next();
-    const Vertex into = earlier ? hosts_[place_] : numbers_[vertex_];
-    earlier ? advance_earlier() : advance_new();
+    if (earlier_is_next()) {
+      const Vertex into = hosts_[place_];
+      advance_earlier();
+      return into;
+    }
+    const Vertex into = numbers_[vertex_];
+    advance_new();
     return into;
   }
 
  private:
   bool earlier_is_next() {
-    return has_earlier_ && (!has_new_ || std::is_lt(compare_ids(earlier_.id(), ids_, named_)));
+    return has_earlier_ && (!has_new_ || std::is_lt(compare_ids(earlier_.id(), ids_)));
   }
   void advance_earlier() {
     do {
@@ -65,7 +61,6 @@ class MergedAfter {
   ArrayReader<Vertex> hosts_;
   ArrayReader<Vertex> fates_;
   ArrayReader<Vertex> numbers_;
-  bool named_;
   MergedCursor earlier_;
   IdCursor ids_;
   /// The vertex that `ids_` is at; wraps round to 0 on the first step.
@@ -96,7 +91,6 @@ VertexArray<Vertex> map_vertices(Context& context, const Store& original, const 
                                  bool follow_merges) {
   VertexArray<Vertex> mapped(context, original.info().vertices);
   ArrayEditor<Vertex> result(mapped);
-  const bool named = original.info().named;
   IdCursor ids(original);
   IdCursor kept(derived);
   MergedCursor merged(derived);
@@ -105,14 +99,14 @@ VertexArray<Vertex> map_vertices(Context& context, const Store& original, const 
   bool has_merged = follow_merges && merged.next();
   for (Vertex vertex = 0; ids.next(); ++vertex) {
     if (vertex % (1 << 16) == 0) check_cancelled(context);
-    for (; has_kept && std::is_lt(compare_ids(kept, ids, named)); ++number) has_kept = kept.next();
-    while (has_merged && std::is_lt(compare_ids(merged.id(), ids, named))) {
+    for (; has_kept && std::is_lt(compare_ids(kept, ids)); ++number) has_kept = kept.next();
+    while (has_merged && std::is_lt(compare_ids(merged.id(), ids))) {
       has_merged = merged.next();
     }
-    if (has_kept && std::is_eq(compare_ids(kept, ids, named))) {
+    if (has_kept && std::is_eq(compare_ids(kept, ids))) {
       result[vertex] = number;
     } else {
-      const bool is_merged = has_merged && std::is_eq(compare_ids(merged.id(), ids, named));
+      const bool is_merged = has_merged && std::is_eq(compare_ids(merged.id(), ids));
       result[vertex] = is_merged ? merged.into() : kNoVertex;
     }
   }
@@ -120,57 +114,75 @@ VertexArray<Vertex> map_vertices(Context& context, const Store& original, const 
   return mapped;
 }
 
-VertexMapping::VertexMapping(Context& context, VertexArray<Vertex> fates)
-    : context_(context), fates_(std::move(fates)), numbers_(context, fates_.size()) {
+VertexMapping::VertexMapping(Context& context, Store input, VertexArray<Vertex> fates)
+    : context_(context),
+      input_(std::move(input)),
+      fates_(std::move(fates)),
+      numbers_(context, fates_.size()) {
+  if (fates_.size() != input_.info().vertices)
+    fail_usage("contract was given {} values for a graph of {} vertices", fates_.size(),
+               input_.info().vertices);
+  const auto refuse = [](Vertex vertex, Vertex fate) {
+    fail_usage("contract cannot merge vertex {} into {}, which is no vertex that stays", vertex,
+               fate);
+  };
   ArrayReader<Vertex> fate_of(fates_);
   ArrayEditor<Vertex> numbers(numbers_);
   for (Vertex vertex = 0, next = 0; vertex < fates_.size(); ++vertex) {
     const Vertex fate = fate_of[vertex];
+    if (fate >= fates_.size() && fate != kNoVertex) refuse(vertex, fate);
     numbers[vertex] = fate == vertex ? next++ : kNoVertex;
     merges_ |= fate != vertex && fate != kNoVertex;
   }
   numbers.flush();
-  if (merges_) numbers_ = gather(context, fates_, numbers_, kNoVertex);
+  if (!merges_) return;
+  numbers_ = gather(context, fates_, numbers_, kNoVertex);
+  const auto check = [&](Vertex vertex, Vertex fate, Vertex number) {
+    if (number == kNoVertex && fate != kNoVertex) refuse(vertex, fate);
+  };
+  for_each_vertex(context, check, fates_.reading(), numbers_.reading());
 }
 
-void VertexMapping::write_ids(const Store& input, StoreWriter& output) const {
-  const bool named = input.info().named;
+void VertexMapping::write_ids(StoreWriter& output) const {
+  const bool named = input_.info().named;
   IdWriter kept(output, named);
-  IdCursor ids(input);
+  IdCursor ids(input_);
   ArrayReader<Vertex> fate_of(fates_);
   for (Vertex vertex = 0; ids.next(); ++vertex) {
-    if (fate_of[vertex] == vertex) add_id(kept, ids, named);
+    if (fate_of[vertex] == vertex) kept.add(ids);
   }
   kept.finish();
 
-  VertexArray<Vertex> hosts(context_, manifest_of(input).merged.count);
+  VertexArray<Vertex> hosts(context_, manifest_of(input_).merged.count);
   if (hosts.size() > 0) {
     ArrayEditor<Vertex> editor(hosts);
     u64 place = 0;
-    for (MergedCursor earlier(input); earlier.next();) editor[place++] = earlier.into();
+    for (MergedCursor earlier(input_); earlier.next();) editor[place++] = earlier.into();
     editor.flush();
     hosts = gather(context_, hosts, numbers_);
   }
-  MergedAfter merged(input, hosts, fates_, *this);
+  MergedAfter merged(input_, hosts, fates_, *this);
   if (merged.done()) return;
   IdWriter gone(output, named, kMergedIdTable);
-  for (; !merged.done(); merged.take()) add_id(gone, merged.id(), named);
+  for (; !merged.done(); merged.take()) gone.add(merged.id());
   gone.finish();
-  MergedAfter again(input, hosts, fates_, *this);
+  MergedAfter again(input_, hosts, fates_, *this);
   write_values(output, kMergedIntoTable, [&](Vertex) { return again.take(); });
 }
 
-void VertexMapping::copy_values(const Store& input, const std::string& table,
-                                StoreWriter& output) const {
-  ArrayReader<float> values(read_values(context_, input, table));
-  ArrayReader<Vertex> fate_of(fates_);
-  const VertexArray<float> kept(context_, output.manifest().vertices);
-  ArrayEditor<float> editor(kept);
-  for (Vertex vertex = 0, next = 0; vertex < fates_.size(); ++vertex) {
-    if (fate_of[vertex] == vertex) editor[next++] = values[vertex];
+void VertexMapping::copy_rules(StoreWriter& output) const {
+  for (const FactorRule& rule : manifest_of(input_).factors) output.add_rule(rule);
+  for (const std::string& table : manifest_of(input_).factor_tables()) {
+    ArrayReader<float> values(read_values(context_, input_, table));
+    ArrayReader<Vertex> fate_of(fates_);
+    const VertexArray<float> kept(context_, output.manifest().vertices);
+    ArrayEditor<float> editor(kept);
+    for (Vertex vertex = 0, next = 0; vertex < fates_.size(); ++vertex) {
+      if (fate_of[vertex] == vertex) editor[next++] = values[vertex];
+    }
+    editor.flush();
+    write_values(output, table, kept);
   }
-  editor.flush();
-  write_values(output, table, kept);
 }
 
 }  // namespace slim

@@ -25,29 +25,25 @@ class MergedCursor {
   Vertex into_ = 0;
 };
 
-/// For each vertex of `original`, the vertex of `derived` that has its id or that it was merged
-/// into, or `kNoVertex`. The ids of both are names, or of both numbers.
-VertexArray<Vertex> map_vertices(Context& context, const Store& original, const Store& derived,
-                                 bool follow_merges = true);
-
 /// What one stage does to the vertices.
 class VertexMapping {
  public:
   /// `fates[v]` is v if it stays, `kNoVertex` if it is removed, and else the vertex, one that
   /// stays, into which it is merged.
-  VertexMapping(Context& context, VertexArray<Vertex> fates);
+  VertexMapping(Context& context, Store input, VertexArray<Vertex> fates);
 
   /// For each vertex its new number, or that of the one that it is merged into, or `kNoVertex`.
   [[nodiscard]] const VertexArray<Vertex>& numbers() const { return numbers_; }
   [[nodiscard]] bool merges() const { return merges_; }
 
   /// Writes the ids of the vertices that stay, and the list of merged ones, earlier stages' too.
-  void write_ids(const Store& input, StoreWriter& output) const;
-  /// Copies a table of values for the vertices that stay. After `write_ids`.
-  void copy_values(const Store& input, const std::string& table, StoreWriter& output) const;
+  void write_ids(StoreWriter& output) const;
+  /// Copies the factor rules, with the values of the vertices that stay. After `write_ids`.
+  void copy_rules(StoreWriter& output) const;
 
  private:
   Context& context_;
+  Store input_;
   VertexArray<Vertex> fates_;
   VertexArray<Vertex> numbers_;
   bool merges_ = false;

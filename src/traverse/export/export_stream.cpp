@@ -8,7 +8,6 @@
 #include "system/progress.hpp"
 #include "traverse/export/id_finder.hpp"
 #include "traverse/export/packed_ids.hpp"
-#include "traverse/pass/factors.hpp"
 #include "traverse/relabel/merged_edges.hpp"
 
 namespace slim {
@@ -23,7 +22,9 @@ class Exporter {
         plan_(plan),
         scaled_(applies_factors(store.info(), plan.weights)),
         stored_ids_(plan.ids && manifest_.ids.kind != IdInfo::Kind::range) {
-    if (scaled_ || (plan.factors && store.info().reweighted)) factors_.emplace(context, store);
+    if (!scaled_ && !(plan.factors && store.info().reweighted)) return;
+    edges_ = Traversal::of(context, store);
+    factors_ = factors_of(context, store);
   }
 
   /// Takes memory for numeric ids if they fit. False if the ids need an `EndpointJoin`.
@@ -34,8 +35,8 @@ class Exporter {
 
   /// Factors whose values are not in memory are known only for the store's own blocks. The edges
   /// then take them along.
-  [[nodiscard]] const Factors* carried_factors() const {
-    return factors_ && !factors_->takes_any_edges() ? &*factors_ : nullptr;
+  [[nodiscard]] const EdgeReals* carried_factors() const {
+    return factors_ && !factors_->on_demand() ? factors_.get() : nullptr;
   }
 
   /// So that a batch of the longest names stays small.
@@ -52,8 +53,7 @@ class Exporter {
     if (!exports_weights(store_.info(), plan_.weights)) return;
     if (scaled_) {
       batch.weights = block.factors;
-      factors_->rules().scale(block.weights.empty() ? nullptr : block.weights.data(),
-                              batch.weights);
+      edges_->rules().scale(block.weights.empty() ? nullptr : block.weights.data(), batch.weights);
     } else {
       batch.weights = block.weights;
       batch.weights.resize(block.size(), 1.0);
@@ -66,7 +66,7 @@ class Exporter {
     block.factors.resize(block.size(), 1.0);
     if (carried_factors() != nullptr) return;
     if (plan_.transposed) std::ranges::transform(block.keys, block.keys.begin(), reversed);
-    factors_->make_own(block);
+    factors_->get(block, block.factors);
     for (size_t i = 0; i < block.size(); ++i) {
       if (block.keys[i] == reversed(block.keys[i]))
         block.factors[i] = 1;  // Loops are never sampled.
@@ -104,7 +104,8 @@ class Exporter {
   const ExportPlan& plan_;
   bool scaled_;
   bool stored_ids_;
-  std::optional<Factors> factors_;
+  std::shared_ptr<Traversal> edges_;
+  std::unique_ptr<EdgeReals> factors_;
   std::optional<PackedIds> packed_ids_;
 };
 

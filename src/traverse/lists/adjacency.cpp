@@ -2,7 +2,7 @@
 
 #include "external/sorter.hpp"
 #include "system/progress.hpp"
-#include "traverse/pass/factors.hpp"
+#include "traverse/pass/block_results.hpp"
 #include "traverse/scan.hpp"
 
 namespace slim {
@@ -11,8 +11,6 @@ namespace {
 constexpr std::string_view kPurpose = "building the adjacency lists";
 constexpr u64 kEnd = ~u64{0};
 
-u64 key_of(u64 record) { return record; }
-u64 key_of(const Pair& record) { return record.key; }
 double value_of(u64 /*record*/) { return 1; }
 double value_of(const Pair& record) { return std::bit_cast<double>(record.value); }
 
@@ -29,9 +27,8 @@ class Adjacency::Builder {
         backward_(!store.info().directed || direction != Direction::out) {
     require_memory(context_, bytes_needed(store.info()), kPurpose);
     lists_.starts_ = Buffer<u32>(context_, store.info().vertices + 1, kPurpose);
-    if (values == Values::strengths) factors_.emplace(context_, store);
-    lists_.has_values_ =
-        factors_ ? !factors_->all_one() : values == Values::weights && edges_.table().weighted;
+    if (values == Values::strengths) strengths_ = strengths_of(context_, store);
+    lists_.has_values_ = strengths_ || (values == Values::weights && edges_.table().weighted);
   }
 
   void build(u64 vertices, u64 spare) {
@@ -45,16 +42,17 @@ class Adjacency::Builder {
       lists_.file_ = std::make_unique<ScratchFile>(context_);
       lists_.value_file_ = std::make_unique<ScratchFile>(context_);
     }
-    lists_.has_values_ ? merge<Pair>(most) : merge<u64>(most);
+    if (lists_.has_values_) {
+      merge<Pair>(most);
+    } else {
+      merge<u64>(most);
+    }
     start_lists_up_to(vertices, written_);
   }
 
  private:
   void put_values_as_weights(EdgeBlock& block) const {
-    if (!factors_ || !lists_.has_values_) return;
-    Vec<double> strengths;
-    factors_->strengths(block, strengths);
-    block.weights.swap(strengths);
+    if (strengths_) strengths_->get(block, block.weights);
   }
 
   template <typename Record>
@@ -111,7 +109,7 @@ class Adjacency::Builder {
         double value = value_of(record);
         if (forward_head() == key_of(record)) {
           const double other = block.weight(at++);
-          value = factors_ ? value + other : std::min(value, other);
+          value = strengths_ ? value + other : std::min(value, other);
         }
         add(key_of(record), value, phase);
       }
@@ -153,7 +151,7 @@ class Adjacency::Builder {
   EdgeTable edges_;
   bool forward_;
   bool backward_;
-  std::optional<Factors> factors_;
+  std::unique_ptr<EdgeReals> strengths_;
   Vec<Vertex> targets_ = Vec<Vertex>(kWindowArcs);
   Vec<double> values_ = Vec<double>(kWindowArcs);
   size_t held_ = 0;

@@ -98,7 +98,7 @@ class Adjacency {
   /// The calling worker's reader.
   [[nodiscard]] Reader& reader() const { return readers_.local(); }
 
-  /// Visits the lists of `vertices`, best ascending, side by side.
+  /// Visits the lists of `vertices`, best ascending, in parallel.
   template <typename Visit>
   void visit(std::span<const Vertex> vertices, Visit&& visit) const {
     const u64 grain = std::clamp<u64>(vertices.size() / (16 * worker_count(context_)), 64, 4096);

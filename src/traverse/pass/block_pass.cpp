@@ -49,9 +49,10 @@ void BlockPass::copy_sums() {
       bytes += (workers - 1) * use.array->bytes();
     }
   }
-  // Copies do not pay either if there are far fewer edges than vertices.
-  const bool pays = workers <= kMostCopies && common_.graph->edges >= common_.graph->vertices / 2;
-  if (!pays || bytes > budget_of(context_).array_room()) return copies_.clear();
+  // Nor are copies worth it if there are far fewer edges than vertices.
+  const bool worthwhile =
+      workers <= kMostCopies && common_.graph->edges >= common_.graph->vertices / 2;
+  if (!worthwhile || bytes > budget_of(context_).array_room()) return copies_.clear();
   for (auto& [array, copies] : copies_) {
     while (copies.size() + 1 < workers)
       copies.emplace_back(context_, array->bytes(), plan_.pass.name);
@@ -81,8 +82,8 @@ void BlockPass::find_strengths(const EdgeBlock& block, Vec<double>& out) const {
   rules_->turn_into_strengths(weights, out);
 }
 
-bool BlockPass::run(const EdgeBlock& block, const Vec<double>& strengths, const double* own_factors,
-                    void* results, double* factors) {
+bool BlockPass::run(const EdgeBlock& block, const Vec<double>& strengths, void* results,
+                    double* factors) {
   Worker& worker = workers_.local();
   if (worker.bounds.empty()) bind(worker);
   const std::vector<Use>& uses = plan_.uses;
@@ -103,7 +104,7 @@ bool BlockPass::run(const EdgeBlock& block, const Vec<double>& strengths, const 
   columns.row_ends = block.row_ends;
   if (!block.weights.empty()) columns.weights = block.weights.data();
   if (!strengths.empty()) columns.strengths = strengths.data();
-  columns.own_factors = own_factors;
+  if (plan_.own_factors && !block.factors.empty()) columns.own_factors = block.factors.data();
   columns.arrays = worker.bounds.data();
   columns.results = results;
   columns.factors = factors;

@@ -22,8 +22,8 @@ class BlockPass {
 
   /// Runs the loop on a whole block, and returns what that does. For `results` and `factors`, see
   /// `EdgeColumns`.
-  bool run(const EdgeBlock& block, const Vec<double>& strengths, const double* own_factors,
-           void* results = nullptr, double* factors = nullptr);
+  bool run(const EdgeBlock& block, const Vec<double>& strengths, void* results = nullptr,
+           double* factors = nullptr);
 
   /// Of the calling worker's latest block, if the pass has an edge array in tile order.
   const TileOrder& order() { return workers_.local().order; }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "external/sorter.hpp"
+
 namespace slim {
 namespace {
 
@@ -9,19 +11,23 @@ double toggle_one(double value) {
   return std::bit_cast<double>(std::bit_cast<u64>(value) ^ std::bit_cast<u64>(1.0));
 }
 
-PassPlan renumbering_plan(const VertexArray<Vertex>& numbers) {
-  static constexpr auto kKey = [](const Edge&, Vertex source, Vertex target) {
-    return edge_key(source, target);
-  };
-  const auto loop =
-      detail::reading_loop<u64, decltype(numbers.at_source()), decltype(numbers.at_target())>(kKey);
-  return {{"renumbering edges"}, {numbers.at_source().use, numbers.at_target().use}, loop};
+std::unique_ptr<EdgeReals> by_rules(Context& context, const Store& store, const Store& ruled,
+                                    Rules::Result result) {
+  const auto edges = Traversal::of(context, store);
+  PassPlan plan = Traversal::of(context, ruled)->rules().plan(result);
+  const u64 available = available_memory(context);
+  const u64 spare = available - std::min(available, Sorter<u64>::kLeastBytes);
+  return std::make_unique<EdgeReals>(*edges, std::move(plan),
+                                     std::min(spare, budget_of(context).array_room() / 2));
 }
 
 }  // namespace
 
-BlockResults::BlockResults(Traversal& edges, PassPlan plan, size_t width, u64 room)
-    : stripes_(edges.context, edges.graph.info().vertices), workers_(edges.context) {
+template <typename T>
+BlockResults<T>::BlockResults(Traversal& edges, PassPlan plan, u64 room)
+    : edges_(edges.shared_from_this()),
+      stripes_(edges.context, edges.graph.info().vertices),
+      workers_(edges.context) {
   Context& context = edges.context;
   edges.resolve_degrees(plan);
   check_uses(plan.uses, edges.graph.info());
@@ -31,10 +37,19 @@ BlockResults::BlockResults(Traversal& edges, PassPlan plan, size_t width, u64 ro
     on_demand_.emplace(context, edges.graph, std::move(plan), rules, true);
     return;
   }
+  if constexpr (std::is_same_v<T, double>) {
+    results_ = edges.make_column(plan);
+  } else {
+    run_now(edges, std::move(plan));
+  }
+  pin_ = results_.items.array->pin_within(std::min(room, available_memory(context) / 4));
+}
 
-  factors_.array =
-      std::make_shared<Array>(context, edges.edges.size(), sizeof(double), Array::Place::scratch);
-  PerWorker<Vec<double>> spaces(context);
+template <typename T>
+void BlockResults<T>::run_now(Traversal& edges, PassPlan plan) {
+  factors_.array = std::make_shared<Array>(edges.context, edges.edges.size(), sizeof(double),
+                                           Array::Place::scratch);
+  PerWorker<Vec<double>> spaces(edges.context);
   plan.loop = [&, loop = std::move(plan.loop)](const EdgeColumns& batch) {
     Vec<double>& factors = spaces.local();
     factors.resize(kMaxBlockItems, 1.0);
@@ -46,29 +61,43 @@ BlockResults::BlockResults(Traversal& edges, PassPlan plan, size_t width, u64 ro
     factors.clear();
     return reweighted_ = true;
   };
-  results_ = edges.run_for_results(std::move(plan), width);
-  factors_.tiled = results_.tiled;
-  pins_.push_back(results_.array->pin_within(std::min(room, available_memory(context) / 4)));
+  results_.items = edges.run_for_results(std::move(plan), sizeof(T));
+  factors_.tiled = results_.items.tiled;
 }
 
-bool BlockResults::get(const EdgeBlock& block, void* results, double* factors) const {
+template <typename T>
+bool BlockResults<T>::get(const EdgeBlock& block, T* results, double* factors) const {
   Worker& worker = workers_.local();
   if (on_demand_) {
-    on_demand_->find_strengths(block, worker.strengths);
-    return on_demand_->run(block, worker.strengths, nullptr, results, factors);
+    on_demand_->find_strengths(block, worker.reals);
+    return on_demand_->run(block, worker.reals, results, factors);
   }
-  if (results_.tiled) worker.order.arrange(stripes_, block.keys);
+  if (results_.items.tiled) worker.order.arrange(stripes_, block.keys);
   const auto fetch = [&](detail::EdgeItems& items) {
     return worker.order.fetch(items.use(Use::To::read), block.first, block.size(), worker.bytes);
   };
-  std::memcpy(results, fetch(results_), block.size() * results_.array->width());
+  const void* stored = fetch(results_.items);
+  if (results_.book) stored = results_.values(stored, block.size(), worker.reals);
+  std::memcpy(results, stored, block.size() * sizeof(T));
   if (!reweighted_ || factors == nullptr) return false;
   std::ranges::transform(std::span(static_cast<double*>(fetch(factors_)), block.size()), factors,
                          toggle_one);
   return true;
 }
 
-Renumbering::Renumbering(Traversal& edges, const VertexArray<Vertex>& numbers, u64 room)
-    : numbers_(numbers), keys_(edges, renumbering_plan(numbers), sizeof(u64), room) {}
+template class BlockResults<u8>;
+template class BlockResults<u64>;
+template class BlockResults<double>;
+
+std::unique_ptr<EdgeReals> factors_of(Context& context, const Store& store) {
+  return store.info().reweighted ? by_rules(context, store, store, Rules::Result::factors)
+                                 : nullptr;
+}
+
+std::unique_ptr<EdgeReals> strengths_of(Context& context, const Store& store, const Store* ruled) {
+  if (ruled == nullptr) ruled = &store;
+  return has_strengths(ruled->info()) ? by_rules(context, store, *ruled, Rules::Result::strengths)
+                                      : nullptr;
+}
 
 }  // namespace slim

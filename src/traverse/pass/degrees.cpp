@@ -55,9 +55,9 @@ const Store& Traversal::sample() {
     u64* next = keys.data();
     const u64 most = limit;  // A local, which the stores cannot change.
     for (const u64 key : std::span(columns.keys, columns.size)) {
-      const u64 stirred = key * 0x9e3779b97f4a7c15ULL;
+      const u64 hash = key * 0x9e3779b97f4a7c15ULL;
       *next = key;
-      next += static_cast<size_t>((stirred ^ stirred >> 32) * 0xbf58476d1ce4e5b9ULL < most);
+      next += static_cast<size_t>((hash ^ hash >> 32) * 0xbf58476d1ce4e5b9ULL < most);
     }
     keys.resize(static_cast<size_t>(next - keys.data()));
     drawn.add(keys);
@@ -66,9 +66,7 @@ const Store& Traversal::sample() {
   if (counts) degrees_ = counts;
   drawn.finish();
 
-  StoreWriter store(context);
-  store.manifest().vertices = info.vertices;
-  store.manifest().directed = info.directed;
+  StoreWriter store(context, StoreShape::like(info));
   EdgeWriter writer(store);
   EdgeBlock block;
   SortedCursor<u64> mine(drawn);

@@ -74,6 +74,21 @@ std::vector<Use> Rules::uses() const {
   return uses;
 }
 
+PassPlan Rules::plan(Result result) const {
+  const auto apply = [rules = *this, result](const EdgeColumns& columns) {
+    const std::span out(static_cast<double*>(columns.results), columns.size);
+    const double* const weights = rules.on_strengths_ ? columns.strengths : columns.weights;
+    rules.factors({columns.keys, columns.size}, weights, columns.own_factors, columns.arrays,
+                  out.data());
+    if (result == Result::strengths) rules.turn_into_strengths(weights, out);
+    return false;
+  };
+  PassPlan plan({"working out factors", weights_are_strengths_ && !on_strengths_, on_strengths_},
+                uses(), apply);
+  plan.own_factors = !on_strengths_;
+  return plan;
+}
+
 void Rules::factors(std::span<const u64> keys, const double* weights, const double* own,
                     const Bound* values, double* out) const {
   if (!weights_are_strengths_) weights = nullptr;

@@ -18,9 +18,12 @@ class Rules {
   Rules(Context& context, const Store& store);
   /// Rules that apply to edges whose "weights" are their strengths so far.
   explicit Rules(std::vector<Rule> rules)
-      : rules_(std::move(rules)), weights_are_strengths_(true) {}
+      : rules_(std::move(rules)), weights_are_strengths_(true), on_strengths_(true) {}
 
-  [[nodiscard]] bool weights_are_strengths() const { return weights_are_strengths_; }
+  enum class Result { factors, strengths };
+  /// The plan whose results are each edge's whole factor, or its strength.
+  [[nodiscard]] PassPlan plan(Result result) const;
+
   /// The vertex arrays that `factors` reads.
   [[nodiscard]] std::vector<Use> uses() const;
 
@@ -39,6 +42,7 @@ class Rules {
  private:
   std::vector<Rule> rules_;
   bool weights_are_strengths_;
+  bool on_strengths_ = false;
 };
 
 }  // namespace slim

@@ -5,25 +5,9 @@
 #include "traverse/pass/traversal.hpp"
 
 namespace slim {
-namespace {
-
-/// The plan that puts the factors or the strengths that the rules give in `results`.
-PassPlan plan_by_rules(const Rules& by, bool as_strengths) {
-  const auto apply = [&by, as_strengths](const EdgeColumns& columns) {
-    const std::span out(static_cast<double*>(columns.results), columns.size);
-    by.factors({columns.keys, columns.size}, columns.weights, columns.own_factors, columns.arrays,
-               out.data());
-    if (as_strengths) by.turn_into_strengths(columns.weights, out);
-    return false;
-  };
-  return {{"working out factors", by.weights_are_strengths()}, by.uses(), apply};
-}
-
-}  // namespace
 
 TiledColumn Traversal::make_column(const PassPlan& plan, bool cut_tiles) {
-  const PassOptions options{
-      .blocks_if_possible = true, .own_factors = true, .cut_tiles = cut_tiles};
+  const PassOptions options{.blocks_if_possible = true, .cut_tiles = cut_tiles};
   auto book = std::make_unique<CodeBook>();
   PassPlan coding = plan;
   coding.loop = [&](const EdgeColumns& batch) {
@@ -52,17 +36,15 @@ TiledColumn& Traversal::tiled_copy(std::optional<TiledColumn>& kept,
                                : std::fill_n(out, columns.size, 1.0);
     return false;
   };
-  return kept.emplace(make_column({{"arranging weights by tile", true}, {}, copy}));
-}
-
-TiledColumn Traversal::apply_rules(const Rules& by) {
-  return make_column(plan_by_rules(by, false));
+  PassPlan plan({"arranging weights by tile", true}, {}, copy);
+  plan.own_factors = true;
+  return kept.emplace(make_column(plan));
 }
 
 TiledColumn& Traversal::tiled_strengths() {
   if (strengths_) return *strengths_;
   std::atomic<bool> negative = false;
-  PassPlan plan = plan_by_rules(rules(), true);
+  PassPlan plan = rules().plan(Rules::Result::strengths);
   plan.loop = [&, loop = std::move(plan.loop)](const EdgeColumns& batch) {
     const std::span weights(batch.weights, batch.weights != nullptr ? batch.size : 0);
     if (std::ranges::any_of(weights, [](double weight) { return weight < 0; })) negative = true;

@@ -1,15 +1,10 @@
 // A pass over the tiles, for arrays that do not fit in memory or not in the cache.
 //
-// It holds the targets' values for a group of stripes, and goes through all the blocks for the
-// edges into that group. Each worker fetches the sources' values as it needs them, a window at a
-// time. Arrays that fit are used in place, and a group is then one stripe.
-//
-// Sums: the workers take different blocks. They add to the sources in place, and to the targets in
-// zeroed copies that are added to the array after the group.
-//
-// Ordered passes: the workers take different stripes, and each stays behind the one that has the
-// stripes before its own. So a tile runs after the tile above it and the tile to its left, and
-// every vertex meets its edges in the same order as if all were visited by source and then by
+// It takes a group of stripes at a time, and goes through all the blocks for the edges into that
+// group; `TileArrays` supplies the vertices' values. If the pass only reads and adds, the workers
+// take different blocks. An ordered pass is a wavefront: the workers take different bands of
+// stripes, and each stays behind the one that has the band before its own. So a tile runs after the
+// tile above it and the tile to its left, and every vertex meets its edges by source and then by
 // target.
 #pragma once
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "cluster/cluster.hpp"
-#include "store/tables/store_data.hpp"
 #include "system/progress.hpp"
-#include "traverse/pass/block_pass.hpp"
+#include "system/runtime.hpp"
+#include "traverse/pass/block_results.hpp"
 #include "traverse/pass/tiled_pass.hpp"
 
 namespace slim {
@@ -22,10 +22,10 @@ void extend(PassPlan& plan, const std::vector<Use>& uses,
 }
 
 std::shared_ptr<Traversal> Traversal::of(Context& context, const Store& store) {
-  auto held = store.data().traversal.lock();
-  if (!held || &held->context != &context) {
-    store.data().traversal = held = std::make_shared<Traversal>(context, store);
-  }
+  auto& traversals = context.runtime().traversals;
+  std::erase_if(traversals, [](const auto& entry) { return entry.second.expired(); });
+  auto held = traversals[&store.data()].lock();
+  if (!held) traversals[&store.data()] = held = std::make_shared<Traversal>(context, store);
   return held;
 }
 
@@ -58,7 +58,7 @@ u64 Traversal::spare_memory(const PassPlan& plan) {
   return cost <= available / 4 * 3 ? available - cost : available / 3;
 }
 
-bool Traversal::tiles_pay(const PassPlan& plan) const {
+bool Traversal::should_use_tiles(const PassPlan& plan) const {
   const auto in_tile_order = [](const Use& use) { return use.tiled != nullptr && *use.tiled; };
   if (tiles_ && std::ranges::any_of(plan.uses, in_tile_order)) return true;
   if (!many_passes || std::ranges::count(plan.uses, Use::At::target, &Use::at) == 0) return false;
@@ -83,44 +83,56 @@ void Traversal::run(PassPlan plan, const PassOptions& options) {
   check_uses(plan.uses, graph.info());
   const auto changes = [](const Use& use) { return use.to == Use::To::update; };
   const bool shared = !options.on_each_rank && std::ranges::none_of(plan.uses, changes);
-  bool blocks = !options.tiles && (options.blocks_if_possible || !tiles_pay(plan)) &&
+  bool blocks = !options.tiles && (options.blocks_if_possible || !should_use_tiles(plan)) &&
                 BlockPass::cost(plan, rules_for(plan)) <= budget_of(context).array_room();
   // All ranks must choose alike, even if their budgets differ, since blocks and tiles share the
   // edges out differently.
   if (shared) blocks = min_across(context, u64{blocks}) == 1;
   const std::vector<Use> uses = plan.uses;
   if (shared) start_shared_sums(context, uses);
-  blocks ? run_blocks(std::move(plan), options, shared)
-         : run_tiles(std::move(plan), options, shared);
+  if (!blocks) {
+    run_tiles(std::move(plan), options, shared);
+  } else if (is_ordered(uses)) {
+    run_in_order(std::move(plan));
+  } else {
+    run_blocks(std::move(plan), options, shared);
+  }
   if (shared) finish_shared_sums(context, uses);
+}
+
+void Traversal::run_in_order(PassPlan plan, u64 rule_room) {
+  const std::string name = plan.pass.name;
+  const Rules* const rules = rules_for(plan);
+  BlockPass pass(context, graph, std::move(plan), nullptr, false);
+  std::optional<EdgeReals> strengths;
+  if (rules != nullptr) strengths.emplace(*this, rules->plan(Rules::Result::strengths), rule_room);
+  // The strengths travel in place of the factors, which no kernel sees.
+  const auto prepare = [&](EdgeBlock& block) {
+    if (!strengths) return block.factors.clear();
+    strengths->get(block, block.factors);
+  };
+  scan_edges_in_order(context, edges, name, prepare,
+                      [&](EdgeBlock& block) { pass.run(block, block.factors); });
+  pass.finish();
 }
 
 void Traversal::run_blocks(PassPlan plan, const PassOptions& options, bool shared) {
   const std::string name = plan.pass.name;
-  const bool ordered = is_ordered(plan.uses);
   const Rules* const rules = rules_for(plan);
   Tiles* const to_cut = options.cut_tiles ? &tiles() : nullptr;
-  BlockPass pass(context, graph, std::move(plan), rules, !ordered);
-  if (ordered) {
-    // The strengths travel in place of the factors, which no kernel sees.
-    const auto prepare = [&](EdgeBlock& block) {
-      Vec<double> strengths;
-      pass.find_strengths(block, strengths);
-      block.factors.swap(strengths);
-    };
-    scan_edges_in_order(context, edges, name, prepare,
-                        [&](EdgeBlock& block) { pass.run(block, block.factors, nullptr); });
+  BlockPass pass(context, graph, std::move(plan), rules, true);
+  PerWorker<Vec<double>> strengths(context);
+  const auto visit = [&](EdgeBlock& block) {
+    pass.find_strengths(block, strengths.local());
+    pass.run(block, strengths.local());
+    if (to_cut != nullptr) to_cut->cut_block(block, pass.order());
+  };
+  if (shared) {
+    scan_share(context, edges, name, visit);
   } else {
-    PerWorker<Vec<double>> strengths(context);
-    const auto visit = [&](EdgeBlock& block) {
-      pass.find_strengths(block, strengths.local());
-      pass.run(block, strengths.local(), block.factors.empty() ? nullptr : block.factors.data());
-      if (to_cut != nullptr) to_cut->cut_block(block, pass.order());
-    };
-    shared ? scan_share(context, edges, name, visit)
-           : scan_edges(context, edges, name, visit, options.stride);
-    if (to_cut != nullptr) to_cut->finish_cutting();
+    scan_edges(context, edges, name, visit, options.stride);
   }
+  if (to_cut != nullptr) to_cut->finish_cutting();
   pass.finish();
 }
 
@@ -136,7 +148,7 @@ void Traversal::run_tiles(PassPlan plan, const PassOptions& options, bool shared
   if (plan.pass.weights && edges.table().weighted) {
     attach(tiled_copy(weights_, &EdgeColumns::weights), &EdgeColumns::weights);
   }
-  if (options.own_factors && edges.table().has_factors) {
+  if (plan.own_factors && edges.table().has_factors) {
     attach(tiled_copy(own_factors_, &EdgeColumns::own_factors), &EdgeColumns::own_factors);
   }
   for (const Use& use : plan.uses) {
@@ -180,5 +192,10 @@ VertexArray<u32> EdgePasses::in_degrees() const { return edges_->degrees().in; }
 EdgePasses EdgePasses::sample() const { return {context(), edges_->sample()}; }
 
 void detail::run_pass(Traversal& edges, PassPlan plan) { edges.run(std::move(plan)); }
+
+void detail::run_pass_in_order(Traversal& edges, PassPlan plan) {
+  edges.resolve_degrees(plan);
+  edges.run_in_order(std::move(plan), budget_of(edges.context).array_room() / 2);
+}
 
 }  // namespace slim

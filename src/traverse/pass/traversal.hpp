@@ -15,14 +15,13 @@ struct PassOptions {
   bool on_each_rank = false;
   /// Tiles are used only if the arrays do not fit.
   bool blocks_if_possible = false;
-  bool tiles = false;        ///< Tiles are used in any case.
-  bool own_factors = false;  ///< Fills in `EdgeColumns::own_factors`.
-  u64 stride = 1;            ///< Visits only every so many blocks.
+  bool tiles = false;  ///< Tiles are used in any case.
+  u64 stride = 1;      ///< Visits only every so many blocks.
   /// A pass over the blocks, with results in tile order, cuts the tiles on its way.
   bool cut_tiles = false;
 };
 
-class Traversal {
+class Traversal : public std::enable_shared_from_this<Traversal> {
  public:
   /// The one that exists for this store and context, or a new one.
   static std::shared_ptr<Traversal> of(Context& context, const Store& store);
@@ -34,11 +33,15 @@ class Traversal {
   bool many_passes = false;
 
   void run(PassPlan plan, const PassOptions& options = {});
+  /// Runs the loop on one block after the other. The plan's vertex arrays must fit in memory; the
+  /// values of the store's rules are held there too if they take at most `rule_room` bytes.
+  void run_in_order(PassPlan plan, u64 rule_room = ~u64{0});
   /// Runs a pass whose loop has `results` of `width` bytes, and returns them. Not collective.
   detail::EdgeItems run_for_results(PassPlan plan, size_t width, PassOptions options = {},
                                     bool tiled = false);
 
-  /// Turns the plan's wish for degrees into uses. Collective, since it may count them.
+  /// Adds the degree arrays to the plan's uses, if it asks for degrees. Collective, since it may
+  /// count them.
   void resolve_degrees(PassPlan& plan);
   /// The store's rules if the plan needs them, else null.
   const Rules* rules_for(const PassPlan& plan);
@@ -50,8 +53,8 @@ class Traversal {
   /// Made on the first call, and not yet cut.
   Tiles& tiles();
 
-  /// The factors that the rules give these edges. See tiled_column.cpp.
-  TiledColumn apply_rules(const Rules& by);
+  /// Runs a pass whose loop has a `double` for each edge as its `results`. See tiled_column.cpp.
+  TiledColumn make_column(const PassPlan& plan, bool cut_tiles = false);
   /// By the store's own rules; they are kept.
   TiledColumn& tiled_strengths();
   /// False if that is known without a pass.
@@ -66,12 +69,10 @@ class Traversal {
   const Store& sample();
 
  private:
-  [[nodiscard]] bool tiles_pay(const PassPlan& plan) const;
+  [[nodiscard]] bool should_use_tiles(const PassPlan& plan) const;
   void run_blocks(PassPlan plan, const PassOptions& options, bool shared);
   void run_tiles(PassPlan plan, const PassOptions& options, bool shared);
   void put_in_tile_order(const Use& items);
-  /// Runs a pass over the store whose loop has a `double` for each edge as its `results`.
-  TiledColumn make_column(const PassPlan& plan, bool cut_tiles = false);
   TiledColumn& tiled_copy(std::optional<TiledColumn>& kept, const double* EdgeColumns::*column);
 
   std::optional<Tiles> tiles_;

@@ -9,11 +9,6 @@
 namespace slim {
 namespace {
 
-template <typename Word>
-std::span<Word> words_of(void* bytes, size_t size) {
-  return {static_cast<Word*>(bytes), size / sizeof(Word)};
-}
-
 /// Each summed array once, in the order of the uses, which is the same on all ranks.
 std::vector<Use> summed_arrays(const std::vector<Use>& uses) {
   std::vector<Use> sums;
@@ -77,18 +72,20 @@ std::vector<Array::Pin> load_vertex_arrays(const std::vector<Use>& uses) {
 }
 
 void add_sums(void* to, const void* from, size_t bytes, size_t word) {
+  const std::span raw(static_cast<u8*>(to), bytes);
   const auto add = [from]<typename Word>(std::span<Word> sums) {
     std::transform(sums.begin(), sums.end(), static_cast<const Word*>(from), sums.begin(),
                    std::plus());
   };
-  word == sizeof(u32) ? add(words_of<u32>(to, bytes)) : add(words_of<u64>(to, bytes));
+  if (word == sizeof(u32)) return add(words_of<u32>(raw));
+  add(words_of<u64>(raw));
 }
 
 Bound WorkerTotals::bound(size_t use) {
-  constexpr size_t kApart = 8;  // Keeps the counts off the cache lines of other workers'.
+  constexpr size_t kPadding = 8;  // Keeps the counts off the cache lines of other workers'.
   std::vector<u64>& counts = copies_.local()[use];
-  counts.resize(uses_[use].array->size() + 2 * kApart);
-  return bound_at(counts.data() + kApart, 0, 0);
+  counts.resize(uses_[use].array->size() + 2 * kPadding);
+  return bound_at(counts.data() + kPadding, 0, 0);
 }
 
 void WorkerTotals::finish() {
@@ -97,8 +94,8 @@ void WorkerTotals::finish() {
       Array& totals = *uses_[use].array;
       std::vector<u64> sums(totals.size());
       totals.read(0, sums.size(), sums.data());
-      const size_t apart = (counts.size() - sums.size()) / 2;
-      add_sums(sums.data(), &counts[apart], sums.size() * sizeof(u64), sizeof(u64));
+      const size_t padding = (counts.size() - sums.size()) / 2;
+      add_sums(sums.data(), &counts[padding], sums.size() * sizeof(u64), sizeof(u64));
       totals.write(0, sums.size(), sums.data());
     }
   });
@@ -112,8 +109,8 @@ void start_shared_sums(Context& context, const std::vector<Use>& uses) {
 void finish_shared_sums(Context& context, const std::vector<Use>& uses) {
   for (const Use& use : summed_arrays(uses)) {
     combine_across(context, *use.array, [&](std::span<u8> sums) {
-      use.word == sizeof(u32) ? sum_across(context, words_of<u32>(sums.data(), sums.size()))
-                              : sum_across(context, words_of<u64>(sums.data(), sums.size()));
+      if (use.word == sizeof(u32)) return sum_across(context, words_of<u32>(sums));
+      sum_across(context, words_of<u64>(sums));
     });
   }
 }
@@ -128,9 +125,9 @@ void combine_across(Context& context, Array& array,
   pages.for_each_run(0, array.size(), [&](u64 begin, u64 end) {
     for (u64 count = 0; begin < end; begin += count) {
       count = std::min(most, end - begin);
-      piece.resize(count * array.width());
+      piece.assign(count * array.width() + sizeof(u64), 0);
       array.read(begin, count, piece.data());
-      combine(piece);
+      combine(std::span(piece).first(count * array.width()));
       array.write(begin, count, piece.data());
     }
   });

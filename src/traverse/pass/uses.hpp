@@ -57,8 +57,14 @@ void start_shared_sums(Context& context, const std::vector<Use>& uses);
 /// After it: gives every rank the whole sums. Collective.
 void finish_shared_sums(Context& context, const std::vector<Use>& uses);
 
+/// Such a piece as words, the last of which may be padded.
+template <typename Word>
+std::span<Word> words_of(std::span<u8> bytes) {
+  return {reinterpret_cast<Word*>(bytes.data()), ceil_div(bytes.size(), sizeof(Word))};
+}
+
 /// Lets `combine` change, piece by piece, the parts of the array that any rank has written. The
-/// pieces are the same on all ranks. Collective.
+/// pieces are the same on all ranks, and zeros follow each up to a whole word. Collective.
 void combine_across(Context& context, Array& array,
                     const std::function<void(std::span<u8>)>& combine);
 

@@ -2,11 +2,9 @@
 #pragma once
 
 #include "slim/algorithms.hpp"
+#include "slim/ids.hpp"
 
 namespace slim {
-
-/// The ids of a few vertices, in the order given.
-std::vector<std::string> ids_of(const Store& graph, const std::vector<Vertex>& vertices);
 
 /// Writes a line for each vertex: its id, and its value in each column called `name`. A value that
 /// is a vertex is written as its id, or as "-" for none. Fields are

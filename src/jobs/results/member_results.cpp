@@ -1,4 +1,4 @@
-#include "algorithms/support/member_results.hpp"
+#include "jobs/results/member_results.hpp"
 
 #include <cmath>
 
@@ -11,18 +11,18 @@ namespace slim {
 namespace {
 
 Store store_of_all_ids(Context& context, const Store& graph) {
-  const bool named = graph.info().named;
   StoreWriter output(context);
-  IdWriter writer(output, named);
+  IdWriter writer(output, graph.info().named);
   IdCursor own(graph);
   IdCursor merged(graph, kMergedIdTable);
   for (bool has_own = own.next(), has_merged = merged.next(); has_own || has_merged;) {
-    const bool is_own =
-        !has_merged ||
-        (has_own && (named ? own.text() < merged.text() : own.number() < merged.number()));
-    IdCursor& id = is_own ? own : merged;
-    named ? writer.add(id.text()) : writer.add(id.number());
-    (is_own ? has_own : has_merged) = id.next();
+    if (!has_merged || (has_own && std::is_lt(compare_ids(own, merged)))) {
+      writer.add(own);
+      has_own = own.next();
+    } else {
+      writer.add(merged);
+      has_merged = merged.next();
+    }
   }
   writer.finish();
   return output.finish();

@@ -1,9 +1,8 @@
-#include "algorithms/support/column_output.hpp"
+#include "jobs/results/column_output.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
-#include <map>
 
 #include "store/tables/ids.hpp"
 #include "system/progress.hpp"
@@ -23,19 +22,6 @@ void append_id(std::string_view id, std::string& out) {
 }
 
 }  // namespace
-
-std::vector<std::string> ids_of(const Store& graph, const std::vector<Vertex>& vertices) {
-  std::multimap<Vertex, size_t> places;
-  for (size_t i = 0; i < vertices.size(); ++i) places.emplace(vertices[i], i);
-  std::vector<std::string> found(vertices.size());
-  IdCursor ids(graph);
-  u64 passed = 0;
-  for (const auto& [vertex, place] : places) {
-    for (; passed <= vertex; ++passed) ids.next();
-    found[place] = ids.text();
-  }
-  return found;
-}
 
 void write_columns(Context& context, const Store& graph, const AlgorithmResult& result,
                    std::string_view name, const std::function<void(std::string_view)>& write) {
