@@ -51,7 +51,7 @@ bool begins_like_text(std::string_view head) {
   return std::all_of(head.begin(), head.end(), [](char c) { return static_cast<u8>(c) < 0x7f; });
 }
 
-/// Among the binary formats or the others.
+/// Tries either the binary formats or the text formats, as `binary` says.
 const Format* recognise(const Sample& sample, const std::string& extension, bool binary) {
   const auto by_content = [&](Match match) {
     return find_format([&](const Format& format) {

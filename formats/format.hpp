@@ -25,8 +25,8 @@ Sample sample_text(Input& input);
 
 enum class Match {
   no,
-  likely,   ///< Decides when the name does not.
-  certain,  ///< Decides whatever the name.
+  likely,   ///< Wins unless the file's name implies a format.
+  certain,  ///< Wins regardless of the file's name.
 };
 
 /// How a format holds its edges, as far as `filter` cares.
@@ -44,8 +44,8 @@ struct Format {
   void (*read)(Reading&, Input&) = nullptr;
   void (*write)(Writing&) = nullptr;
   Records records = Records::other;
-  bool two_columns = false;  ///< Sources and targets may be separate ids, as --bipartite says.
-  bool works_aside = false;  ///< Its reader may call `Reading::keep_memory`.
+  bool two_columns = false;   ///< Sources and targets may be separate ids, as --bipartite says.
+  bool needs_memory = false;  ///< Its reader may call `Reading::keep_memory`.
 };
 
 const std::vector<Format>& format_table();

@@ -41,7 +41,7 @@ void with_group_map(Context& context, const Store& graph, const fs::path& output
   if (!wanted) return write_graph();
   const fs::path& path = *wanted;
 
-  open_output(context, path, options.overwrite);  // Only to be refused now and not later.
+  open_output(context, path, options.overwrite);  // Fails early if the file is in the way.
   write_graph();
   export_mapping(context, graph, path, options);
   notice(context, fmt::format("{} has each id and the vertex that it is part of", path.string()));

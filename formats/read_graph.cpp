@@ -21,13 +21,12 @@ bool is_regular(const fs::path& path) {
   return path != "-" && fs::is_regular_file(path, error);
 }
 
-/// Spark and Hadoop leave _SUCCESS and .crc files beside the parts, and a folder for each
-/// partition.
+/// Spark and Hadoop leave _SUCCESS and .crc files beside the parts, and a folder per partition.
 std::vector<fs::path> part_files(const fs::path& folder) {
   std::vector<fs::path> parts = parquet_parts(folder);
   if (!parts.empty()) return parts;
   for (const auto& entry : fs::recursive_directory_iterator(folder)) {
-    if (!entry.is_directory() && !is_litter(entry.path().lexically_relative(folder)))
+    if (!entry.is_directory() && !is_auxiliary_file(entry.path().lexically_relative(folder)))
       parts.push_back(entry.path());
   }
   if (parts.empty())
@@ -143,7 +142,7 @@ class GraphReader {
       const Format& format = input_format(input, options_.format, options_.encoding);
       if (format.read == read_edge_list) survey_edge_list(reading_, input);
       if (format.read == read_parquet) survey_parquet(reading_, input);
-      if (format.works_aside) reading_.keep_memory();
+      if (format.needs_memory) reading_.keep_memory();
     }
   }
 
@@ -171,7 +170,7 @@ class GraphReader {
 void read_graph(Context& context, const std::vector<fs::path>& inputs, const ImportOptions& options,
                 GraphSink& sink, ImportReport& report, Share share) {
   if (inputs.empty()) fail_usage("name a graph to read");
-  // Only one process can read a pipe, and without it the others could not deal out the rest.
+  // Only one process can read a pipe, and without it the others could not partition the rest.
   if (std::any_of(inputs.begin(), inputs.end(),
                   [](const fs::path& path) { return path == "-" || is_stream(path); })) {
     if (share.index > 0) return;

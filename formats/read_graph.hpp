@@ -7,7 +7,7 @@ namespace slim::formats {
 
 struct RowTap;
 
-/// One of `count` parts of the input, for processes that read it side by side.
+/// One of `count` parts of the input, for processes that read it in parallel.
 struct Share {
   u64 index = 0;
   u64 count = 1;
@@ -15,9 +15,9 @@ struct Share {
 
 /// Reads files, archives, folders of part files and "-", in any format, into `sink`.
 ///
-/// The shares together give the sink's calls of a whole reading. One uncompressed edge list is
-/// split by bytes and several files are dealt out. Any other input is read by share 0, and the
-/// others then make no call at all, not even `begin`.
+/// Together the shares make the same calls on the sink as reading the whole input would. One
+/// uncompressed edge list is split by bytes and several files are partitioned among the shares. Any
+/// other input is read by share 0, and the others then make no call at all, not even `begin`.
 void read_graph(Context& context, const std::vector<fs::path>& inputs, const ImportOptions& options,
                 GraphSink& sink, ImportReport& report, Share share = {});
 

@@ -21,7 +21,11 @@ class FileSource final : public Source {
 
   size_t read(char* to, size_t size) override {
     size = file_.read(to, size);
-    counted_&& reading_.phase ? reading_.phase->advance(size) : check_cancelled(reading_.context);
+    if (counted_ && reading_.phase) {
+      reading_.phase->advance(size);
+    } else {
+      check_cancelled(reading_.context);
+    }
     return size;
   }
 
@@ -68,10 +72,10 @@ Input Reading::decompressed(Input input) {
   }
   Held& held = origin.member.empty() ? for_files_ : for_members_;
   u64 need = decompressor_bytes(kind, head);
-  // Later frames may have been made with a larger window. In a zstd file that can be looked up.
+  // Later frames may need a larger compression window. A zstd file's frame headers tell.
   const bool known = kind == Compression::zstd && input.plain_size();
   if (known && !begun_) {
-    const auto [entry, is_new] = windows_.try_emplace(origin.path);
+    const auto [entry, is_new] = zstd_bytes_.try_emplace(origin.path);
     if (is_new) entry->second = zstd_file_bytes(origin.path);
     need = std::max(need, entry->second);
   }
@@ -113,7 +117,7 @@ std::optional<Input> Reading::open_beside(const Input& input, std::string_view e
   return std::nullopt;
 }
 
-std::optional<Input> Reading::open_aid(const Input& input, std::string_view extension) {
+std::optional<Input> Reading::open_optional(const Input& input, std::string_view extension) {
   if (!input.origin().member.empty() || input.origin().path == "-") return std::nullopt;
   const Origin origin = input.origin().beside(extension);
   std::error_code error;

@@ -26,25 +26,22 @@ class Reading {
   std::optional<Input> try_open(const Origin& origin);
   /// The file beside `input` that has this extension, compressed or not, if there is one.
   std::optional<Input> open_beside(const Input& input, std::string_view extension);
-  /// Likewise for a file that only makes reading faster. It is taken as it lies on disk, if it can
-  /// be opened, and does not count as progress.
-  std::optional<Input> open_aid(const Input& input, std::string_view extension);
+  /// Likewise for a file that only speeds up reading: not decompressed, nor counted as progress.
+  std::optional<Input> open_optional(const Input& input, std::string_view extension);
 
-  /// Comes before a file's edges. It drops the weights if they are to be ignored, and says whether
-  /// batches are to have any.
+  /// Call before a file's edges. Returns whether batches have weights: not if those are ignored.
   bool begin(GraphHeader header);
   /// Declares vertices, or refuses a number that no store can hold.
   void declare_vertices(const Input& input, u64 first, u64 count);
   /// The bytes that a reader may take for a sort or a join of its own. Before `begin`.
   u64 keep_memory();
-  /// A spool for data that can be used only after a later part of the file has been read. At most
-  /// two at a time, and only after `begin`.
+  /// A spool for data that waits for a later part of the file. At most two at once; after `begin`.
   Spool make_spool() { return {context, kSpoolBytes}; }
 
-  /// Said once, however many files give cause.
+  /// Shows the notice once, however many files cause it.
   void notice(const Input& input, const std::string& text);
   /// Fails or, if bad lines are to be skipped, counts `count` of them, of which this is the first.
-  /// `misread` says that they are sound in themselves, so that skipping them is no advice to give.
+  /// `misread` says that the lines are valid but parsed wrongly, so skipping is not suggested.
   void bad_line(const Input& input, u64 line, const std::string& cause, u64 count = 1,
                 bool misread = false);
   /// Fails, or gives notice if bad lines are to be skipped, unless the counts agree.
@@ -75,7 +72,7 @@ class Reading {
   Input open_file(const Origin& origin);
   Input decompressed(Input input);
 
-  /// The sink takes all the memory there is at the first `begin`, so what is needed later is held.
+  /// The sink takes all free memory at the first `begin`, so later needs are reserved here first.
   struct Held {
     Reservation reservation;
     u64 bytes = 0;
@@ -85,7 +82,7 @@ class Reading {
   Reservation for_spools_;
   u64 kept_bytes_ = 0;
   bool begun_ = false;
-  std::map<fs::path, u64> windows_;  ///< The greatest in each zstd file.
+  std::map<fs::path, u64> zstd_bytes_;  ///< The decoder memory of each zstd file.
 
   ImportReport& report_;
   std::set<std::string> noticed_;
@@ -93,7 +90,7 @@ class Reading {
   std::string first_skipped_;
 };
 
-/// Refuses at once a count that no file can live up to.
+/// Fails early on a declared count that is too large for any file.
 void check_plausible(const Input& input, u64 count, std::string_view what);
 
 /// Refuses a number of vertices that no store can hold.

@@ -1,4 +1,4 @@
-// What a store holds beside a plain graph, as text in the input's own ids. Fields are parted by
+// What a store holds beside a plain graph, as text in the input's own ids. Fields are separated by
 // tabs; a file named .csv gets commas and a header.
 #pragma once
 
@@ -12,8 +12,7 @@ namespace slim::formats {
 void export_summary(Context& context, const Store& summary, const fs::path& output,
                     const ExportOptions& options);
 
-/// Writes `id vertex` for each of the store's vertices and each that was merged into one of them,
-/// in the order of the ids.
+/// Writes `id vertex`, sorted by id, for the store's vertices and those merged into them.
 void export_mapping(Context& context, const Store& graph, const fs::path& output,
                     const ExportOptions& options);
 

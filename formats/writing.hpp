@@ -17,7 +17,7 @@ struct Capacity {
   bool loops = true;
   bool isolated_vertices = true;
   bool weights = true;
-  bool whole_weights = false;    ///< Its usual readers take no others.
+  bool whole_weights = false;    ///< Its usual readers take only integer weights.
   bool both_directions = false;  ///< It always lists an undirected edge twice.
   bool two_columns = false;      ///< A bipartite graph's sides can each have a column.
 };
@@ -42,7 +42,6 @@ class Writing {
   void prepare(const Capacity& capacity);
   /// Goes on with the graph's undirected form, if it is directed. After `prepare`.
   void drop_direction();
-  /// Goes on without weights.
   void drop_weights() { plan_.weights = ExportWeights::none; }
 
   [[nodiscard]] const Store& graph() const { return graph_; }
@@ -60,16 +59,16 @@ class Writing {
   /// The greatest id, in a graph of numbers.
   [[nodiscard]] u64 greatest_id() const;
 
-  /// Passes the edges to `render` (optional), side by side, and then to `write`, in order.
+  /// Passes the edges to `render` (optional), in parallel, and then to `write`, in order.
   void stream(const ExportAction& render, const ExportAction& write, bool transposed = false);
   /// Writes the edges to `out`, one to a line.
   void write_rows(RowStyle style);
 
-  /// Of the weights written so far, by size. Only for a format of `whole_weights`.
+  /// The largest magnitude written so far. Only for a format of `whole_weights`.
   [[nodiscard]] double greatest_weight() const { return greatest_weight_; }
 
   [[nodiscard]] const fs::path& path() const { return path_; }
-  /// Whether the output is a file, so that others can go beside it.
+  /// Whether the output is a file, so that sidecar files can go beside it.
   [[nodiscard]] bool has_place() const;
   OutputStream& out() { return files_.front(); }
   /// Another file, published with the output.

@@ -14,8 +14,8 @@
 namespace slim::formats {
 namespace {
 
-/// An edge list with a damaged line must not pass for one, so much has to agree: the lines differ
-/// in length, their first ids ascend, and most neighbours have a line of their own.
+/// A damaged edge list must not be mistaken for adjacency lists, so all of these must hold: the
+/// lines differ in length, their first ids ascend, and most neighbours have a line of their own.
 Match recognise_adjacency(const Sample& sample) {
   std::vector<u64> heads;
   std::vector<u64> neighbours;

@@ -67,7 +67,11 @@ void read_ligra(Reading& reading, Input& input) {
     if (target >= vertices)
       fail_line(input, input.line,
                 fmt::format("the id {} is out of range: there are {} vertices", target, vertices));
-    weighted ? targets.put(static_cast<u32>(target)) : add(target, 1);
+    if (weighted) {
+      targets.put(static_cast<u32>(target));
+    } else {
+      add(target, 1);
+    }
   }
   for (targets.rewind(); !targets.at_end();) {
     const std::string_view word = expect_word(input, "weights");
@@ -89,8 +93,8 @@ void write_ligra(Writing& writing) {
   OutputStream& out = writing.out();
   out.write(fmt::format("{}\n{}\n{}\n", writing.weighted() ? kWeightedWord : kPlainWord,
                         writing.info().vertices, writing.entries()));
-  Postponed targets(writing.context);
-  Postponed weights(writing.context);
+  DeferredBytes targets(writing.context);
+  DeferredBytes weights(writing.context);
   const auto put_offset = [&](u64 offset) {
     out.put_number(offset);
     out.put('\n');

@@ -25,7 +25,7 @@ u64 ListOwners::next() {
   return owner_;
 }
 
-void Postponed::copy_to(const std::function<void(std::string_view)>& write) {
+void DeferredBytes::copy_to(const std::function<void(std::string_view)>& write) {
   spool_.rewind();
   std::string piece;
   for (; size_ > 0; size_ -= piece.size()) {

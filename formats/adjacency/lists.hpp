@@ -1,4 +1,4 @@
-// What the formats share that list each vertex's neighbours.
+// Helpers shared by the adjacency-list formats.
 #pragma once
 
 #include "formats/reading.hpp"
@@ -7,7 +7,7 @@
 
 namespace slim::formats {
 
-/// Tells, almost surely and in no memory, whether every arc has its reverse with the same weight.
+/// A probabilistic test, by a sum of hashes, that every arc has a reverse of the same weight.
 class Symmetry {
  public:
   void add(u64 source, u64 target, double weight = 1) {
@@ -24,7 +24,7 @@ class Symmetry {
   u64 sum_ = 0;
 };
 
-/// Says whose list each entry belongs to, from the lists' offsets, which come earlier in the file.
+/// Gives the source vertex of each CSR entry, from the offsets, which come earlier in the file.
 class ListOwners {
  public:
   ListOwners(Reading& reading, u64 entries) : offsets_(reading.make_spool()), entries_(entries) {}
@@ -44,10 +44,10 @@ class ListOwners {
   u64 list_end_ = 0;
 };
 
-/// Bytes that must follow others which are yet to be written.
-class Postponed {
+/// A later section of an output file, spooled until the sections before it have been written.
+class DeferredBytes {
  public:
-  explicit Postponed(Context& context) : context_(context), spool_(context, 256 * kKiB) {}
+  explicit DeferredBytes(Context& context) : context_(context), spool_(context, 256 * kKiB) {}
 
   void write(std::string_view bytes) {
     spool_.write(bytes.data(), bytes.size());
@@ -64,12 +64,10 @@ class Postponed {
   u64 size_ = 0;
 };
 
-/// Streams the edges, and calls `offset` for each vertex in turn with the number of entries before
-/// its list.
+/// Streams the edges, and calls `offset` with each vertex's CSR offset in turn.
 void stream_lists(Writing& writing, const std::function<void(u64)>& offset,
                   const ExportAction& render, const ExportAction& write, bool transposed = false);
 
-/// Appends the value's bytes as they are in memory.
 template <typename T>
 void append_bytes(std::string& bytes, T value) {
   bytes.append(reinterpret_cast<const char*>(&value), sizeof value);

@@ -28,7 +28,7 @@ std::optional<MetisHeader> parse_metis_header(std::string_view line) {
                      numbers[2] % 10 == 1};
 }
 
-/// Likely if the lines, as far as they go, list each edge from both its ends.
+/// Likely if the sampled lines list each edge from both its ends.
 Match recognise_metis(const Sample& sample) {
   std::optional<MetisHeader> header;
   std::vector<u64> arcs;
@@ -105,7 +105,7 @@ class MetisReader {
           input_.name());
     }
     if (complete) return;
-    // Every vertex has had its line, so it is not that the file was cut.
+    // Every vertex has had its line, so the file is not truncated.
     if (!symmetry_.holds() && entries_ >= header_.edges && entries_ < 2 * header_.edges) {
       return reading_.notice(input_,
                              fmt::format("some edges are listed from only one of their ends: there "
@@ -155,7 +155,7 @@ class MetisReader {
   MetisHeader header_;
   EdgeBuffer edges_;
   bool lenient_;  ///< An edge may be listed from one end only.
-  /// Each edge is taken from its lower end. The other entries wait here, in case some have no twin.
+  /// Each edge is taken from its lower end. The other entries wait here, in case one is unpaired.
   Spool downward_;
   Symmetry symmetry_;
   u64 entries_ = 0;

@@ -17,7 +17,7 @@ struct Holdings {
   std::shared_ptr<const void> values{};
   std::vector<std::int32_t> offsets{};
   std::string text{};
-  std::vector<const void*> buffers{nullptr};  ///< The first would mark missing values.
+  std::vector<const void*> buffers{nullptr};  ///< The first is the validity bitmap.
 
   ~Holdings() {
     for (Structure& child : children) {

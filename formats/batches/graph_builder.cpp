@@ -1,4 +1,4 @@
-// Stores from edges in the caller's memory.
+// Builds stores from edges in the caller's memory.
 #include <cmath>
 
 #include "base/fail.hpp"

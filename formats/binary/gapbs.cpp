@@ -106,7 +106,7 @@ void write_serialised(Writing& writing) {
   };
   for (const bool transposed : {false, true}) {
     if (transposed && !info.directed) break;
-    Postponed entries(writing.context);
+    DeferredBytes entries(writing.context);
     stream_lists(
         writing, [&](u64 offset) { out.put(offset); }, render,
         [&](ExportBatch& batch) { entries.write(batch.bytes); }, transposed);

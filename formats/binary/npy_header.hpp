@@ -1,4 +1,3 @@
-// The header of NumPy's .npy files.
 #pragma once
 
 #include <vector>
@@ -9,7 +8,7 @@ namespace slim::formats {
 
 inline constexpr std::string_view kNumpyMagic = "\x93NUMPY";
 
-/// What a file's header says of its array.
+/// What the header of a NumPy .npy file says of its array.
 struct NpyArray {
   std::string type;  ///< Such as "<i8".
   std::vector<u64> shape;

@@ -1,5 +1,4 @@
-// NumPy's .npy, holding an integer array of shape (2, m), as PyTorch Geometric's edge_index, or (m,
-// 2).
+// NumPy's .npy with an integer array of shape (m, 2) or, as PyTorch Geometric's edge_index, (2, m).
 #include <cmath>
 
 #include "base/fail.hpp"
@@ -127,7 +126,7 @@ void write_numpy(Writing& writing) {
   }
   OutputStream& out = writing.out();
   out.write(npy_header("<i8", {2, writing.entries()}));
-  Postponed targets(writing.context);
+  DeferredBytes targets(writing.context);
   const auto render = [](ExportBatch& batch) {
     for (const u64 key : batch.keys) append_bytes(batch.bytes, u64{source_of(key)});
     for (const u64 key : batch.keys) append_bytes(batch.bytes, u64{target_of(key)});

@@ -24,7 +24,7 @@ Dialect dialect_of(Reading& reading, Input& input) {
   return read_dialect(input, reading.options, third, reading.first_dialect.get());
 }
 
-/// Reads the rows under a size line, which is believed only if they bear it out.
+/// Reads the rows under a size line, which is trusted only if they agree with it.
 RowCounts read_sized_rows(Reading& reading, Input& input, const RowSyntax& syntax,
                           const SizeLine& size) {
   std::mutex mutex;
@@ -95,7 +95,7 @@ void note_names_like_numbers(Writing& writing) {
     writing.notice("some names look like numbers; read it back with --ids names");
 }
 
-/// SNAP's comments, and ours for what SNAP has no word for.
+/// SNAP's header comments, and our own for what those cannot express.
 void write_comments(Writing& writing) {
   const StoreInfo& info = writing.info();
   std::string text =

@@ -1,5 +1,4 @@
-// KONECT's out.* files. In a bipartite one the two columns count separately, and the right-hand
-// vertex j becomes n1 + j.
+// KONECT's out.* files. If bipartite, each column has its own ids: right-hand j becomes n1 + j.
 #include <mutex>
 
 #include "base/fail.hpp"

@@ -7,7 +7,7 @@
 namespace slim::formats {
 namespace {
 
-/// Where a last field goes: before a remark, or before the bracket that closes the row.
+/// Where to append a field: before a trailing comment, or before the row's closing bracket.
 size_t end_of_fields(std::string_view row, const RowSyntax& syntax) {
   size_t end = row.size();
   if (syntax.punctuation.wrapped) return std::min(row.find_last_of(")]}"), end);
@@ -58,7 +58,7 @@ void RowCopier::copy(const RowTap& tap, const Verdicts& verdicts) {
     line_end_ = tap.text.substr(bounds[1]).starts_with("\r\n") ? "\r\n" : "\n";
     write_head();
   }
-  // In most files nothing need be looked for in each row.
+  // Most files take a fast path that does not scan each row.
   const RowSyntax& syntax = *tap.syntax;
   const auto has = [&](char c) { return tap.text.find(c) != std::string_view::npos; };
   const bool plain =
@@ -77,7 +77,7 @@ void RowCopier::copy(const RowTap& tap, const Verdicts& verdicts) {
   out_.write(text_);
 }
 
-// Short rows and factors are copied as `kNumberRoom` bytes; so many follow the text.
+// Short rows and factors are copied as `kNumberRoom` bytes; the text has that much padding.
 void RowCopier::copy_plainly(const RowTap& tap, const Verdicts& verdicts, char delimiter) {
   const size_t rows = verdicts.stays.size();
   kept_.resize(rows + 1);
@@ -116,7 +116,7 @@ void RowCopier::append_with_factor(const RowTap& tap, std::string_view row, doub
   } else {
     end = end_of_fields(row, syntax);
     text_ += row.substr(0, end);
-    // A short row is filled up, so that the factor is under its name.
+    // Pad a short row, so that the factor lands in its own column.
     if (tap.columns > 2 && syntax.delimiter != kBlanks && syntax.punctuation.plain()) {
       const auto fields = static_cast<size_t>(std::ranges::count(row, syntax.delimiter)) + 1;
       text_.append(tap.columns - std::min(fields, tap.columns), syntax.delimiter);

@@ -17,7 +17,7 @@ class RowCopier {
   void finish() { write_head(); }
 
  private:
-  /// Few factors differ, and finding a double's shortest digits takes long.
+  /// A cache entry: there are few distinct factors, and formatting a double is slow.
   struct Printed {
     double factor = 0;
     u8 size = 0;

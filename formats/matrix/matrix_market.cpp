@@ -184,7 +184,7 @@ std::vector<Format> matrix_market_formats() {
            .write = write_matrix_market,
            .records = Records::lines,
            .two_columns = true,
-           .works_aside = true}};
+           .needs_memory = true}};
 }
 
 }  // namespace slim::formats

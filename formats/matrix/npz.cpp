@@ -1,6 +1,6 @@
 // SciPy's sparse matrices, as `save_npz` writes them: a zip file of NumPy arrays. The arrays are
-// read side by side, each through a handle of its own, and twice: a first pass finds out whether
-// the matrix is symmetric, and whether its values are more than ones.
+// read in lockstep, each through a handle of its own, and twice: a first pass finds out whether the
+// matrix is symmetric, and whether its values are more than ones.
 #include <cmath>
 
 #include "base/fail.hpp"
@@ -63,7 +63,7 @@ class NpzArray {
     return text;
   }
 
-  /// Has the archive's checksum verified.
+  /// Reads to the end, which verifies the archive's checksum.
   void finish() { input_.drain(); }
 
  private:
@@ -208,8 +208,8 @@ void write_npz(Writing& writing) {
     zip.write(header);
   };
   const auto to_zip = [&](std::string_view bytes) { zip.write(bytes); };
-  Postponed offsets(writing.context);
-  Postponed values(writing.context);
+  DeferredBytes offsets(writing.context);
+  DeferredBytes values(writing.context);
   const auto render = [&](ExportBatch& batch) {
     for (const u64 key : batch.keys) batch.bytes += as_index(target_of(key));
     if (batch.weights.empty()) batch.weights.assign(batch.keys.size(), 1);
@@ -254,7 +254,7 @@ std::vector<Format> npz_formats() {
            .read = read_npz,
            .write = write_npz,
            .two_columns = true,
-           .works_aside = true}};
+           .needs_memory = true}};
 }
 
 }  // namespace slim::formats

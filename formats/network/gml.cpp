@@ -219,7 +219,7 @@ std::vector<Format> gml_formats() {
            .extensions = {".gml"},
            .recognise = recognise_gml,
            .read = read_gml,
-           .works_aside = true}};
+           .needs_memory = true}};
 }
 
 }  // namespace slim::formats

@@ -232,7 +232,7 @@ std::vector<Format> graphml_formats() {
            .recognise = recognise_graphml,
            .read = read_graphml,
            .write = write_graphml,
-           .works_aside = true}};
+           .needs_memory = true}};
 }
 
 }  // namespace slim::formats

@@ -10,7 +10,7 @@
 
 namespace slim::formats {
 
-/// How deep a file's elements may lie in one another.
+/// The greatest nesting depth of a file's elements.
 inline constexpr size_t kMostDepth = 100;
 
 class Network {

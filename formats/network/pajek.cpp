@@ -1,5 +1,4 @@
-// Pajek: "*Vertices n" and their labels, then sections of arcs and edges as pairs, as lists of
-// neighbours or as a matrix.
+// Pajek: "*Vertices n" with labels, then arcs and edges as pairs, adjacency lists or a matrix.
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "formats/foreign.hpp"
@@ -162,7 +161,7 @@ std::vector<Format> pajek_formats() {
            .extensions = {".paj", ".pajek"},
            .recognise = recognise_pajek,
            .read = read_pajek,
-           .works_aside = true}};
+           .needs_memory = true}};
 }
 
 }  // namespace slim::formats

@@ -1,5 +1,5 @@
-// Cytoscape's SIF: a vertex, a type of interaction, and the vertices that it has it with. A line
-// may also be a lone vertex. If the file has tabs, only they part the names.
+// Cytoscape's SIF: a vertex, a type of interaction, and its neighbours. A line may also be a lone
+// vertex. If the file has tabs, only they separate the names.
 #include "base/text.hpp"
 #include "formats/format.hpp"
 #include "formats/name_buffer.hpp"

@@ -19,8 +19,7 @@ class XmlAttributes {
   const char** pairs_;
 };
 
-/// Names come without their namespace's prefix. During each call, the input's `line` is the
-/// event's.
+/// SAX callbacks. Names have no namespace prefix. During a call, the input's `line` is the event's.
 class XmlEvents {
  public:
   virtual ~XmlEvents() = default;
@@ -29,8 +28,7 @@ class XmlEvents {
   virtual void text(std::string_view piece) = 0;
 };
 
-/// Reads all of `input`, which is in UTF-8. It opens no other file, and refuses to declare
-/// entities.
+/// Reads all of `input`, which is UTF-8. Opens no other file, and refuses entity declarations.
 void parse_xml(Input& input, XmlEvents& events);
 
 /// The encoding that the declaration at the start of the text names; empty if none or Unicode's.

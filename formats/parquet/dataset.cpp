@@ -8,7 +8,7 @@
 namespace slim::formats {
 namespace {
 
-/// Whether the file, as it lies on disk, is Parquet or is meant to be.
+/// Whether the file, without any decompression, is Parquet or is meant to be.
 bool is_plain_parquet(const fs::path& path) {
   if (std::error_code error; !fs::is_regular_file(path, error)) return false;
   if (std::ranges::count(kParquetExtensions, lower_case(path.extension().string())) > 0)
@@ -23,7 +23,8 @@ bool is_plain_parquet(const fs::path& path) {
 std::vector<fs::path> parquet_parts(const fs::path& folder) {
   std::vector<fs::path> parts;
   for (const auto& entry : fs::recursive_directory_iterator(folder)) {
-    if (entry.is_directory() || is_litter(entry.path().lexically_relative(folder))) continue;
+    if (entry.is_directory() || is_auxiliary_file(entry.path().lexically_relative(folder)))
+      continue;
     if (!is_plain_parquet(entry.path())) return {};
     parts.push_back(entry.path());
   }

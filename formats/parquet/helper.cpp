@@ -22,7 +22,7 @@ using helper::Incoming;
 using helper::Kind;
 using helper::Outgoing;
 
-/// The helper's code and its libraries, once they have been at work.
+/// The resident size of the helper's code and libraries, once they have been used.
 constexpr u64 kHelperCodeBytes = 52 * kMiB;
 /// What it allocates: enough at least for the pages that the common writers make.
 constexpr u64 kLeastAllowance = 28 * kMiB;
@@ -58,7 +58,7 @@ int spawn(pid_t& process, std::vector<std::string> words, int socket) {
   ::posix_spawn_file_actions_init(&actions);
   ::posix_spawn_file_actions_adddup2(&actions, socket, STDIN_FILENO);
   ::posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-  // A terminal or a scheduler signals the whole group. What that means is for the parent to say.
+  // A terminal or a scheduler signals the whole group. Only the parent should react.
   sigset_t blocked;
   sigemptyset(&blocked);
   sigaddset(&blocked, SIGINT);

@@ -16,8 +16,7 @@ void require_parquet_helper(std::string_view file);
 
 class ParquetHelper {
  public:
-  /// Starts the helper with the share `1 / parts` of the available memory, or what it needs at
-  /// least. Messages speak of `file`.
+  /// Gives the helper `1 / parts` of the available memory, or its minimum. Messages name `file`.
   ParquetHelper(Context& context, std::string file, u64 parts);
   ~ParquetHelper();
   ParquetHelper(const ParquetHelper&) = delete;
@@ -35,10 +34,10 @@ class ParquetHelper {
   void finish_output();
 
  private:
-  /// Deals with failures and with the bytes of an output.
+  /// Handles `failure` and `bytes` messages itself.
   helper::Incoming receive();
   bool next_batch(typed::TableBatch& batch);
-  /// Waits until the socket is ready in one of the ways given, and says in which.
+  /// Polls the socket for `events`, and returns those that occurred.
   int wait_for(int events);
   [[noreturn]] void fail_ended();
 

@@ -17,7 +17,7 @@ inline constexpr std::array<std::string_view, 3> kParquetExtensions{".parquet", 
 
 /// The files under a folder, sorted, if all of them are Parquet; else none.
 std::vector<fs::path> parquet_parts(const fs::path& folder);
-/// The files that the inputs are or hold, if all are Parquet as they lie on disk; else none.
+/// The files that the inputs are or hold, if all are uncompressed Parquet files; else none.
 /// `format` is what the user has called them, if anything.
 std::vector<fs::path> parquet_files(const std::vector<fs::path>& inputs, std::string_view format);
 

@@ -2,9 +2,8 @@
 // sides include this file, and the helper nothing else of the library.
 //
 // They share one socket, the helper's standard input. A message is its kind, the number of its
-// parts, their sizes and then their bytes; all numbers have 64 bits. In the lists below, a column
-// is: Arrow's format string, the number of buffers, the buffers. Notes are a count, and then each
-// key and its value.
+// parts, their sizes and then their bytes; all numbers have 64 bits. Below, a column is: Arrow's
+// format string, the number of buffers, the buffers. Notes: a count, then keys and values.
 #pragma once
 
 #include <sys/socket.h>
@@ -27,7 +26,7 @@ inline constexpr std::string_view kProtocol = "protocol-1";
 enum class Kind : std::uint64_t {
   // To the helper.
   open,    ///< A path. Answered by `schema`.
-  read,    ///< 1 for a glance or 0, then column numbers. Answered by `batch`es and `done`.
+  read,    ///< 1 for a preview or 0, then column numbers. Answered by `batch`es and `done`.
   create,  ///< Notes, then each column's name and format. Starts an output for `batch`es.
   filter,  ///< The name of a column to add, or nothing, then paths. Starts an output of their rows.
   verdicts,  ///< For the next rows: a byte each, 1 if it stays, and a double each for that column.
@@ -45,7 +44,6 @@ enum class Kind : std::uint64_t {
 /// Thrown when the other side has gone.
 struct Closed : std::exception {};
 
-/// A message in the making.
 class Outgoing {
  public:
   explicit Outgoing(Kind kind) : head_{static_cast<std::uint64_t>(kind), 0} {}
@@ -71,7 +69,11 @@ class Outgoing {
       while (!rest.empty()) {
         const ssize_t sent = ::send(socket, rest.data(), rest.size(), MSG_NOSIGNAL);
         if (sent < 0 && errno != EAGAIN && errno != EINTR) throw Closed();
-        sent < 0 ? wait() : rest.remove_prefix(static_cast<std::size_t>(sent));
+        if (sent < 0) {
+          wait();
+        } else {
+          rest.remove_prefix(static_cast<std::size_t>(sent));
+        }
       }
     }
   }

@@ -143,7 +143,8 @@ class Member final : public Source {
  private:
   void check_rest() {
     while (const auto other = archive_->next()) {
-      if (chosen_ && is_main_member(member_) && is_main_member(*other) && !is_litter(*other)) {
+      if (chosen_ && is_main_member(member_) && is_main_member(*other) &&
+          !is_auxiliary_file(*other)) {
         fail_choice(archive_->name(), "holds several graphs", {member_, *other});
       }
     }
@@ -168,7 +169,7 @@ bool is_sparse_matrix(Input input) {
   return open_member(std::move(input), "format.npy", false) != nullptr;
 }
 
-bool is_litter(const fs::path& name) {
+bool is_auxiliary_file(const fs::path& name) {
   return std::any_of(name.begin(), name.end(), [](const fs::path& part) {
     return part.string().starts_with('.') || part.string().starts_with('_');
   });
@@ -180,7 +181,7 @@ std::vector<std::string> choose_members(Input input, const std::string& wanted,
   std::vector<std::string> all;
   while (const auto member = archive.next()) {
     // Listing a compressed tar file means decompressing it, so stop as soon as the choice is clear.
-    if (wanted.empty() ? is_main_member(*member) && !is_litter(*member) : *member == wanted)
+    if (wanted.empty() ? is_main_member(*member) && !is_auxiliary_file(*member) : *member == wanted)
       return {*member};
     if (*member == "[Content_Types].xml" || *member == "META-INF/manifest.xml") {
       fail("{} is a spreadsheet or other office document; save it as CSV", archive.name());
@@ -188,7 +189,7 @@ std::vector<std::string> choose_members(Input input, const std::string& wanted,
     if (all.size() == kMostMembers || member->size() > 512) {
       fail("{} has too many members, or names too long, to choose from; unpack it", archive.name());
     }
-    if (!is_litter(*member)) all.push_back(*member);
+    if (!is_auxiliary_file(*member)) all.push_back(*member);
   }
   if (all.empty()) fail("{} is an archive without files", archive.name());
   const auto those = [&](auto test) {

@@ -1,5 +1,4 @@
-// Whole numbers in the instantaneous codes of Elias, Golomb, and Boldi and Vigna, highest bit
-// first.
+// Integers in the instantaneous codes of Elias, Golomb, and Boldi and Vigna, highest bit first.
 #pragma once
 
 #include <exception>
@@ -8,8 +7,7 @@
 
 namespace slim::formats {
 
-/// Thrown for bits that make no sense, or that end too soon. Whoever catches it knows what they
-/// were meant to be, and makes the message.
+/// Thrown for invalid or truncated bits. The catcher knows the context, and makes the message.
 struct BadBits : std::exception {};
 
 /// Every number that it returns is below 2^57, so that adding a few cannot overflow.
@@ -25,10 +23,10 @@ class BitReader {
   /// In bits, from the start of the bytes that are held.
   [[nodiscard]] u64 position() const { return at_; }
   void seek(u64 position) { at_ = position; }
-  /// A code that runs over the end is filled up with zeros. This tells whether that has happened.
+  /// A code that runs over the end is padded with zeros. This tells whether that has happened.
   [[nodiscard]] bool overran() const { return at_ > 8 * bytes_.size(); }
 
-  /// Lets go of the stream's bytes that have been read, and returns the next: `least` or more,
+  /// Releases the stream's bytes that have been read, and returns the next ones: `least` or more,
   /// unless it ends first. They are valid until the next code is read.
   std::string_view hold(size_t least) {
     const u64 used = std::min<u64>(at_ / 8, bytes_.size());
@@ -72,7 +70,7 @@ class BitReader {
     const u64 width = prefix * k;
     if (prefix + width > kMostBits) [[unlikely]]
       return long_zeta(k);
-    // The lower values of each width do without its last bit.
+    // Minimal binary code: the lower values of each width take one bit less.
     const u64 least = u64{1} << (width - k);
     const u64 value = word << prefix >> (64 - width);
     const u64 is_short = value < 2 * least ? 1 : 0;
@@ -80,8 +78,7 @@ class BitReader {
     return (value >> is_short) + (least & -is_short) - 1;
   }
 
-  /// The quotient in unary, then the remainder, of which the lower values take one bit less.
-  /// `modulus` is from 1 to `kMostModulus`.
+  /// A unary quotient, then a minimal binary remainder. `modulus` is from 1 to `kMostModulus`.
   [[gnu::noinline]] u64 golomb(u64 modulus) {
     const u64 quotient = unary();
     if (quotient >> 33 != 0) throw BadBits();

@@ -1,6 +1,6 @@
 // Three of the decoders are filters of our own. gzip's runs on ISA-L, which is several times as
-// fast as zlib. Boost's zstd filter takes a cut file for a shorter one, and neither it nor the xz
-// filter can be held to a memory limit.
+// fast as zlib. Boost's zstd filter does not detect truncation, and neither it nor the xz filter
+// can be held to a memory limit.
 #include "formats/stream/compression.hpp"
 
 #include <isa-l/igzip_lib.h>
@@ -268,7 +268,7 @@ bool is_skippable_frame(std::string_view head) {
          (load<u32>(head.data()) & ZSTD_MAGIC_SKIPPABLE_MASK) == ZSTD_MAGIC_SKIPPABLE_START;
 }
 
-/// The window of the first frame, rounded up to a power of two (RFC 8878, 3.1.1.1).
+/// The first frame's Window_Size, rounded up to a power of two (RFC 8878, 3.1.1.1).
 u64 zstd_window(std::string_view head) {
   while (is_skippable_frame(head)) {
     head.remove_prefix(std::min<u64>(head.size(), u64{8} + load<u32>(head.data() + 4)));
@@ -375,7 +375,7 @@ std::unique_ptr<Compressor> make_compressor(Compression kind,
       return compressed(io::symmetric_filter<Deflate>(kFilterBuffer), std::move(put));
     case Compression::bzip2:
       return compressed(io::bzip2_compressor({}, kFilterBuffer), std::move(put));
-    case Compression::xz:  // Higher levels would not fit the least budget.
+    case Compression::xz:  // Higher levels would not fit the smallest budget.
       return compressed(io::lzma_compressor(io::lzma_params(1), kFilterBuffer), std::move(put));
     case Compression::zstd:
       return compressed(io::zstd_compressor(io::zstd_params(1), kFilterBuffer), std::move(put));

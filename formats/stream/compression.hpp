@@ -16,8 +16,7 @@ Compression compression_by_content(std::string_view head);
 u64 decompressor_bytes(Compression kind, std::string_view head);
 /// The same for a zstd file, from all its frames. It goes from one block's header to the next.
 u64 zstd_file_bytes(const fs::path& path);
-/// Reads all the members of a stream, and fails if it is damaged, is cut short, or needs more than
-/// `memory` bytes.
+/// Reads all members of a stream. Fails if it is damaged, truncated or needs over `memory` bytes.
 std::unique_ptr<Source> decompress(Compression kind, Input input, u64 memory);
 
 class Compressor {

@@ -1,4 +1,4 @@
-// Decimal numbers read and written eight digits at a time.
+// Decimal numbers read and written eight digits at a time, in one 64-bit word (SWAR).
 #pragma once
 
 #include <array>

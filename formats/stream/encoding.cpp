@@ -26,8 +26,7 @@ class Converter {
   Converter(const Converter&) = delete;
   Converter& operator=(const Converter&) = delete;
 
-  /// Appends the whole characters at the front of `text` to `out`, and returns their bytes in
-  /// `text`.
+  /// Appends the complete characters at the front of `text` to `out`; returns the bytes consumed.
   size_t convert(std::string_view text, std::string& out) {
     const size_t held = out.size();
     out.resize(held + 4 * text.size());
@@ -96,7 +95,7 @@ std::string wide_encoding(std::string_view head) {
   if (head.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
   if (head.starts_with("\xff\xfe")) return "UTF-16LE";
   if (head.starts_with("\xfe\xff")) return "UTF-16BE";
-  // Without a mark, UTF-16 shows by its ASCII characters, each beside a zero byte.
+  // Without a byte-order mark, UTF-16 is recognised by the zero byte beside each ASCII character.
   const size_t units = std::min<size_t>(head.size() / 2, 512);
   for (const size_t low : {size_t{0}, size_t{1}}) {
     size_t ascii = 0;

@@ -1,4 +1,3 @@
-// Text of any encoding as UTF-8.
 #pragma once
 
 #include "formats/stream/input.hpp"

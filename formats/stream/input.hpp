@@ -1,5 +1,5 @@
-// Bytes on their way in. A file, a decompressor, an archive's member and a change of encoding are
-// all a `Source`, and stack on one another through `Input`.
+// Input streams. A file, a decompressor, an archive's member and a change of encoding are all a
+// `Source`, and stack on one another through `Input`.
 #pragma once
 
 #include <optional>
@@ -35,10 +35,10 @@ fs::path without_compression(const fs::path& path);
 /// ".el" for "a.EL.gz".
 std::string extension_of(const fs::path& path);
 
-/// A source that can be looked into before it is read.
+/// A buffered source with lookahead.
 class Input {
  public:
-  /// `size` is given only when the bytes are those of a regular file, as they lie on disk.
+  /// `size` is given only when the bytes are those of a regular file, undecoded.
   Input(Origin origin, std::unique_ptr<Source> source, std::optional<u64> size = {})
       : origin_(std::move(origin)), source_(std::move(source)), size_(size) {}
 
@@ -53,7 +53,7 @@ class Input {
     if (buffer_.size() - at_ < least) fill(least);
     return {buffer_.data() + at_, buffer_.size() - at_};
   }
-  /// Passes over bytes that `peek` has shown.
+  /// Skips bytes that `peek` has shown.
   void consume(size_t size) {
     at_ += size;
     offset_ += size;
@@ -75,7 +75,7 @@ class Input {
   /// Says that the input ends at the offset `end`, inside `what`.
   [[noreturn]] void fail_cut(u64 end, std::string_view what) const;
 
-  u64 line = 1;  ///< Of the next byte; the readers of text keep it.
+  u64 line = 1;  ///< Of the next byte; the text readers keep it up to date.
 
  private:
   void fill(size_t least);

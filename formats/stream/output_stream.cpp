@@ -28,7 +28,12 @@ void OutputStream::put_weight(double weight) {
 
 void OutputStream::write_through(std::string_view bytes) {
   for (const std::string_view part : {std::string_view(held_), bytes}) {
-    if (!part.empty()) compressor_ ? compressor_->write(part) : to_file(part);
+    if (part.empty()) continue;
+    if (compressor_) {
+      compressor_->write(part);
+    } else {
+      to_file(part);
+    }
   }
   held_.clear();
 }

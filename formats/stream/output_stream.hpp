@@ -1,4 +1,4 @@
-// Bytes on their way out: buffered, compressed if the name says so, and published whole.
+// Output streams: buffered, compressed if the name says so, and published atomically.
 #pragma once
 
 #include "formats/stream/compression.hpp"

@@ -11,8 +11,7 @@ struct archive;
 
 namespace slim::formats {
 
-/// Writes a zip file as a stream, without compression or times, so that equal content gives equal
-/// bytes.
+/// Streams a zip file without compression or timestamps, so equal content gives equal bytes.
 class ZipWriter {
  public:
   explicit ZipWriter(std::function<void(std::string_view)> put);

@@ -58,8 +58,8 @@ struct Column {
   /// The text of a UUID is put in `spare`.
   [[nodiscard]] Cell cell(u64 row, std::string& spare) const;
 
-  /// The quick ways to read `count` rows from `first` on. They return false, with `to` in any
-  /// state, unless all are integers from 0 on, or finite floating-point numbers.
+  /// Fast paths that read `count` rows from `first` on. They return false, with `to` in any state,
+  /// unless all are integers from 0 on, or finite floating-point numbers.
   bool copy_ids(u64 first, size_t count, u64* to, size_t step) const;
   bool copy_weights(u64 first, size_t count, double* to) const;
 };

@@ -23,7 +23,7 @@ struct TableBatch {
 /// Gives the next batch, or false after the last.
 using NextBatch = std::function<bool(TableBatch&)>;
 
-/// Notes on a table as a whole. Ours say there what the columns cannot.
+/// A table's key-value metadata. Our exports use it for what the columns cannot express.
 using TableNotes = std::map<std::string, std::string>;
 
 struct TableField {
@@ -35,8 +35,8 @@ struct Table {
   std::string name;  ///< For messages.
   std::vector<TableField> fields{};
   TableNotes notes{};
-  /// Starts to read these columns, by their positions in `fields`. Any calls with `glance`, for one
-  /// batch of the first rows, come before the one without, for all rows.
+  /// Starts to read these columns, by their positions in `fields`. With `glance` it gives one batch
+  /// of the first rows; such calls come before the one that reads all rows.
   std::function<NextBatch(const std::vector<size_t>& columns, bool glance)> read{};
 };
 

@@ -1,5 +1,4 @@
-// Which of a table's columns are its edges. The rules are those for an edge list with a header, so
-// that both give the same graph.
+// Chooses a table's edge columns as for an edge list with a header, so both give the same graph.
 #include <fmt/core.h>
 
 #include "base/fail.hpp"
@@ -53,8 +52,7 @@ bool is_index(const TableField& field) { return field.name.starts_with("__index_
 
 bool may_be_end(const TableField& field) { return field.type.is_readable() && !is_index(field); }
 
-/// The first values of each column, as text. They are read a column at a time, since each has
-/// pages of its own in memory meanwhile.
+/// Each column's first values, as text. Read a column at a time, since each holds pages in memory.
 std::vector<std::vector<std::string>> sample_columns(const Table& table) {
   constexpr size_t kMostColumns = 64;
   constexpr size_t kMostRows = 1000;

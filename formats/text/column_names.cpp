@@ -10,13 +10,13 @@ namespace {
 /// Words with a space between them.
 using WordList = std::string_view;
 
-/// Pairs that name the two ends, the more telling ones first.
+/// Pairs of names for source and target, the most reliable first.
 constexpr WordList kEndNames =
     "source target source destination source dest src dst src dest src tgt src trg src target "
     "from to origin destination origin dest start end 1 2 a b sender receiver sender recipient "
     "follower followee citing cited parent child user item user friend person friend "
     "subject object subj obj head tail";
-/// More pairs, which say less: they are also parts of words, or names of vertices.
+/// Less reliable pairs: they are also parts of words, or names of vertices.
 constexpr WordList kPairedParts =
     "orig dest source sink caller callee payer payee follower followed follower following "
     "left right first second home away winner loser u v i j s t s o h t x y row col row column 0 1";

@@ -17,11 +17,11 @@ struct NamedColumns {
   std::optional<size_t> weight;
 };
 
-/// The columns whose role the names in `row` give away, by words that seldom mean anything else.
+/// The columns whose names in `row` show their role, by words that seldom mean anything else.
 NamedColumns recognise_columns(const std::vector<Field>& row);
 
-/// Columns whose names go together, as "from_account" and "to_account" do; the likelier first.
-/// Such names may also belong to something else, so the values have a say.
+/// Columns whose names go together, as "from_account" and "to_account" do; the likelier first. Such
+/// names may also belong to something else, so the values are checked too.
 std::vector<Ends> paired_columns(const std::vector<Field>& row);
 
 /// What a column's name says of its content.

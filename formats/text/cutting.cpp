@@ -66,7 +66,7 @@ std::optional<Cutting> as_groups(std::string_view text, std::optional<char> give
   return std::nullopt;
 }
 
-/// Blanks cut too, if the ids are single words and more follows: "a -> b 3".
+/// Blanks also separate fields, if the ids are single words and more follows: "a -> b 3".
 Cutting with_separator(std::string_view text, const std::string& separator) {
   Cutting cutting{kNoDelimiter, {separator}};
   const std::vector<SampleRow> rows = sample_rows(text, kNoDelimiter, cutting.punctuation);
@@ -80,8 +80,8 @@ Cutting with_separator(std::string_view text, const std::string& separator) {
   return cutting;
 }
 
-/// "std::map,std::set" and "fe80::1 fe80::2" have a separator in their names, so the single sign
-/// stands unless it fails, or the separator gives numbers.
+/// "std::map,std::set" and "fe80::1 fe80::2" have a separator in their names, so the one-character
+/// delimiter is kept unless it fails, or the separator gives numbers.
 std::optional<Cutting> as_separated(std::string_view text, char delimiter) {
   const std::vector<SampleRow> plain = sample_rows(text, delimiter);
   if (nearly_all(plain, has_two_numbers)) return std::nullopt;
@@ -142,8 +142,7 @@ bool has_no_break_separators(std::string_view text) {
   const std::vector<SampleRow> before = sample_rows(text, guess_delimiter(text));
   const char delimiter = guess_delimiter(plain);
   const std::vector<SampleRow> after = sample_rows(plain, delimiter);
-  // If the ids are numbers, a no-break space cannot be part of a name. It then counts as a blank
-  // everywhere, in banners and comments too.
+  // Numeric ids contain no no-break space, so it is then a blank, in banners and comments too.
   const auto numeric = static_cast<size_t>(std::ranges::count_if(after, [](const SampleRow& row) {
     return has_two_numbers(row) ||
            (row.at(0).size() == 1 && is_numeral(row.at(1)) && is_numeral(row.at(2)));

@@ -1,4 +1,4 @@
-// How the rows of an edge list are cut into fields, from its first lines.
+// Guessing from the first lines how an edge list's rows split into fields (delimiter sniffing).
 #pragma once
 
 #include "formats/text/punctuation.hpp"
@@ -10,11 +10,11 @@ struct Cutting {
   Punctuation punctuation{};
 };
 
-/// A `delimiter` or `separator` that is given stands. `any_names` says that brackets may be names.
+/// A given `delimiter` or `separator` is kept. `any_names` says that brackets may be names.
 Cutting guess_cutting(std::string_view text, std::optional<char> delimiter,
                       const std::string& separator, bool any_names);
 
-/// Whether no-break spaces part the words of this text, rather than being inside its names.
+/// Whether no-break spaces separate the words of this text, rather than being inside its names.
 bool has_no_break_separators(std::string_view text);
 
 }  // namespace slim::formats

@@ -35,7 +35,11 @@ class DialectFinder {
     for (const Field& name : names_) dialect_.names.append(name.text) += '\n';
     dialect_.columns = follows_first() ? first_->columns : names_.size();
     choose_columns(usual_ends());
-    syntax_.punctuation.dictionary ? choose_weight_key() : choose_weights();
+    if (syntax_.punctuation.dictionary) {
+      choose_weight_key();
+    } else {
+      choose_weights();
+    }
     choose_direction();
     choose_sides();
     note_columns();
@@ -59,7 +63,7 @@ class DialectFinder {
     for (; const auto line = peek_line(input_); skip_line(input_)) {
       const std::string_view text = trim(*line);
       const std::string lower = lower_case(text);
-      if (lower.starts_with("sep=") && line->size() == 5) {  // Excel's own mark.
+      if (lower.starts_with("sep=") && line->size() == 5) {  // Excel's delimiter hint.
         stated_delimiter_ = line->back();
         keep_comment(*line);
         continue;
@@ -158,7 +162,7 @@ class DialectFinder {
         trim(header_->text).ends_with(syntax_.delimiter) || is_numeral(header_->at(0))) {
       return;
     }
-    // R's write.table gives the row names no name.
+    // R's write.table writes no header field for the column of row names.
     const std::optional<bool> shifted = has_row_names(*header_, rows_);
     if (shifted == true) names_.insert(names_.begin(), Field{});
     if (shifted || columns_given()) return;

@@ -25,8 +25,7 @@ struct Dialect {
   bool bipartite = false;  ///< The file itself says so.
   std::string id_spaces;   ///< Neo4j's, of the sources and the targets.
   std::optional<SizeLine> size_line;
-  /// The comments at the top that hold for any part of the rows, and the one that names the
-  /// columns.
+  /// The leading comments that hold for any subset of the rows, and the one naming the columns.
   std::string comments;
   std::string caption;
   std::optional<u64> stated_edges;  ///< In a comment. Such counts are often wrong.

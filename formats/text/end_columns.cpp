@@ -1,8 +1,7 @@
 // The header decides if it names the ends. Otherwise the columns that cannot be ends are set aside:
-// row names, dates, weights. The first two of the rest stand unless the values speak against them,
-// which takes more than their having no ids in common: the two sides of a bipartite graph have
-// none, and neither may the first rows of a large one. It takes a column that looks like something
-// else, or another pair that does share its ids.
+// row names, dates, weights. The first two of the rest are chosen, unless one looks like something
+// else or another pair shares its ids. Sharing no ids is not enough to reject them: the two sides
+// of a bipartite graph share none, and the first rows of a large graph may not either.
 #include "formats/text/end_columns.hpp"
 
 #include <fmt/core.h>
@@ -17,14 +16,14 @@
 namespace slim::formats {
 namespace {
 
-/// With so many rows, a column does not count up by chance.
+/// From this many rows on, a column does not count up by chance.
 constexpr size_t kLongRun = 20;
 /// Ratings and small weights are equal to some ids by chance.
 constexpr u64 kGreatestRating = 10;
 
 class EndFinder {
  public:
-  explicit EndFinder(const Table& table) : table_(table) {
+  explicit EndFinder(const SampledTable& table) : table_(table) {
     constexpr size_t kMostColumns = 256;
     const size_t width = std::min(std::max(table.width, table.names.size()), kMostColumns);
     for (size_t column = 0; column < std::max<size_t>(width, 2); ++column) {
@@ -32,14 +31,14 @@ class EndFinder {
       meanings_.push_back(column < table.names.size() ? meaning_of(table.names[column].text)
                                                       : Meaning::unknown);
     }
-    for (size_t column = 0; column < values_.size() && open_.size() < 16; ++column) {
-      if (!cannot_be_end(column)) open_.push_back(column);
+    for (size_t column = 0; column < values_.size() && candidates_.size() < 16; ++column) {
+      if (!cannot_be_end(column)) candidates_.push_back(column);
     }
   }
 
   [[nodiscard]] EndChoice find() const {
     if (const auto named = by_names()) return *named;
-    if (open_.size() < 2) return with_too_few();
+    if (candidates_.size() < 2) return with_too_few();
     EndChoice choice = by_values();
     if (const auto lone = against_lone_end(choice.ends); lone && choice.doubt.empty()) return *lone;
     if (meanings_[choice.ends.source] == Meaning::target ||
@@ -51,7 +50,7 @@ class EndFinder {
 
  private:
   [[nodiscard]] bool headed() const { return !table_.names.empty(); }
-  [[nodiscard]] Ends first_two() const { return {open_[0], open_[1]}; }
+  [[nodiscard]] Ends first_two() const { return {candidates_[0], candidates_[1]}; }
   [[nodiscard]] Overlap overlap(Ends ends) const {
     return {values_[ends.source], values_[ends.target]};
   }
@@ -77,8 +76,8 @@ class EndFinder {
            (!values.words && (meaning == Meaning::weight || meaning == Meaning::measure));
   }
 
-  /// Whether the column looks like something that a row has besides its ends.
-  [[nodiscard]] bool is_accessory(size_t column) const {
+  /// Whether the column looks like an attribute of the edge, and not like one of its ends.
+  [[nodiscard]] bool is_attribute(size_t column) const {
     const ColumnValues& values = values_[column];
     if (meanings_[column] == Meaning::category || meanings_[column] == Meaning::measure)
       return true;
@@ -88,13 +87,13 @@ class EndFinder {
            (meanings_[column] == Meaning::serial && values.all_differ());
   }
 
-  [[nodiscard]] std::string called(size_t column) const {
+  [[nodiscard]] std::string describe(size_t column) const {
     return fmt::format(
         "column {}{}", column + 1,
         column < table_.names.size() ? " (" + quote(table_.names[column].text) + ")" : "");
   }
   [[nodiscard]] EndChoice doubt(size_t column, std::string_view what) const {
-    return {.doubt = fmt::format("{} {}", called(column), what)};
+    return {.doubt = fmt::format("{} {}", describe(column), what)};
   }
   [[nodiscard]] EndChoice doubt_between(Ends one, Ends other) const {
     return {.doubt = fmt::format("the ends may be columns {} and {}, or {} and {}", one.source + 1,
@@ -119,7 +118,7 @@ class EndFinder {
     const Ends ends = pairs[0];
     const bool rivalled =
         std::ranges::none_of(std::array{first.source, first.target}, [&](size_t at) {
-          return !ends.has(at) && (is_accessory(at) || meanings_[at] == Meaning::serial);
+          return !ends.has(at) && (is_attribute(at) || meanings_[at] == Meaning::serial);
         });
     if (rivalled && shares(first) && (!first.has(ends.source) || !shares(ends)))
       return std::nullopt;
@@ -139,18 +138,19 @@ class EndFinder {
     return EndChoice{ends};
   }
 
-  /// "from" and "to", or "start" and "end", may be when an edge held, after the edge itself.
+  /// "from" and "to", or "start" and "end", may be a time interval if they follow the ends.
   [[nodiscard]] bool is_period(Ends ends) const {
     const size_t first = std::min(ends.source, ends.target);
-    if (first < 2 || std::max(ends.source, ends.target) >= values_.size() || open_.size() < 2 ||
-        open_[1] >= first) {
+    if (first < 2 || std::max(ends.source, ends.target) >= values_.size() ||
+        candidates_.size() < 2 || candidates_[1] >= first) {
       return false;
     }
     const ColumnValues& values = values_[ends.source];
     const std::string name = lower_case(table_.names[ends.source].text);
     if (name != "start" && name != "from") return values.dates;
     return values.dates || values.fractions || values.years() || values.times() ||
-           (name == "start" && !values.words && shares(first_two()) && !is_accessory(open_[0]));
+           (name == "start" && !values.words && shares(first_two()) &&
+            !is_attribute(candidates_[0]));
   }
 
   /// "drug,target" has both its ends, and "target,weight,note" has one.
@@ -189,30 +189,30 @@ class EndFinder {
     const Ends first = first_two();
     const size_t start = is_row_name(0) ? 1 : 0;
     const bool moved = first.target != start + 1;
-    if (open_.size() > 2) {
+    if (candidates_.size() > 2) {
       if (const auto counted = against_counter()) return *counted;
       if (const auto rival = best_rival()) {
         if (const auto choice = against_rival(*rival)) return *choice;
       }
       if (const auto odd = against_odd_column()) return *odd;
     }
-    const bool only_two =
-        open_.size() == 2 &&
-        (headed() || table_.bipartite || (values_[open_[0]].words && values_[open_[1]].words));
+    const bool only_two = candidates_.size() == 2 &&
+                          (headed() || table_.bipartite ||
+                           (values_[candidates_[0]].words && values_[candidates_[1]].words));
     if (!moved || only_two || shares(first)) return {first};
     return doubt(first.source == start ? start + 1 : start, "does not look like ids");
   }
 
   /// Row numbers are equal to small ids by chance, and a path or a tree may count up as they do.
   [[nodiscard]] std::optional<EndChoice> against_counter() const {
-    const ColumnValues& counter = values_[open_[0]];
-    const Ends next{open_[1], open_[2]};
+    const ColumnValues& counter = values_[candidates_[0]];
+    const Ends next{candidates_[1], candidates_[2]};
     const ColumnValues& third = values_[next.target];
     if (!counter.counter || third.negative || third.times()) return std::nullopt;
-    const bool serial = meanings_[open_[0]] == Meaning::serial;
+    const bool serial = meanings_[candidates_[0]] == Meaning::serial;
     const double with_second = overlap(first_two()).of_both;
     const double without = overlap(next).of_both;
-    if (serial && with_second == 0 && open_.size() == 3) return EndChoice{next};
+    if (serial && with_second == 0 && candidates_.size() == 3) return EndChoice{next};
     if (!alike(next.source, next.target) || (with_second == 0 && without > 0)) return std::nullopt;
     const size_t second_ids = values_[next.source].distinct.size();
     const bool like_ids = third.words || third.most > kGreatestRating ||
@@ -222,7 +222,7 @@ class EndFinder {
                              ? like_ids && second_ids > 1 && with_second < std::max(0.3, without)
                              : counter.filled >= 6 && like_ids && without > with_second + 0.2;
     if (!suspect) return std::nullopt;
-    return doubt(open_[0], "counts the rows");
+    return doubt(candidates_[0], "counts the rows");
   }
 
   /// The pair that shares most of its ids, if they are far more than the first two share.
@@ -231,15 +231,16 @@ class EndFinder {
     const Ends first = first_two();
     std::optional<Ends> best;
     double best_share = 4 * overlap(first).of_both;
-    for (size_t j = 2; j < open_.size(); ++j) {
+    for (size_t j = 2; j < candidates_.size(); ++j) {
       for (size_t i = 0; i < j; ++i) {
-        const Ends ends{open_[i], open_[j]};
+        const Ends ends{candidates_[i], candidates_[j]};
         const ColumnValues& target = values_[ends.target];
         if (!alike(ends.source, ends.target) || target.negative || target.times()) continue;
         // Two columns after two that may well be the ends are taken to describe those.
         const bool kinds = target.distinct.size() <= 3 && target.filled >= 5;
         if (i >= 2 && alike(first.source, first.target) &&
-            (kinds || (!is_plainly_no_end(first.source) && !is_plainly_no_end(first.target)))) {
+            (kinds ||
+             (!is_clearly_attribute(first.source) && !is_clearly_attribute(first.target)))) {
           continue;
         }
         const Overlap common = overlap(ends);
@@ -253,16 +254,17 @@ class EndFinder {
     return best;
   }
 
-  [[nodiscard]] bool is_plainly_no_end(size_t column) const {
-    return is_accessory(column) &&
+  [[nodiscard]] bool is_clearly_attribute(size_t column) const {
+    return is_attribute(column) &&
            (meanings_[column] != Meaning::unknown || values_[column].counter ||
-            (values_[column].years() && !values_[open_[0] + open_[1] - column].years()));
+            (values_[column].years() &&
+             !values_[candidates_[0] + candidates_[1] - column].years()));
   }
 
   [[nodiscard]] std::optional<EndChoice> against_rival(Ends rival) const {
     const Ends first = first_two();
     const ColumnValues& third = values_[rival.target];
-    const auto explained = [&](size_t column) { return rival.has(column) || is_accessory(column); };
+    const auto explained = [&](size_t column) { return rival.has(column) || is_attribute(column); };
     const bool clear = explained(first.source) && explained(first.target);
     const bool triples =
         !headed() && values_.size() == 3 && rival.source == 0 && values_[1].words && !shares(first);
@@ -291,38 +293,38 @@ class EndFinder {
 
   /// Triples and logs of a large graph show no shared ids in their first rows.
   [[nodiscard]] std::optional<EndChoice> against_odd_column() const {
-    const ColumnValues& left = values_[open_[0]];
-    const ColumnValues& middle = values_[open_[1]];
-    const ColumnValues& right = values_[open_[2]];
+    const ColumnValues& left = values_[candidates_[0]];
+    const ColumnValues& middle = values_[candidates_[1]];
+    const ColumnValues& right = values_[candidates_[2]];
     // Two columns of small numbers, such as a season and an episode, share values without being the
     // ends. So the choice is in doubt if two columns of names follow that share their ids.
-    if (open_.size() > 3 && !left.words && !middle.words && right.words && left.few() &&
+    if (candidates_.size() > 3 && !left.words && !middle.words && right.words && left.few() &&
         middle.few() &&
         right.distinct.size() > std::max(left.distinct.size(), middle.distinct.size()) &&
-        overlap({open_[2], open_[3]}).of_both >= 0.2) {
-      return doubt_between(first_two(), {open_[2], open_[3]});
+        overlap({candidates_[2], candidates_[3]}).of_both >= 0.2) {
+      return doubt_between(first_two(), {candidates_[2], candidates_[3]});
     }
     if (shares(first_two()) || right.times() || right.negative) return std::nullopt;
     const bool many = right.words || right.most > kGreatestRating;
-    if (middle.words && middle.few() && alike(open_[0], open_[2]) && many &&
+    if (middle.words && middle.few() && alike(candidates_[0], candidates_[2]) && many &&
         2 * middle.distinct.size() <= right.distinct.size() && !table_.bipartite) {
-      return doubt(open_[1], "has few words, as the middle of a triple does");
+      return doubt(candidates_[1], "has few words, as the middle of a triple does");
     }
     const bool log = left.times() && left.ascending && !left.few() && !middle.times();
-    if (alike(open_[1], open_[2]) && many && (log || (middle.words && left.years())))
-      return doubt(open_[0], "looks like times");
+    if (alike(candidates_[1], candidates_[2]) && many && (log || (middle.words && left.years())))
+      return doubt(candidates_[0], "looks like times");
     return std::nullopt;
   }
 
-  const Table& table_;
+  const SampledTable& table_;
   std::vector<ColumnValues> values_;
   std::vector<Meaning> meanings_;
-  std::vector<size_t> open_;  ///< The columns that can be ends.
+  std::vector<size_t> candidates_;  ///< The columns that can be ends.
 };
 
 }  // namespace
 
-EndChoice choose_ends(const Table& table) {
+EndChoice choose_ends(const SampledTable& table) {
   if (table.width <= 2 && table.names.empty()) return {};
   return EndFinder(table).find();
 }

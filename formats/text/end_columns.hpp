@@ -6,7 +6,7 @@
 
 namespace slim::formats {
 
-struct Table {
+struct SampledTable {
   std::vector<Field> names;  ///< Empty without a header.
   SampleRows rows;
   size_t width = 0;
@@ -17,14 +17,13 @@ struct Table {
 
 struct EndChoice {
   Ends ends{};
-  /// If not empty, why the first two columns will not do, when no others clearly will.
+  /// If not empty, why the first two columns were rejected, when no other pair is a clear choice.
   std::string doubt{};
 };
 
-EndChoice choose_ends(const Table& table);
+EndChoice choose_ends(const SampledTable& table);
 
-/// Whether the first column is R's row names, given that the header is one field short. Nothing if
-/// it could as well be an end.
+/// Whether column 0 is R's row names, given a header one field short. Nothing if it may be an end.
 std::optional<bool> has_row_names(const SampleRow& header, SampleRows rows);
 
 }  // namespace slim::formats

@@ -29,7 +29,6 @@ std::string_view trim(std::string_view text);
 bool begins_comment(std::string_view line);
 /// Takes the first line off `text`, and returns it without its end.
 std::string_view take_line(std::string_view& text);
-/// The first few words of a line.
 std::vector<std::string_view> words_of(std::string_view line, size_t most = 64);
 /// The line's words as whole numbers; empty unless they all are.
 std::vector<u64> counts_of(std::string_view line, size_t most = 64);

@@ -97,8 +97,11 @@ void take_record(std::string_view& text, char delimiter, const Punctuation& punc
   record.lines = 1;
   record.open_quote = false;
   record.text = take_line(text);
-  punctuation.wrapped ? cut_tuple(record.text, delimiter, punctuation, record.fields)
-                      : cut_fields(record.text, delimiter, punctuation, record.fields);
+  if (punctuation.wrapped) {
+    cut_tuple(record.text, delimiter, punctuation, record.fields);
+  } else {
+    cut_fields(record.text, delimiter, punctuation, record.fields);
+  }
   while (!record.fields.empty() && record.fields.back().text.empty()) record.fields.pop_back();
 }
 

@@ -1,4 +1,4 @@
-// Rows that one sign does not cut: "1::2", "(1, 2)", and NetworkX's "a b {'weight': 4}".
+// Rows that no single delimiter splits: "1::2", "(1, 2)", and NetworkX's "a b {'weight': 4}".
 #pragma once
 
 #include "formats/text/fields.hpp"

@@ -1,5 +1,5 @@
 // Nearly all rows are two plain ids, perhaps a weight, and single separators. A tight loop reads
-// those, and hands any other line to the general parser, which also words the errors.
+// those, and hands any other line to the general parser, which also reports the errors.
 #include "formats/text/row_parser.hpp"
 
 #include <fmt/core.h>
@@ -59,10 +59,14 @@ class RowParser {
     start_ = text.data();
     while (!text.empty()) {
       const char* const from = text.data();
-      if (plain && syntax_.named) {
-        syntax_.weight ? take_plain_rows<true, true>(text) : take_plain_rows<true, false>(text);
+      if (plain && syntax_.named && syntax_.weight) {
+        take_plain_rows<true, true>(text);
+      } else if (plain && syntax_.named) {
+        take_plain_rows<true, false>(text);
+      } else if (plain && syntax_.weight) {
+        take_plain_rows<false, true>(text);
       } else if (plain) {
-        syntax_.weight ? take_plain_rows<false, true>(text) : take_plain_rows<false, false>(text);
+        take_plain_rows<false, false>(text);
       }
       if (places_ != nullptr) place_lines({from, text.data()});
       if (!text.empty()) take_any_line(text);
@@ -249,7 +253,7 @@ class RowParser {
     return {};
   }
 
-  /// A cause that lies in how the file is being read.
+  /// Marks the error as due to how the file is being parsed, and not to the row.
   std::string misread(std::string cause) {
     misread_ = true;
     return cause;

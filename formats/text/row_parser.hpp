@@ -39,14 +39,13 @@ struct RowSyntax {
   bool named = false;
   Missing missing = Missing::none;
   bool may_be_named = false;  ///< The format allows names, which messages then suggest.
-  bool unguard = false;       ///< Names lose the apostrophe that guards a formula.
+  bool unguard = false;       ///< Strips the apostrophe that escapes a spreadsheet formula.
   std::string header{};       ///< A row of just this text is the header again.
 
-  /// Whether the line at the start of `text` is a comment.
   [[nodiscard]] bool is_comment(std::string_view text) const;
 };
 
-/// What a stretch of text held besides its edges.
+/// Statistics of a parsed piece of text.
 struct RowCounts {
   u64 lines = 0;
   u64 rows = 0;         ///< Edges, and bad lines in their place.

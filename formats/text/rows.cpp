@@ -134,7 +134,11 @@ RowCounts read_rows(Reading& reading, Input& input, const RowSyntax& syntax,
       tap->text = {piece.text.data(), piece.size};
       tap->places = &piece.places;
     }
-    deliver ? deliver(piece.rows.batch) : reading.sink.add(piece.rows.batch);
+    if (deliver) {
+      deliver(piece.rows.batch);
+    } else {
+      reading.sink.add(piece.rows.batch);
+    }
     if (tap != nullptr) tap->places = nullptr;
   };
   pipeline<Piece>(reading.context, [&](Piece& piece) { return cutter.next(piece); },

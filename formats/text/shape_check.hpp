@@ -1,4 +1,4 @@
-// Refusing, by name, the tables that would be some other graph if each row were read as an edge.
+// Refusing tables, such as matrices, that would give a wrong graph if each row were an edge.
 #pragma once
 
 #include "formats/stream/input.hpp"
@@ -13,8 +13,7 @@ struct ShapeCheck {
   const Input& input;
   const ImportOptions& options;
   char delimiter = kBlanks;
-  bool edge_rows =
-      false;  ///< The format, a comment or an option has said that each row is an edge.
+  bool edge_rows = false;  ///< The format, a comment or an option says that each row is an edge.
 
   /// For all the rows, before a header is looked for.
   void whole_table(SampleRows rows) const;

@@ -32,7 +32,6 @@ class HeadFinder {
   [[nodiscard]] u64 line_of(const SampleRow& row) const { return input_.line + row.line; }
   void note(std::string text) { head_.notices.push_back(std::move(text)); }
 
-  /// Drops the first `count` rows from the data.
   void skip_rows(size_t count) {
     if (count == 0) return;
     const SampleRow& last = rows_[count - 1];
@@ -125,8 +124,7 @@ class HeadFinder {
     });
   }
 
-  /// Whether the first `count` rows can be a title: they are not as wide as the table, or they are
-  /// few and have none of its ids.
+  /// Whether the top `count` rows can be a title: not the table's width, or few and sharing no id.
   [[nodiscard]] bool is_title(size_t count) const {
     const size_t width = usual_width(rows_);
     const IdCounts below = count_ids(rows_.subspan(count));
@@ -194,7 +192,7 @@ class HeadFinder {
     });
   }
 
-  /// A header in words of the file's own shows by differing from the rows below it.
+  /// A header of unknown words is recognised by differing from the rows below it.
   void find_unknown_header(size_t width) {
     // A later part of a list of names has the first part's header, or none.
     const bool later_names = hints_.later_names;

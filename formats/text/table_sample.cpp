@@ -29,7 +29,7 @@ std::vector<SampleRow> sample_rows(std::string_view text, char delimiter,
       continue;
     }
     take_record(text, delimiter, punctuation, record);
-    // A remark after the ids is no column.
+    // A trailing comment is not a column.
     for (size_t i = 2; i < record.fields.size(); ++i) {
       if (delimiter == kBlanks && record.fields[i].text.starts_with('#')) record.fields.resize(i);
     }

@@ -29,7 +29,6 @@ char guess_delimiter(std::string_view text);
 /// The number of fields that most rows have.
 size_t usual_width(SampleRows rows);
 
-/// Whether most rows have a number in this column.
 bool mostly_numerals(SampleRows rows, size_t column);
 
 /// Whether the ids in the two columns are names. A stray word among numbers is taken for damage.

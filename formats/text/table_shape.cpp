@@ -140,7 +140,7 @@ bool is_mostly_zeros(SampleRows rows) {
          (width >= 8 && 2 * zeros > rows.size() * width && 2 * zero_targets > rows.size());
 }
 
-/// The lists of a regular graph are of one length, and show by naming one another.
+/// A regular graph's adjacency lists have one length; they are recognised by listing each other.
 bool lists_each_other(SampleRows rows) {
   std::map<std::string_view, const SampleRow*> lists;
   for (const SampleRow& row : rows) {

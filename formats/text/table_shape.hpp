@@ -1,5 +1,4 @@
-// Tables that are not one edge to a row from top to bottom: they begin with their size, or are
-// matrices or lists of neighbours.
+// Tables that are not just an edge per row: those with a size line, matrices, and adjacency lists.
 #pragma once
 
 #include "formats/text/table_sample.hpp"
@@ -8,12 +7,12 @@ namespace slim::formats {
 
 /// "n m", "n n m" or "n", or "n" and "m" on a line each.
 struct SizeLine {
-  size_t rows = 1;  ///< That it takes up.
+  size_t rows = 1;  ///< The rows that the size line takes up.
   std::optional<u64> vertices{};
   std::optional<u64> edges{};
   bool matrix = false;       ///< Matrix Market's form, in which a third column has weights.
   bool rectangular = false;  ///< Of a matrix: its rows and columns differ in number.
-  bool doubtful = false;     ///< It would do as an edge too.
+  bool doubtful = false;     ///< It could also be an edge.
 };
 
 /// `whole` says that the sample has all the rows.

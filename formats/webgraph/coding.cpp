@@ -30,7 +30,7 @@ void apply_flag(const std::string& flag, const std::string& file, Coding& coding
   }
 }
 
-/// A signed distance is coded as 0, -1, 1, -2, ... One that leads below 0 wraps out of range.
+/// Adds a zigzag-coded distance (0, -1, 1, -2, ...). A result below 0 wraps out of range.
 u64 near(u64 vertex, u64 coded) { return vertex + (coded / 2 ^ -(coded % 2)); }
 
 /// Copies the chosen parts of `model` to `out`, which has room for `most`, and returns their size.
@@ -61,7 +61,6 @@ class ListMerger {
     *std::copy_n(list, count, spare) = kNoVertex;
   }
 
-  /// Adds `length` consecutive ids.
   void add(u64 first, u64 length) {
     while (*from_ < first) *to_++ = *from_++;
     if (*from_ < first + length) throw BadBits();  // No successor comes twice.

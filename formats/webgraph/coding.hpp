@@ -35,11 +35,10 @@ struct Coding {
 
 Coding read_coding(Input properties_file);
 
-/// The start of a list.
 struct ListHead {
   u64 vertex;
   u64 degree;
-  u64 back;  ///< It copies from the list so many before it, or from none if this is 0.
+  u64 back;  ///< The reference: how many lists back it copies from, or 0 for none.
 };
 
 /// These two throw `BadBits` for a list that no graph with this coding can have.

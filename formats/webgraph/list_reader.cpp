@@ -33,7 +33,7 @@ ListReader::ListReader(Context& context, const Coding& coding, Input& graph, Inp
   if (offsets != nullptr) offsets_.emplace(*offsets);
 }
 
-/// Unless the room is `needed`, it waits until that frees more than it has to move.
+/// Unless the room is `needed`, compacts only when that frees more than it has to move.
 void ListReader::drop_used_lists(bool needed) {
   const size_t count = std::min(taken_lists_, lists() - std::min<u64>(lists(), coding_.window));
   const u64 arcs = starts_[count];
@@ -90,7 +90,7 @@ bool ListReader::decode_in_order() {
   return true;
 }
 
-/// Gives the next lists their places, by the degrees that lie at their offsets.
+/// Assigns the next lists their ranges in `targets_`, from the degrees read at their offsets.
 bool ListReader::cut_piece(Round& round, Piece& piece) {
   piece.first = lists();
   piece.bounds.assign(1, round.bit);
@@ -110,8 +110,7 @@ bool ListReader::cut_piece(Round& round, Piece& piece) {
   return !piece.waiting.empty();
 }
 
-/// Until the earlier pieces are known, it leaves the few lists that copy from them, directly or
-/// through others.
+/// Unless `earlier_known`, skips the few lists that copy, even indirectly, from earlier pieces.
 void ListReader::decode_piece(const Round& round, Piece& piece, bool earlier_known) const {
   const u64* const starts = starts_.data();
   u32* const spare = targets_.data() + starts[piece.first] + round.most_arcs;
@@ -158,7 +157,7 @@ bool ListReader::try_round() {
   return true;
 }
 
-bool ListReader::decode_side_by_side() {
+bool ListReader::decode_in_parallel() {
   if (!offsets_ || gave_up_offsets_ || at_end()) return false;
   drop_used_lists(false);
   if (try_round()) return true;

@@ -17,7 +17,7 @@ class ListReader {
   ListReader(Context& context, const Coding& coding, Input& graph, Input* offsets);
 
   /// Decodes the next lists on all threads. False at the end, and without usable offsets.
-  bool decode_side_by_side();
+  bool decode_in_parallel();
   /// Decodes about a block of arcs on this thread. False at the end.
   bool decode_in_order();
   /// Gives the next block of the decoded arcs, as `SortedArcs` does; false if all have been taken.
@@ -27,7 +27,7 @@ class ListReader {
   [[nodiscard]] bool gave_up_offsets() const { return gave_up_offsets_; }
 
  private:
-  /// The lists of one call of `decode_side_by_side`, while they are cut into pieces.
+  /// The lists of one call of `decode_in_parallel`, while they are cut into pieces.
   struct Round {
     std::string_view bytes;
     u64 bit;        ///< Where the next list starts in them.

@@ -10,7 +10,7 @@
 namespace slim::formats {
 namespace {
 
-/// For a sink that wants batches after all.
+/// The fallback for a sink that does not take sorted arcs.
 void add_as_batches(Reading& reading, const SortedArcs& next) {
   struct Item {
     Vec<u64> keys;
@@ -33,16 +33,17 @@ void read_webgraph(Reading& reading, Input& input) {
          input.name(), input.origin().beside(".properties").name());
   }
   const webgraph::Coding coding = webgraph::read_coding(std::move(*properties));
-  auto offsets = reading.open_aid(input, ".offsets");
+  auto offsets = reading.open_optional(input, ".offsets");
   webgraph::ListReader lists(reading.context, coding, input, offsets ? &*offsets : nullptr);
   reading.begin({input.name(), true});
   reading.declare_vertices(input, 0, coding.vertices);
 
   const bool sorted = reading.only_file && reading.sink.begin_sorted();
   const auto add = [&](const SortedArcs& next) {
-    sorted ? reading.sink.add_sorted(next) : add_as_batches(reading, next);
+    if (sorted) return reading.sink.add_sorted(next);
+    add_as_batches(reading, next);
   };
-  while (lists.decode_side_by_side())
+  while (lists.decode_in_parallel())
     add([&](Vec<u64>& keys, Vec<u64>& loops) { return lists.take(keys, loops); });
   add([&](Vec<u64>& keys, Vec<u64>& loops) {
     while (!lists.take(keys, loops)) {
