@@ -31,7 +31,11 @@ bool EdgeIntake::try_add(const EdgeBatch& batch) {
   if (failure_) std::rethrow_exception(failure_);
   if (form_ == Form::small ? !small_ids_.note(batch) : batch.named && form_ != Form::names)
     return false;
-  form_ == Form::small ? sorter_->add(batch.ends, batch.weights) : mapper_->add(batch);
+  if (form_ == Form::small) {
+    sorter_->add(batch.ends, batch.weights);
+  } else {
+    mapper_->add(batch);
+  }
   return true;
 }
 

@@ -19,13 +19,12 @@ class EdgeIntake {
 
   /// From any thread.
   void add(const EdgeBatch& batch);
-  /// Writes the ids of all ranks, and returns what turns the sorter's keys into vertex numbers.
-  /// Collective.
+  /// Writes the ids of all ranks, and returns the renumbering of the sorter's keys. Collective.
   Renumber finish(StoreWriter& store);
   EdgeSorter& sorter() { return *sorter_; }
 
  private:
-  /// Each can stand for those before it.
+  /// Each form can represent the ids of those before it.
   enum class Form : u8 { small, numbers, names };
 
   bool try_add(const EdgeBatch& batch);
@@ -40,8 +39,8 @@ class EdgeIntake {
   bool weighted_;
   u64 memory_;  ///< For the sorter or the mapper.
 
-  /// Held shared while adding, and alone while the form changes. Both first pass the turnstile, so
-  /// that a change need not wait for a gap between all the other threads.
+  /// Held shared while adding, and exclusively while the form changes. Both first pass the
+  /// turnstile, so that the adding threads cannot starve a change.
   std::shared_mutex form_mutex_;
   std::mutex turnstile_;
   Form form_ = Form::small;

@@ -1,5 +1,4 @@
-// Synthetic graphs. Edge number i is a function of the seed and i, so any part of the graph can be
-// drawn by itself.
+// Synthetic graphs. Edge i is a function of the seed and i, so any part can be drawn by itself.
 #pragma once
 
 #include <functional>

@@ -1,5 +1,4 @@
-// Where readers and generators put a graph. What comes out is a store, whatever the order and the
-// batching of what went in.
+// Where readers and generators put a graph. The store does not depend on their order or batching.
 #pragma once
 
 #include <functional>
@@ -26,8 +25,7 @@ struct GraphHeader {
 };
 
 /// Edges and vertices in the input's own ids; best kept to some 100,000 of them. The ids of one
-/// batch are all numbers or all names. If any batch has names, every number is taken as the name
-/// that is its decimal form.
+/// batch are all numbers or all names. If any batch has names, numbers become names, in decimal.
 struct EdgeBatch {
   Vec<u64> ends{};        ///< Source, target, source, target, ...
   Vec<double> weights{};  ///< Finite; one for each edge if the header has weights, else none.
@@ -62,8 +60,7 @@ struct EdgeBatch {
   }
 };
 
-/// Gives the keys of the next arcs, `kMaxBlockItems` at most, with the self-loops apart from the
-/// rest. False if there are none.
+/// Gives up to `kMaxBlockItems` more arcs as keys, the self-loops apart. False if there are none.
 using SortedArcs = std::function<bool(Vec<u64>& keys, Vec<u64>& loops)>;
 
 class GraphSink {

@@ -23,8 +23,8 @@ class SortedImport {
   /// Writes the edges and the self-loops that `read` gives until it returns false. Both ascend,
   /// also from call to call, and none comes twice.
   void write(const std::function<bool(EdgeBlock& edges, EdgeBlock& loops)>& read);
-  /// Finishes the sorter, merges its duplicates and writes the rest. Ranks first deal their edges
-  /// out, a range of shards to each. Collective.
+  /// Finishes the sorter, merges its duplicates and writes the rest. Ranks first partition their
+  /// edges, a range of shards to each. Collective.
   void write(EdgeSorter& sorter);
   /// `edges_read` counts those of all ranks, with their duplicates. Collective.
   void finish(u64 edges_read, ImportReport& report);

@@ -25,7 +25,7 @@ bool is_small(const StoreInfo& graph) {
 /// The candidate that loses least by `metric` at this size. The first has a small head start.
 SchemeChoice best_in_trials(Context& context, const Store& graph, u64 size,
                             const std::vector<std::string>& candidates, const std::string& metric) {
-  constexpr double kHeadStart = 0.05;  // Of the loss that a good result may have.
+  constexpr double kHeadStart = 0.05;  // As a share of the loss that a good result may have.
   std::optional<MutedNotices> muted(context);
   Checker checker(context, graph,
                   {.algorithms = {metric.substr(0, metric.find('.'))}, .guarantees = false});

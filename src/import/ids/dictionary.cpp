@@ -9,7 +9,7 @@
 namespace slim {
 namespace {
 
-/// More would make a thread deaf to cancellation for seconds while it sorts.
+/// With more, sorting them would delay cancellation for seconds.
 constexpr u64 kMostIds = u64{1} << 25;
 
 u32 hash_of(std::string_view id) { return static_cast<u32>(XXH3_64bits(id.data(), id.size())); }
@@ -23,7 +23,7 @@ Dictionary::Dictionary(Context& context, u64 memory, bool named)
       named_(named),
       ids_{space_.data()} {}
 
-/// Moves the borders for twice as many ids of this mean length, or for as many as fit.
+/// Lays `space_` out for twice as many ids of this mean length, or for as many as fit.
 bool Dictionary::make_room(u64 ids, u64 text_bytes) {
   // The table has three slots for two ids.
   const u64 overhead = sizeof(u64) * 3 / 2 + (named_ ? sizeof(u32) : 0);
@@ -74,7 +74,7 @@ bool Dictionary::number(std::span<const std::string_view> piece, u32* numbers) {
     while (table_[at] != 0 && table_[at] >> 32 != hash) at = after(at);
     return at;
   };
-  // An id goes through four steps, each `kLag` rounds after the one that fetched its memory. An
+  // Software pipelining: four steps for an id, each `kLag` rounds after its memory's prefetch. An
   // index that would be below zero wraps round, and so is not below `count`.
   constexpr size_t kLag = 16;
   for (size_t round = 0; round < count + 3 * kLag; ++round) {
@@ -108,7 +108,7 @@ std::span<const u64> Dictionary::sort() {
 }
 
 void Dictionary::clear() {
-  // The borders stay, since the next ids are likely to be as many and as long.
+  // The layout stays, since the next ids are likely to be as many and as long.
   ids_.clear();
   fill_table();
 }

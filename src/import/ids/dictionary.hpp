@@ -30,8 +30,8 @@ class Dictionary {
   [[nodiscard]] u64 home_of(u32 hash) const { return hash * table_.size() >> 32; }
   [[nodiscard]] u64 after(u64 slot) const { return slot + 1 == table_.size() ? 0 : slot + 1; }
 
-  /// The ids' text, the starts of names, and the hash table. The borders move as it fills, so that
-  /// short and long names both use all of it.
+  /// The ids' text, the starts of names, and the hash table. Their boundaries move as it fills, so
+  /// that short and long names both use all of it.
   Buffer<char> space_;
   bool named_;
   IdList ids_;

@@ -11,8 +11,7 @@
 namespace slim {
 namespace {
 
-/// The eight bytes from `depth` on as a number, with zeros after the id's end. No name has a zero
-/// byte of its own.
+/// The eight bytes from `depth` on as a number, padded with zero bytes, which no name contains.
 u64 word_at(std::string_view id, size_t depth) {
   if (depth >= id.size()) return 0;
   const u64 word = __builtin_bswap64(load<u64>(id.data() + depth));

@@ -12,7 +12,7 @@ inline constexpr size_t kNumberIdBytes = sizeof(u64);
 
 inline u64 number_of_id(std::string_view id) { return __builtin_bswap64(load<u64>(id.data())); }
 
-// These two spare numbers the call of a library function.
+// For numeric ids, these two avoid a call to the C library.
 inline bool same_id(std::string_view a, std::string_view b) {
   if (a.size() != kNumberIdBytes || b.size() != kNumberIdBytes) return a == b;
   return load<u64>(a.data()) == load<u64>(b.data());
@@ -23,9 +23,9 @@ inline void move_id(std::string_view id, char* to) {
   std::memmove(to, id.data(), id.size());
 }
 
-/// Ids one after the other, in memory that somebody else owns and has made large enough.
+/// Ids one after the other, in memory that the caller owns and has made large enough.
 struct IdList {
-  /// The text must be followed by so many bytes that may be read.
+  /// The text must be followed by this many readable bytes.
   static constexpr size_t kPadding = sizeof(u64);
 
   char* text = nullptr;
@@ -51,8 +51,8 @@ struct IdList {
     if (starts != nullptr) starts[size] = static_cast<u32>(end + id.size());
   }
 
-  /// A name is fetched into the cache in two steps, with a while between them. Unless these are
-  /// inlined at once, GCC finds that they have no effect and drops their calls.
+  /// A name is prefetched in two steps, some iterations apart. Unless these are inlined at once,
+  /// GCC finds that they have no effect and drops their calls.
   [[gnu::always_inline]] void prefetch_start(size_t index) const {
     if (starts != nullptr) __builtin_prefetch(starts + index);
   }

@@ -12,35 +12,35 @@ namespace slim {
 namespace {
 
 constexpr size_t kPieceIds = Dictionary::kPieceIds;
-/// Edges, and the arrays of a run, are read and written so many at a time.
+/// The batch size for reading and writing edges and the arrays of a run.
 constexpr u64 kPartItems = 1 << 13;
 
 }  // namespace
 
-IdMapper::Lane::Lane(Context& context, u64 memory, bool named, bool weighted)
+IdMapper::LocalState::LocalState(Context& context, u64 memory, bool named, bool weighted)
     : edges(context, memory / 8, weighted),
       dictionary(std::in_place, context, memory - memory / 8, named) {}
 
 IdMapper::IdMapper(Context& context, u64 memory, bool named, bool weighted)
     : context_(context), files_(context, named) {
-  const u64 lanes =
+  const u64 count =
       std::clamp<u64>(memory / (2 * Dictionary::kLeastBytes), 1, worker_count(context));
-  for (u64 lane = 0; lane < lanes; ++lane)
-    lanes_.emplace_back(context, memory / lanes, named, weighted);
+  for (u64 i = 0; i < count; ++i) states_.emplace_back(context, memory / count, named, weighted);
 }
 
-/// A worker's own lane is in its cache. Threads of the library's user all count as worker 0.
-IdMapper::Lane& IdMapper::lock_lane() {
-  const size_t own = this_worker() % lanes_.size();
-  for (size_t i = 0; i < lanes_.size(); ++i) {
-    Lane& lane = lanes_[(own + i) % lanes_.size()];
-    if (lane.mutex.try_lock()) return lane;
+/// Prefers the worker's own state, which is in its cache. An application's threads are worker 0.
+IdMapper::LocalState& IdMapper::lock_state() {
+  const size_t own = this_worker() % states_.size();
+  for (size_t i = 0; i < states_.size(); ++i) {
+    LocalState& state = states_[(own + i) % states_.size()];
+    if (state.mutex.try_lock()) return state;
   }
-  lanes_[own].mutex.lock();
-  return lanes_[own];
+  states_[own].mutex.lock();
+  return states_[own];
 }
 
-void IdMapper::number(Lane& lane, const EdgeBatch& batch, std::span<const u64> ids, u32* numbers) {
+void IdMapper::number(LocalState& state, const EdgeBatch& batch, std::span<const u64> ids,
+                      u32* numbers) {
   constexpr size_t kDigits = 20;
   std::array<std::string_view, kPieceIds> strings;
   std::array<char, kPieceIds * kDigits> text;
@@ -55,33 +55,33 @@ void IdMapper::number(Lane& lane, const EdgeBatch& batch, std::span<const u64> i
       strings[i] = {place, kNumberIdBytes};
     }
   }
-  while (!lane.dictionary->number(std::span(strings).first(ids.size()), numbers)) {
-    close_run(lane);
-    lane.dictionary->clear();
+  while (!state.dictionary->number(std::span(strings).first(ids.size()), numbers)) {
+    close_run(state);
+    state.dictionary->clear();
   }
 }
 
 void IdMapper::add(const EdgeBatch& batch) {
-  Lane& lane = lock_lane();
-  const std::lock_guard lock(lane.mutex, std::adopt_lock);
+  LocalState& state = lock_state();
+  const std::lock_guard lock(state.mutex, std::adopt_lock);
   std::array<u32, kPieceIds> numbers;
   const auto piece = [](const Vec<u64>& ids, size_t first) {
     return std::span(ids).subspan(first, std::min(kPieceIds, ids.size() - first));
   };
   for (size_t first = 0; first < batch.vertices.size(); first += kPieceIds)
-    number(lane, batch, piece(batch.vertices, first), numbers.data());
+    number(state, batch, piece(batch.vertices, first), numbers.data());
   for (size_t first = 0; first < batch.ends.size(); first += kPieceIds) {
     const auto ends = piece(batch.ends, first);
-    number(lane, batch, ends, numbers.data());
+    number(state, batch, ends, numbers.data());
     for (size_t i = 0; i < ends.size(); i += 2)
-      lane.edges.put(edge_key(numbers[i], numbers[i + 1]), batch.weights, (first + i) / 2);
+      state.edges.put(edge_key(numbers[i], numbers[i + 1]), batch.weights, (first + i) / 2);
   }
 }
 
-void IdMapper::close_run(Lane& lane) {
-  const IdList& ids = lane.dictionary->ids();
+void IdMapper::close_run(LocalState& state) {
+  const IdList& ids = state.dictionary->ids();
   if (ids.size == 0) return;
-  const auto order = lane.dictionary->sort();
+  const auto order = state.dictionary->sort();
   IdRunWriter writer(files_, ids.size, ids.text_bytes());
   const u64 numbers = files_.numbers.allocate(ids.size * sizeof(u32));
   Vec<u32> part;
@@ -94,18 +94,18 @@ void IdMapper::close_run(Lane& lane) {
     }
     files_.numbers.write_at(numbers + first * sizeof(u32), part.data(), part.size() * sizeof(u32));
   }
-  const Run run{writer.finish(), numbers, &lane.edges, lane.first_edge, lane.edges.size()};
-  lane.first_edge = run.end_edge;
+  const Run run{writer.finish(), numbers, &state.edges, state.first_edge, state.edges.size()};
+  state.first_edge = run.end_edge;
   const std::lock_guard lock(runs_mutex_);
   runs_.push_back(run);
 }
 
 void IdMapper::close(bool may_keep) {
-  parallel_for(context_, lanes_.size(), [&](size_t index) {
-    Lane& lane = lanes_[index];
-    close_run(lane);
-    lane.dictionary.reset();
-    lane.edges.close(may_keep);
+  parallel_for(context_, states_.size(), [&](size_t index) {
+    LocalState& state = states_[index];
+    close_run(state);
+    state.dictionary.reset();
+    state.edges.close(may_keep);
   });
 }
 
@@ -133,13 +133,13 @@ void IdMapper::translate(EdgeSorter& sorter) {
   // A task loads its run's table by itself, so only a run with many edges is shared out.
   std::vector<Run> tasks;
   for (const Run& run : runs_) {
-    const u64 share = std::max(edges / (4 * lanes_.size()), 2 * run.ids.count);
+    const u64 share = std::max(edges / (4 * states_.size()), 2 * run.ids.count);
     for (u64 first = run.first_edge; first < run.end_edge; first += share)
       tasks.push_back(
           {run.ids, run.numbers, run.edges, first, std::min(first + share, run.end_edge)});
   }
   std::atomic<size_t> next{0};
-  parallel_for(context_, std::min(lanes_.size(), tasks.size()), [&](size_t /*lane*/) {
+  parallel_for(context_, std::min(states_.size(), tasks.size()), [&](size_t /*thread*/) {
     const Buffer<u32> table(context_, most_ids(), "numbering the ids");
     Vec<u32> numbers;
     Vec<u32> vertices;

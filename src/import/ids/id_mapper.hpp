@@ -14,8 +14,7 @@ namespace slim {
 ///
 /// Each thread has a dictionary of its own, and sets edges aside in that dictionary's numbers. When
 /// it is full, its ids are sorted and written as a run, and it starts afresh. Merging the runs
-/// gives every id its vertex number and every run a small table, with which its edges are then
-/// translated.
+/// gives every id its vertex number and every run a small table, which then translates its edges.
 class IdMapper {
  public:
   /// With `named`, a number is taken as the name that is its decimal form.
@@ -30,7 +29,7 @@ class IdMapper {
   void write_ids(IdWriter& ids);
   /// Then passes every edge on, in vertex numbers. That takes `translation_bytes` of memory.
   void translate(EdgeSorter& sorter);
-  [[nodiscard]] u64 translation_bytes() const { return lanes_.size() * most_ids() * sizeof(u32); }
+  [[nodiscard]] u64 translation_bytes() const { return states_.size() * most_ids() * sizeof(u32); }
 
   /// Instead of those, a mapper of numbers can add all that it was given to another mapper. That
   /// takes `replay_bytes` of memory.
@@ -38,9 +37,9 @@ class IdMapper {
   [[nodiscard]] u64 replay_bytes() const { return most_ids() * sizeof(u64); }
 
  private:
-  /// What one thread at a time adds to.
-  struct alignas(64) Lane {
-    Lane(Context& context, u64 memory, bool named, bool weighted);
+  /// A dictionary and its edges, used by one thread at a time.
+  struct alignas(64) LocalState {
+    LocalState(Context& context, u64 memory, bool named, bool weighted);
 
     std::mutex mutex;
     EdgeTape edges;
@@ -56,16 +55,16 @@ class IdMapper {
     u64 end_edge;
   };
 
-  Lane& lock_lane();
-  void number(Lane& lane, const EdgeBatch& batch, std::span<const u64> ids, u32* numbers);
-  void close_run(Lane& lane);
+  LocalState& lock_state();
+  void number(LocalState& state, const EdgeBatch& batch, std::span<const u64> ids, u32* numbers);
+  void close_run(LocalState& state);
   [[nodiscard]] u64 most_ids() const;
   /// Reads the part of an array of a run that starts at the id `first`.
   void read_part(const Run& run, u64 array, u64 first, Vec<u32>& part) const;
 
   Context& context_;
   IdFiles files_;
-  std::deque<Lane> lanes_;
+  std::deque<LocalState> states_;
   std::mutex runs_mutex_;
   std::vector<Run> runs_;
 };

@@ -12,7 +12,7 @@ constexpr size_t kRunBufferBytes = 128 * kKiB;
 
 IdRunWriter::IdRunWriter(IdFiles& files, u64 count, u64 text_bytes)
     : files_(files), records_(kRunBufferBytes + kIdBlockCost + kLongestIdRecord) {
-  // What is not used of these places stays a hole in the file.
+  // The unused part of these extents stays a hole in the sparse file.
   const u64 bytes = text_bytes + (files.named ? count * sizeof(u16) : 0);
   const u64 blocks = merging_cost(bytes, count) / kIdBlockCost + 1;
   const u64 entry = sizeof(IdPlace) + (files.named ? kLongestIdRecord : kNumberIdBytes);

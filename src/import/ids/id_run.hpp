@@ -1,7 +1,7 @@
-// Runs of different ids, in ascending order, in scratch space.
+// Sorted runs of distinct ids, in ascending order, in scratch space.
 //
 // A run is a series of records: a number's eight bytes, or a name after its 16-bit length. It is
-// thought of as cut into small blocks, and its index has the place and the first id of each. So a
+// divided into small logical blocks, and its index has the place and the first id of each. So a
 // range of ids can be fetched from many runs without reading the rest of them.
 #pragma once
 
@@ -88,7 +88,7 @@ class IdRunReader {
   static IdRunReader of_records(const IdFiles& files, const IdRun& run);
   static IdRunReader of_index(const IdFiles& files, const IdRun& run);
 
-  /// Moves to the next id, at first to the first. False after the last.
+  /// Moves to the next id; the first call moves to the first. False after the last.
   bool next();
   /// Valid until the next move.
   [[nodiscard]] std::string_view id() const { return id_; }

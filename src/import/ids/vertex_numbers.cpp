@@ -35,7 +35,11 @@ void merge_with_other_ranks(Context& context, IdFiles& files, const IdRun& run, 
   merge_across(context, next, [&](std::string_view id, bool mine) {
     if (!same_id(id, last)) {
       last = id;
-      files.named ? writer.add(id) : writer.add(number_of_id(id));
+      if (files.named) {
+        writer.add(id);
+      } else {
+        writer.add(number_of_id(id));
+      }
       ++vertex;
     }
     if (mine) vertices.push_back(vertex);
@@ -45,15 +49,15 @@ void merge_with_other_ranks(Context& context, IdFiles& files, const IdRun& run, 
 }
 
 /// Replaces the children's positions in the parent by the parent's vertex numbers. Positions
-/// ascend, so the parent's numbers are needed only a window at a time.
+/// ascend, so the parent's numbers are read a chunk at a time.
 void hand_down(Context& context, ScratchFile& file, const IdRun& parent,
                std::span<const IdRun> children) {
   const u64 room = std::min(available_memory(context) / 2, 64 * kMiB) / sizeof(u32);
-  const Buffer<u32> window(context, std::clamp<u64>(room, 1, parent.count), "numbering the ids");
+  const Buffer<u32> chunk(context, std::clamp<u64>(room, 1, parent.count), "numbering the ids");
   std::vector<u64> done(children.size());
-  for (u64 first = 0; first < parent.count; first += window.size()) {
-    const u64 size = std::min<u64>(window.size(), parent.count - first);
-    file.read_at(parent.vertices + first * sizeof(u32), window.data(), size * sizeof(u32));
+  for (u64 first = 0; first < parent.count; first += chunk.size()) {
+    const u64 size = std::min<u64>(chunk.size(), parent.count - first);
+    file.read_at(parent.vertices + first * sizeof(u32), chunk.data(), size * sizeof(u32));
     parallel_for(context, children.size(), [&](size_t child) {
       std::array<u32, kNumbersAtOnce> numbers;
       for (size_t inside = numbers.size(); inside == numbers.size(); done[child] += inside) {
@@ -61,7 +65,7 @@ void hand_down(Context& context, ScratchFile& file, const IdRun& parent,
         const u64 offset = children[child].vertices + done[child] * sizeof(u32);
         file.read_at(offset, numbers.data(), count * sizeof(u32));
         for (inside = 0; inside < count && numbers[inside] - first < size; ++inside)
-          numbers[inside] = window[numbers[inside] - first];
+          numbers[inside] = chunk[numbers[inside] - first];
         file.write_at(offset, numbers.data(), inside * sizeof(u32));
       }
     });

@@ -1,5 +1,4 @@
-// `filter` on Parquet. The two columns of ids are read for the join; then the helper reads every
-// column, and is told which rows to write.
+// `filter` on Parquet: the id columns are joined; then the helper copies the chosen rows in full.
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "formats/binary/npy_header.hpp"

@@ -54,15 +54,15 @@ class SizeSearch {
   }
 
  private:
-  static constexpr double kAim = 0.977;  ///< Of the limit.
+  static constexpr double kAim = 0.977;  ///< The target size, as a share of the limit.
   /// The first guess goes by the whole graph, and leaves room for the factors of a sample.
   static constexpr double kFirstAim = 0.78;
-  static constexpr size_t kGuessedTries = 6;  ///< After these, the range is halved.
+  static constexpr size_t kGuessedTries = 6;  ///< After these, the search bisects.
   static constexpr size_t kMostTries = 16;
 
   void measure_whole() {
-    const std::optional<OutputSize> estimate = meter_.estimate(input_);
-    estimate ? curve_.add_estimate(all_, *estimate) : curve_.add_exact(all_, meter_.count(input_));
+    if (const auto estimate = meter_.estimate(input_)) return curve_.add_estimate(all_, *estimate);
+    curve_.add_exact(all_, meter_.count(input_));
   }
 
   void step() {
@@ -91,18 +91,18 @@ class SizeSearch {
   void try_size(u64 edges) {
     if (const std::optional<OutputSize> estimate = meter_.estimate(graph_of(edges))) {
       curve_.add_estimate(edges, *estimate);
-      if (!OutputMeter::Window{least_bytes_, limit_}.has(curve_.bytes(edges))) return;
+      if (!OutputMeter::ByteRange{least_bytes_, limit_}.has(curve_.bytes(edges))) return;
     }
     publish(edges, least_bytes_);
   }
 
   /// Ends the search if this size truly takes from `least_bytes` to the limit.
   void publish(u64 edges, u64 least_bytes) {
-    const OutputMeter::Window window{least_bytes, limit_};
+    const OutputMeter::ByteRange wanted{least_bytes, limit_};
     const Store graph = graph_of(edges);
-    const OutputSize size = meter_.publish_within(graph, window);
+    const OutputSize size = meter_.publish_within(graph, wanted);
     curve_.add_exact(edges, size);
-    if (!window.has(size.bytes)) return;
+    if (!wanted.has(size.bytes)) return;
     result_ = {graph, edges == all_ ? "" : sized(edges).spec(), size.bytes, limit_, runs_};
   }
 

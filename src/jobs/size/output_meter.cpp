@@ -39,9 +39,9 @@ OutputSize from_leader(Context& context, const std::function<OutputSize()>& work
   return {max_across(context, size.bytes), max_across(context, size.fixed)};
 }
 
-/// Keeps the rows of every seventh stripe of sources. Whole stripes compress as the file does, and
+/// Keeps the rows of every seventh range of sources. Whole ranges compress as the file does, and
 /// they are the same however the rows were cut into batches.
-void keep_some_stripes(ExportBatch& batch, u64 width) {
+void sample_source_ranges(ExportBatch& batch, u64 width) {
   constexpr u64 kStride = 7;
   size_t kept = 0;
   const auto move_row = [&](auto& column, size_t row, size_t fields) {
@@ -95,27 +95,27 @@ OutputSize OutputMeter::count(const Store& graph) const {
 
 std::optional<OutputSize> OutputMeter::estimate(const Store& graph) const {
   constexpr u64 kLeastEdges = 100'000;
-  constexpr u64 kStripes = 448;
-  constexpr u64 kLeastRowsInStripe = 1024;
+  constexpr u64 kRanges = 448;
+  constexpr u64 kLeastRowsInRange = 1024;
   const StoreInfo& info = graph.info();
   if (store_ || info.edges < kLeastEdges) return std::nullopt;
   // Other formats have a part for each vertex among the edges, which a sample would blow up.
   const Format& format = output_format(output_, options_.format);
   if (format.records != Records::lines && format.name != "parquet") return std::nullopt;
 
-  const u64 width = ceil_div(info.vertices, std::min(kStripes, info.edges / kLeastRowsInStripe));
+  const u64 width = ceil_div(info.vertices, std::min(kRanges, info.edges / kLeastRowsInRange));
   const OutputSize size = from_leader(context_, [&] {
     std::atomic<u64> rows{0};
     std::atomic<u64> sampled{0};
     const auto thin = [&](ExportBatch& batch) {
       rows += batch.keys.size();
-      keep_some_stripes(batch, width);
+      sample_source_ranges(batch, width);
       sampled += batch.keys.size();
     };
     Writing writing(context_, graph, format, output_, options_, Trial{true, thin});
     format.write(writing);
     const OutputSize sample = close_and_count(writing, graph);
-    if (sampled < kLeastRowsInStripe) return OutputSize();  // The edges have a few sources.
+    if (sampled < kLeastRowsInRange) return OutputSize();  // The edges have too few sources.
     const double scale = static_cast<double>(rows) / static_cast<double>(sampled);
     const auto bytes = static_cast<u64>(scale * static_cast<double>(sample.bytes - sample.fixed));
     return OutputSize{sample.fixed + bytes, sample.fixed};
@@ -123,11 +123,11 @@ std::optional<OutputSize> OutputMeter::estimate(const Store& graph) const {
   return size.bytes == 0 ? std::nullopt : std::optional(size);
 }
 
-OutputSize OutputMeter::publish_within(const Store& graph, Window window) const {
+OutputSize OutputMeter::publish_within(const Store& graph, ByteRange wanted) const {
   // What has gone into a pipe cannot be taken back, so it is counted first.
   if (store_ || output_ == "-" || is_stream(output_)) {
     const OutputSize size = count(graph);
-    if (window.has(size.bytes) && !output_.empty())
+    if (wanted.has(size.bytes) && !output_.empty())
       export_graph(context_, graph, output_, options_);
     return size;
   }
@@ -140,7 +140,7 @@ OutputSize OutputMeter::publish_within(const Store& graph, Window window) const 
     Writing writing(context_, graph, format, output_, options_, Trial());
     format.write(writing);
     const OutputSize size = close_and_count(writing, graph);
-    if (window.has(size.bytes)) {
+    if (wanted.has(size.bytes)) {
       with_group_map(context_, graph, output_, options_, [&] { writing.commit(); });
     } else {
       remove_tree(claim->staging());

@@ -22,8 +22,8 @@ class OutputMeter {
   OutputMeter(const OutputMeter&) = delete;
   OutputMeter& operator=(const OutputMeter&) = delete;
 
-  /// The least and the most bytes with which an output is wanted.
-  struct Window {
+  /// The acceptable sizes of an output, in bytes.
+  struct ByteRange {
     u64 least = 0;
     u64 most = ~u64{0};
     [[nodiscard]] bool has(u64 bytes) const { return bytes >= least && bytes <= most; }
@@ -33,8 +33,8 @@ class OutputMeter {
   [[nodiscard]] OutputSize count(const Store& graph) const;
   /// From a sample of the rows, usually to a few percent. Unset where counting is the better way.
   [[nodiscard]] std::optional<OutputSize> estimate(const Store& graph) const;
-  /// The exact size. The output is published if that is within the window, and else left untouched.
-  [[nodiscard]] OutputSize publish_within(const Store& graph, Window window) const;
+  /// The exact size. The output is published if that is within `wanted`, and else left untouched.
+  [[nodiscard]] OutputSize publish_within(const Store& graph, ByteRange wanted) const;
 
   [[nodiscard]] bool is_store() const { return store_; }
 

@@ -11,9 +11,9 @@ namespace slim::formats {
 /// the two points nearest to the aim (a secant step), and before there are two, from the format.
 class SizeCurve {
  public:
-  /// How the bytes for one edge change as the edges get fewer.
+  /// How the bytes per edge change as the edges get fewer.
   enum class Coding {
-    plain,       ///< Next to nothing.
+    plain,       ///< They hardly change.
     compressed,  ///< They grow a little, as rows get shorter.
     gaps,        ///< They grow by a bit or more whenever the edges halve.
   };
