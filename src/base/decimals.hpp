@@ -25,7 +25,7 @@ inline double reciprocal(double factor) {
   return inverse * factor == 1 ? inverse : std::nextafter(inverse, HUGE_VAL);
 }
 
-/// The `double` that stands for the value's first `digits` significant digits, 1 to 15. A value is
+/// The `double` nearest to the value's first `digits` significant digits, 1 to 15. A value is
 /// returned as it is if the last of those is more than 22 places from the decimal point.
 inline double round_to_digits(double value, int digits) {
   // The nearest doubles to the powers of ten from 1e-30 to 1e40.

@@ -9,9 +9,8 @@
 
 namespace slim {
 
-/// A sum of doubles without rounding, and so the same in any order: a fixed-point number that spans
-/// all exponents, known as a superaccumulator. Each word holds a digit of 32 bits, and has room for
-/// the carries of 2^31 terms.
+/// A sum of doubles without rounding, and so the same in any order: a superaccumulator, fixed-point
+/// over all exponents. Each word holds a 32-bit digit, with room for the carries of 2^31 terms.
 class ExactSum {
  public:
   void add(double term) {
@@ -27,7 +26,7 @@ class ExactSum {
     words_[exponent / 32 + 2] += sign * (upper >> 32);
   }
 
-  /// Also passes the carries on, which makes room for more terms.
+  /// Also propagates the carries, which makes room for more terms.
   void operator+=(const ExactSum& more) {
     for (size_t i = 0; i < words_.size(); ++i) words_[i] += more.words_[i];
     carry();

@@ -1,4 +1,3 @@
-// Throwing `Error`s with formatted messages.
 #pragma once
 
 #include <fmt/core.h>

@@ -1,4 +1,4 @@
-// A random order that needs no memory.
+// A pseudorandom permutation that needs no memory.
 #pragma once
 
 #include "base/types.hpp"
@@ -8,8 +8,8 @@ namespace slim {
 /// Where `index` lands when the numbers below `count` are shuffled. `key`, 64 random bits, picks
 /// the shuffle, and every place is equally likely for every index.
 inline u32 shuffled(u32 index, u32 count, u64 key) {
-  // Each step permutes the numbers of `width` bits. Going round until the number is below `count`
-  // again permutes those.
+  // Each step permutes the numbers of `width` bits. Repeating until the number is below `count`
+  // again (cycle walking) permutes those.
   const auto width = static_cast<unsigned>(std::bit_width(count - 1));
   const auto mask = static_cast<u32>((u64{1} << width) - 1);
   const unsigned half = width / 2 + 1;

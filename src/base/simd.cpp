@@ -48,8 +48,7 @@ size_t compact_reals(double* values, const u8* flags, size_t count) {
 
 bool has_vectors() { return HWY_TARGET != HWY_SCALAR; }
 
-// The next two are plain loops, which the compiler vectorises, or gives a population count
-// instruction, for each target.
+// The next two are plain loops; the compiler uses vectors or popcount as each target allows.
 u64 sum_of_mixes(const u64* values, size_t count) {
   u64 sum = 0;
   for (size_t i = 0; i < count; ++i) sum += Random::mix(values[i]);

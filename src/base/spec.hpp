@@ -1,5 +1,4 @@
-// Specs such as "spectral:p=0.3,base=log", checked against a table of parameters. The same table
-// gives the help text.
+// Specs such as "spectral:p=0.3,base=log", checked against a parameter table that also gives help.
 #pragma once
 
 #include <map>

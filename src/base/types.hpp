@@ -77,8 +77,8 @@ struct UninitializedAllocator : std::allocator<T> {
   }
 };
 
-/// A vector whose `resize` leaves new elements unset. For block-sized data; anything that grows
-/// with the graph is a `Buffer`.
+/// A vector whose `resize` leaves new elements uninitialised. For block-sized data; anything that
+/// grows with the graph is a `Buffer`.
 template <typename T>
 using Vec = std::vector<T, UninitializedAllocator<T>>;
 

@@ -27,8 +27,7 @@ bool in_cluster(const Context& context);
 void refuse_in_cluster(const Context& context, std::string_view what);
 [[noreturn]] void fail_not_distributed(std::string_view what);
 
-/// Each replaces every element by its combination over all ranks. Sums wrap round, so signed
-/// fixed-point numbers add up too.
+/// In-place all-reduces, element by element. Sums wrap round, so signed fixed-point numbers work.
 void sum_across(Context& context, std::span<u32> values);
 void sum_across(Context& context, std::span<u64> values);
 void min_across(Context& context, std::span<u32> values);

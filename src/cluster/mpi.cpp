@@ -36,7 +36,7 @@ void stop_mpi() {
 
 /// A cut link or a frozen machine breaks no connection, so MPI would wait for ever, and a rank that
 /// is merely busy may keep the others waiting for hours. To tell the two apart, a thread on every
-/// rank sends a byte to all the others at a steady beat.
+/// rank sends a byte to all the others at a fixed interval.
 class Heartbeat {
  public:
   /// `mpi` guards all calls of MPI. Collective.

@@ -8,8 +8,7 @@ namespace slim {
 unsigned start_mpi();
 
 /// As the public `join_mpi`, but an exchange fails once a rank has been silent for
-/// `patience_seconds`, which 0 turns off. A thread of its own then calls MPI, so the program must
-/// not.
+/// `patience_seconds`, which 0 turns off. A thread then calls MPI, so the program must not.
 void join_mpi(Context& context, unsigned patience_seconds);
 
 /// Whether this process has given up on a silent rank. Rank 0 may then never learn of it.

@@ -10,8 +10,8 @@
 namespace slim {
 namespace {
 
-/// Precedes each message. A failed rank's status is `kFailed` plus the kind of its error, and its
-/// message is the error's text.
+/// The header of each message. A failed rank's status is `kFailed` plus the kind of its error, and
+/// its message is the error's text.
 struct Envelope {
   u64 status;
   u64 size;

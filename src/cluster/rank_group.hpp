@@ -19,9 +19,8 @@ class Transport {
 
   [[nodiscard]] virtual unsigned rank() const = 0;
   [[nodiscard]] virtual unsigned size() const = 0;
-  /// Sends `out[r]` to rank r and fills `in[r]`, which has the right size, from it. Returns false,
-  /// and is of no more use, if `cancelled` turns true meanwhile. Throws, and is of no more use
-  /// either, if it loses touch with a rank.
+  /// Sends `out[r]` to rank r and fills `in[r]`, which has the right size, from it. Returns false
+  /// if `cancelled` turns true, and throws if a rank is lost; either makes the transport unusable.
   virtual bool all_to_all(const std::vector<std::string_view>& out, std::vector<std::string>& in,
                           const std::atomic<bool>& cancelled) = 0;
 };

@@ -36,8 +36,7 @@ size_t repeat(size_t size, std::string_view action, const File& file, Transfer t
     if (count > 0) {
       done += static_cast<size_t>(count);
     } else if (errno == EAGAIN) {
-      // An inherited pipe may be non-blocking. Other processes share that mode, so wait here and do
-      // not change it.
+      // An inherited pipe may be non-blocking. Other processes share that mode: keep it, and poll.
       pollfd ready{file.descriptor(), static_cast<short>(action == "read" ? POLLIN : POLLOUT), 0};
       ::poll(&ready, 1, -1);
     } else if (errno != EINTR) {

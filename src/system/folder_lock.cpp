@@ -116,8 +116,7 @@ FolderLock::Holder judge(const Signature& last, const Signature& me, bool locked
     const bool let_go_earlier = locked && last.process == me.process;
     return !let_go_earlier && last.is_running() ? running : ended;
   }
-  // Locks taken on an NFS server's own disk are not seen by its clients, so both jobs must have the
-  // same kind of mount.
+  // NFS clients do not see locks on the server's disk, so both jobs need the same kind of mount.
   const bool would_show = last.locks == me.locks && (same_machine || me.locks != kLocalLocks);
   return locked && would_show ? ended : unknown;
 }

@@ -12,8 +12,7 @@ namespace slim {
 /// Names the running kernel: the same in all its containers, and new after a restart.
 std::string machine_id();
 
-/// Names for what this process draws on, such as its cores and cgroups. Processes on one machine
-/// use the same name for the same thing.
+/// Names for this process's resources, such as cores and cgroups; the same across one machine.
 std::vector<std::string> resources_in_use();
 /// The `resources_in_use` of the job's other processes on this machine, all together. A limit, such
 /// as a cgroup's, is divided among the processes that are subject to it.

@@ -9,7 +9,7 @@
 
 namespace slim {
 
-/// The process's handler of SIGBUS. One that is not from a window goes to the handler before it.
+/// The process's handler of SIGBUS. A fault outside every mmap window goes to the previous handler.
 struct BusErrors {
   static inline thread_local MappedWindow* innermost = nullptr;
   static inline struct sigaction earlier {};

@@ -12,8 +12,8 @@ namespace slim {
 void catch_bus_errors();
 [[nodiscard]] bool catches_bus_errors();
 
-/// A part of a file, mapped for the thread that asked for it. A bus error turns it into zeros, and
-/// `lost` becomes true.
+/// An mmap window: a part of a file, mapped for the thread that asked for it. A bus error turns it
+/// into zeros, and `lost` becomes true.
 class MappedWindow {
  public:
   MappedWindow(const File& file, u64 offset, size_t size);
@@ -30,7 +30,7 @@ class MappedWindow {
   Pages pages_;
   const u8* data_;
   std::atomic<bool> lost_{false};
-  MappedWindow* outer_;  ///< The window that this thread was in before.
+  MappedWindow* outer_;  ///< This thread's enclosing mmap window.
 };
 
 /// A regular file, for reading from any number of threads. Such files take at most a quarter of

@@ -78,7 +78,7 @@ Reservation::Reservation(Context& context, u64 bytes, std::string_view purpose)
     budget_->offers_.front().first->spill();
   }
   budget_->reserved_ += bytes;
-  // The heap keeps what the workers' last step freed, which a full budget has no room for.
+  // malloc keeps what the workers' last step freed, and a full budget has no room for that.
   if (bytes >= kMiB && budget_->unused() < budget_->workers_ * kWorkerBytes) ::malloc_trim(0);
 }
 
@@ -97,7 +97,7 @@ void Unmapper::operator()(void* pages) const noexcept { ::munmap(pages, bytes); 
 
 Pages map_pages(size_t bytes) {
   if (bytes == 0) return {nullptr, Unmapper{}};
-  // A buffer too small for a huge page gets its pages at once, and not by a fault for each.
+  // A buffer too small for a huge page is prefaulted, which saves a fault for each page.
   const int populate = bytes < 2 * kMiB ? MAP_POPULATE : 0;
   void* pages = ::mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | populate, -1, 0);

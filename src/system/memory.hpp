@@ -26,7 +26,7 @@ inline constexpr u64 kWorkerBytes = 5 * kMiB;
 /// How many of `threads` may run: their `kWorkerBytes` must fit in a quarter of `budget`.
 unsigned workers_within(u64 budget, unsigned threads);
 
-/// A refusal for want of memory.
+/// Thrown when the budget is too small for a step.
 class BudgetError : public Error {
  public:
   BudgetError(const std::string& cause, u64 budget);
@@ -162,7 +162,6 @@ class Bitmap {
   Buffer<u64> words_;
 };
 
-/// The budget of a context, and shorthands for its two main calls.
 Budget& budget_of(Context& context);
 inline u64 available_memory(Context& context) { return budget_of(context).available(); }
 inline void require_memory(Context& context, u64 bytes, std::string_view purpose) {

@@ -143,7 +143,11 @@ void Output::lock(const fs::path& folder) {
 
 Output::~Output() {
   if (folder_.empty()) return;
-  is_held() ? remove_temporary(folder_) : forget_temporary(folder_);
+  if (is_held()) {
+    remove_temporary(folder_);
+  } else {
+    forget_temporary(folder_);
+  }
 }
 
 bool Output::is_held() const {

@@ -1,4 +1,4 @@
-// Outputs that appear whole or not at all.
+// Atomic outputs: they appear whole or not at all.
 #pragma once
 
 #include "slim/context.hpp"

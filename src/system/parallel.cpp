@@ -23,8 +23,8 @@ namespace {
 
 // TBB hands work from thread to thread inside its own library, where ThreadSanitizer cannot see it.
 // So this file is built without the sanitizer, and tells it the order that TBB guarantees: a call's
-// tasks follow its start and precede its end, and work is in order if it has the same worker
-// number, the same slot of a pipeline, or the same serial step. Any address can stand for an order.
+// tasks follow its start and precede its end, and two tasks are ordered if they have the same
+// worker number, the same slot of a pipeline, or the same serial step. Any address can be a token.
 
 void mark_end(const void* order) {
   if (__tsan_release != nullptr) __tsan_release(order);
@@ -34,8 +34,7 @@ void mark_start(const void* order) {
   if (__tsan_acquire != nullptr) __tsan_acquire(order);
 }
 
-/// Tells the sanitizer that this scope starts after every scope that ended with the token `after`.
-/// It ends with the token `before`.
+/// A happens-before edge for the sanitizer: acquires `after` on entry, releases `before` on exit.
 class Ordered {
  public:
   Ordered(const void* after, const void* before) : before_(before) { mark_start(after); }
@@ -105,7 +104,7 @@ void parallel_for(Context& context, size_t count, const std::function<void(size_
   std::atomic<size_t> next{0};
   Workers& workers = context.runtime().workers();
   const Fork fork;
-  const auto take_tasks = [&](size_t /*lane*/) {
+  const auto take_tasks = [&](size_t /*thread*/) {
     const ForkedTask scope(fork, workers.order_of_this_worker(), count > 1);
     try {
       for (size_t index = next++; index < count; index = next++) {
@@ -117,10 +116,10 @@ void parallel_for(Context& context, size_t count, const std::function<void(size_
       throw;
     }
   };
-  const size_t lanes = std::min<size_t>(count, worker_count(context));
+  const size_t threads = std::min<size_t>(count, worker_count(context));
   workers.run([&] {
-    if (lanes <= 1) return take_tasks(0);
-    tbb::parallel_for(size_t{0}, lanes, take_tasks, tbb::simple_partitioner());
+    if (threads <= 1) return take_tasks(0);
+    tbb::parallel_for(size_t{0}, threads, take_tasks, tbb::simple_partitioner());
   });
 }
 

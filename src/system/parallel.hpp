@@ -18,7 +18,7 @@ inline unsigned worker_count(const Context& context) { return context.settings()
 /// The calling thread's number, below `worker_count`. Tasks use it to find per-worker state.
 unsigned this_worker();
 
-/// Runs `task(0)` to `task(count - 1)` side by side, starting them in that order.
+/// Runs `task(0)` to `task(count - 1)` in parallel, starting them in that order.
 void parallel_for(Context& context, size_t count, const std::function<void(size_t)>& task);
 
 /// Runs `task(begin, end)` over [0, count) in pieces of `grain`, the same at any thread count.

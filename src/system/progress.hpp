@@ -1,4 +1,3 @@
-// Telling the user what is going on.
 #pragma once
 
 #include <atomic>

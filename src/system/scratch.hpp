@@ -1,4 +1,3 @@
-// Temporary space on disk.
 #pragma once
 
 #include <atomic>
@@ -23,7 +22,6 @@ class WorkFolder {
   ~WorkFolder();
 
   [[nodiscard]] const fs::path& path() const { return path_; }
-  /// Makes a new, empty folder inside.
   fs::path make_subfolder();
 
  private:

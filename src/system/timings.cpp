@@ -25,10 +25,10 @@ double seconds_on(clockid_t clock) {
 
 std::array<std::atomic<double>, 3> seconds_by_work;
 
-/// The process's first thread is on its own until it hands work out.
+/// The main thread counts as serial until it hands work out.
 thread_local Work current_work = ::gettid() == ::getpid() ? Work::serial : Work::waiting;
 
-/// Books this thread's time since the last call, and goes on with `next`.
+/// Charges this thread's time since the last call to its current work, and switches to `next`.
 void switch_to(Work next) {
   thread_local double booked = 0;
   const double used = seconds_on(CLOCK_THREAD_CPUTIME_ID);

@@ -57,9 +57,8 @@ class BlockFile {
   [[nodiscard]] const std::string& name() const { return file_.name(); }
 
   void read(size_t block, Vec<u8>& buffer, const Decode& decode) const;
-  /// Maps the blocks `begin` to `end - 1` for as long as they are being decoded, so that mapped
-  /// pages do not pile up in the resident set. In a program that does not `catch_bus_errors` it
-  /// reads them instead.
+  /// Maps the blocks `begin` to `end - 1` with mmap only while they are being decoded, so that they
+  /// do not pile up in the resident set. Without `catch_bus_errors` it reads them instead.
   void map(size_t begin, size_t end, const Decode& decode) const;
 
  private:

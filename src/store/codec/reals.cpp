@@ -1,6 +1,6 @@
-// Series of reals, each in the first of these forms that suits it: whole numbers; places in a list
-// of at most 256 values; decimals as scaled integers with exceptions, after ALP (Afroozeh, Kuffo
-// and Boncz, SIGMOD 2024); and the bytes of floats or doubles, plane by plane. All are exact.
+// Series of reals, each in the first of these forms that suits it: whole numbers; dictionary
+// encoding of at most 256 values; decimals as scaled integers with exceptions, after ALP (Afroozeh,
+// Kuffo and Boncz, SIGMOD 2024); and floats or doubles split into byte planes. All are lossless.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -212,8 +212,11 @@ void SeriesReader::decimals(size_t count, Vec<double>& out) {
                power;
     }
   };
-  high.empty() ? fill([from = low.data()](size_t i) { return u64{from[i]}; })
-               : fill([&](size_t i) { return u64{high[i]} << 32 | low[i]; });
+  if (high.empty()) {
+    fill([from = low.data()](size_t i) { return u64{from[i]}; });
+  } else {
+    fill([&](size_t i) { return u64{high[i]} << 32 | low[i]; });
+  }
 
   Vec<double> exceptions(length(count));
   if (exceptions.empty()) return;

@@ -3,8 +3,6 @@
 #include <zstd.h>
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
 
 #include "base/fail.hpp"
 #include "store/codec/tokens.hpp"

@@ -13,7 +13,6 @@ class BadBlock : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Appends series to a block.
 class SeriesWriter {
  public:
   explicit SeriesWriter(Vec<u8>& out) : out_(out) {}

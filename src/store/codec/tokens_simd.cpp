@@ -84,8 +84,7 @@ HWY_BEFORE_NAMESPACE();
 namespace slim::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Both loops take sixteen numbers at a time, and leave groups with a four-byte number, which is
-// rare, to the plain code.
+// Both loops leave the rare groups that have a four-byte number to the scalar code.
 constexpr size_t kGroup = 16;
 
 #if HWY_TARGET != HWY_SCALAR

@@ -20,7 +20,11 @@ class Journal {
   }
   ~Journal() {
     if (!claim_) return;
-    stays || !claim_->is_held() ? forget_temporary(folder) : remove_temporary(folder);
+    if (stays || !claim_->is_held()) {
+      forget_temporary(folder);
+    } else {
+      remove_temporary(folder);
+    }
   }
 
   fs::path folder;

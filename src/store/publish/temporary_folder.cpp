@@ -57,8 +57,11 @@ TemporaryFolder::TemporaryFolder(Context& context, Sharing sharing)
 
 TemporaryFolder::~TemporaryFolder() {
   if (!mine_) return;
-  const auto readers = readers_.lock();
-  readers ? readers->remove_later(path_) : remove_tree(path_);
+  if (const auto readers = readers_.lock()) {
+    readers->remove_later(path_);
+  } else {
+    remove_tree(path_);
+  }
 }
 
 File TemporaryFolder::create(const std::string& name) const {

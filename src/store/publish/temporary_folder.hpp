@@ -8,8 +8,7 @@ namespace slim {
 class RankGroup;
 
 /// Whether one process writes a temporary store or all ranks do together, in which case making it
-/// is collective. A job's results use `ranks` even in a single process, and `--resume` can reuse
-/// them.
+/// is collective. A job's results use `ranks` even in a single process, and are resumable.
 enum class Sharing { alone, ranks };
 
 /// Chooses where the job builds its stores of `Sharing::ranks`: under the first of the leader's
