@@ -93,7 +93,11 @@ class Server {
         return filter_->take(stays, message.part());
       }
       default:
-        filter_ ? filter_->finish() : output_->finish();
+        if (filter_) {
+          filter_->finish();
+        } else {
+          output_->finish();
+        }
         return reply(Outgoing(Kind::done));
     }
   }

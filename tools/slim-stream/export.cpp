@@ -34,8 +34,11 @@ void check_parts_output(const ExportArguments& arguments) {
 }
 
 int run_export(Session& session, ExportArguments& arguments) {
-  arguments.summary || arguments.mapping ? check_parts_output(arguments)
-                                         : check_output(arguments.output, arguments.out);
+  if (arguments.summary || arguments.mapping) {
+    check_parts_output(arguments);
+  } else {
+    check_output(arguments.output, arguments.out);
+  }
   Context& context = session.start({arguments.input}, {arguments.output});
   const Store graph = Store::open(arguments.input);
   arguments.out.overwrite = session.force();
