@@ -9,7 +9,7 @@ set(test_environment
 )
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
-file(GLOB unit_sources CONFIGURE_DEPENDS unit/*_test.cpp)
+file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS unit/*_test.cpp)
 add_executable(slim-tests ${support_sources} ${unit_sources})
 target_include_directories(slim-tests PRIVATE .)
 target_compile_options(slim-tests PRIVATE $<$<CONFIG:Release>:-O1>)
