@@ -6,6 +6,7 @@ set(test_environment
   SLIM_SANITIZE=${SLIM_SANITIZE}
   SLIM_WITH_MPI=${with_mpi}
   PYTHONDONTWRITEBYTECODE=1
+  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/cli/support
 )
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
@@ -24,8 +25,8 @@ foreach(source ${unit_sources})
   set_tests_properties(unit.${name} PROPERTIES ENVIRONMENT "${test_environment}")
 endforeach()
 
-# A script that skips a case, and fails none, exits with 77; see cli/harness.py.
-file(GLOB cli_scripts CONFIGURE_DEPENDS cli/test_*.py)
+# A script that skips a case, and fails none, exits with 77; see cli/support/harness.py.
+file(GLOB_RECURSE cli_scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script ${cli_scripts})
   get_filename_component(name ${script} NAME_WE)
   add_test(NAME cli.${name} COMMAND ${SLIM_PYTHON} ${script})
@@ -39,8 +40,7 @@ foreach(script ${python_scripts})
   get_filename_component(name ${script} NAME_WE)
   add_test(NAME python.${name}
            COMMAND sh -c [[test -n "$SLIM_TEST_PYTHON" || exit 77; exec "$SLIM_TEST_PYTHON" "$0"]] ${script})
-  set_tests_properties(python.${name} PROPERTIES SKIP_RETURN_CODE 77
-                       ENVIRONMENT "${test_environment};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/cli")
+  set_tests_properties(python.${name} PROPERTIES ENVIRONMENT "${test_environment}" SKIP_RETURN_CODE 77)
 endforeach()
 
 add_subdirectory(faults)

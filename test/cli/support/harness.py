@@ -7,7 +7,7 @@ import sys
 import tempfile
 import unittest
 
-SOURCE = pathlib.Path(os.environ.get("SLIM_SOURCE", pathlib.Path(__file__).parents[2])).resolve()
+SOURCE = pathlib.Path(os.environ.get("SLIM_SOURCE", pathlib.Path(__file__).parents[3])).resolve()
 BIN = pathlib.Path(os.environ.get("SLIM_BIN", SOURCE / "build/bin")).resolve()
 DATA = SOURCE.parent / "shared/data"
 SANITIZED = bool(os.environ.get("SLIM_SANITIZE"))
