@@ -14,16 +14,10 @@ import sys
 import tempfile
 from collections.abc import Iterator
 
-import budget_jobs
-import file_jobs
-import main_jobs
-import scale_jobs
-import scheme_jobs
-import size_jobs
-import speed_jobs
+from jobs import budget_jobs, file_jobs, main_jobs, scale_jobs, scheme_jobs, size_jobs, speed_jobs
+from jobs.workbench import FULL_SCALE, Bench
 from process import Failure, Runner, remove
 from results import Result, markdown_head, markdown_row
-from workbench import FULL_SCALE, Bench
 
 BUILD = pathlib.Path(__file__).resolve().parents[1] / "build"
 SPEED_JOBS = {**main_jobs.JOBS, **speed_jobs.JOBS, **scheme_jobs.JOBS, **file_jobs.JOBS,

@@ -12,10 +12,10 @@ import statistics
 import sys
 import tempfile
 
-from accuracy import BUILD, shares, update_page
-from accuracy_graph import Graph, Values
-from accuracy_tasks import Measure, label, nearness, number, sized, table
+from accuracy.graph import Graph, Values
+from accuracy.tasks import Measure, label, nearness, number, sized, table
 from process import Failure
+from scheme_accuracy import BUILD, shares, update_page
 
 RIVALS = ["uniform", "balanced"]
 ALGORITHMS = "pagerank,ppr,propagation,communities,sssp"
@@ -57,7 +57,7 @@ def measures(graph: Graph) -> list[Measure]:
 
 
 def add_recall(graph: Graph, found: dict[tuple[str, int], Values], runs: dict[str, Runs]) -> None:
-    from recommender import Recommender
+    from accuracy.recommender import Recommender
 
     whole, training, sample = (graph.folder / f"{name}.tsv" for name in ("all", "train", "sample"))
     graph.slim("export", graph.store, "-o", whole)

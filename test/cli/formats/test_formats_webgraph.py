@@ -8,7 +8,7 @@ import numpy
 from harness import SOURCE, Case, main
 
 sys.path.append(str(SOURCE / "bench"))
-from webgraph import Encoder, web_like  # noqa: E402
+from jobs.webgraph import Encoder, web_like  # noqa: E402
 
 IGNORED = "g.offsets: ignored"
 

@@ -72,8 +72,8 @@ class Benchmark(harness.Case):
         page = self.write("page.md", "".join(f"<!-- {name} -->\nold\n<!-- /{name} -->\n"
                                              for name in ("tasks", "schemes", "paper")))
         for option in "--plot=p.svg", "--paper":
-            subprocess.run([sys.executable, "-B", harness.SOURCE / "bench/accuracy.py", "g.el",
-                            "--seeds=1", "--keep=0.5", "--page", page, option, "--work=.",
+            subprocess.run([sys.executable, "-B", harness.SOURCE / "bench/scheme_accuracy.py",
+                            "g.el", "--seeds=1", "--keep=0.5", "--page", page, option, "--work=.",
                             "--program", harness.BIN / "slim-stream"], cwd=self.dir, check=True,
                            stdout=subprocess.DEVNULL)
         text = (self.dir / page).read_text()

@@ -1,5 +1,5 @@
 """The time that the schemes for users' tasks take, against that of the import."""
-from speed_jobs import Job, against_import
+from jobs.speed_jobs import Job, against_import
 
 JOBS: dict[str, Job] = {
     "neighbours": lambda b: (against_import(b, b.large, f"neighbours:{size}", 2)

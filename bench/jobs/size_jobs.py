@@ -2,9 +2,9 @@
 import json
 from collections.abc import Iterator
 
+from jobs.speed_jobs import Job, as_baseline
+from jobs.workbench import Bench, Graph, answer, expect
 from results import Result
-from speed_jobs import Job, as_baseline
-from workbench import Bench, Graph, answer, expect
 
 
 def fit_size(bench: Bench) -> Iterator[Result]:

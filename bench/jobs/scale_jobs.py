@@ -4,10 +4,10 @@ import pathlib
 import random
 from collections.abc import Callable, Iterator, Sequence
 
+from jobs.speed_jobs import BALANCED, Job
+from jobs.workbench import Bench, answer, expect
 from process import Command, remove
 from results import Baseline, Result
-from speed_jobs import BALANCED, Job
-from workbench import Bench, answer, expect
 
 CHUNK_LINES = 10_000
 

@@ -2,8 +2,8 @@
 import pathlib
 import string
 
+from jobs.workbench import Bench, Graph
 from results import Baseline
-from workbench import Bench, Graph
 
 GAPBS_OPTIONS = {"tc": "-n 1 -a", "pr": "-n 1 -i 20 -t 0", "cc": "-n 1"}
 

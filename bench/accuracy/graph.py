@@ -63,7 +63,7 @@ class Graph:
         if not edges.exists():
             self.slim("export", self.store, "-o", edges, "--weights", "none")
         outputs = [self.folder / f"{keep}.el" for keep in keeps]
-        done = subprocess.run([python, pathlib.Path(__file__).with_name("accuracy_networkit.py"),
+        done = subprocess.run([python, pathlib.Path(__file__).with_name("networkit_peer.py"),
                                edges, name, str(seed), *outputs], capture_output=True, text=True)
         if done.returncode != 0:
             raise Failure(f"NetworKit's {name} failed: {done.stderr.strip()}")

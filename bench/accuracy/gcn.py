@@ -20,7 +20,7 @@ import torch
 from torch_geometric.nn import GCNConv
 from torch_geometric.utils import to_torch_csr_tensor, to_undirected
 
-BUILD = pathlib.Path(__file__).resolve().parents[1] / "build"
+BUILD = pathlib.Path(__file__).resolve().parents[2] / "build"
 HIDDEN, EPOCHS = 32, 100
 
 

@@ -5,7 +5,7 @@ import pathlib
 import statistics
 from collections.abc import Callable, Iterable
 
-from accuracy_graph import NETWORKIT, Graph, Values
+from accuracy.graph import NETWORKIT, Graph, Values
 from results import markdown_row
 
 SIZED = ["balanced", "balanced:weights=no", "affinity", "local-degree:connected=yes",

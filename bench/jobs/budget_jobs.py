@@ -5,10 +5,10 @@ import json
 import pathlib
 from collections.abc import Iterator
 
+from jobs.speed_jobs import BALANCED, SPECTRAL, Job, as_baseline, compressed
+from jobs.workbench import Bench, answer, expect
 from process import Failure, files_of, remove
 from results import Result
-from speed_jobs import BALANCED, SPECTRAL, Job, as_baseline, compressed
-from workbench import Bench, answer, expect
 
 TIGHT_MIB, AMPLE_MIB = 64, 4096
 MOST_VERTICES = 2**32 - 2

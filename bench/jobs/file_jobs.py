@@ -2,10 +2,10 @@
 import pathlib
 from collections.abc import Iterator
 
-import webgraph
+from jobs import webgraph
+from jobs.speed_jobs import SPECTRAL, Job, as_baseline, imported
+from jobs.workbench import Bench, answer, expect
 from results import Result
-from speed_jobs import SPECTRAL, Job, as_baseline, imported
-from workbench import Bench, answer, expect
 
 CHUNK_LINES = 10_000
 ID_FORMS = {"hashed": b"%d %d\n", "names": b"user-%x user-%x\n"}

@@ -9,9 +9,9 @@ import pathlib
 import sys
 import tempfile
 
-import accuracy_plot
-from accuracy_graph import Graph
-from accuracy_tasks import MEASURES, SIZED, Survey, label, number, table
+from accuracy import plot
+from accuracy.graph import Graph
+from accuracy.tasks import MEASURES, SIZED, Survey, label, number, table
 from process import Failure
 
 BUILD = pathlib.Path(__file__).resolve().parents[1] / "build"
@@ -54,13 +54,13 @@ def chosen_schemes(graph: Graph) -> dict[str, str]:
 
 
 def picture(survey: Survey) -> str:
-    panels = [accuracy_plot.Panel(
+    panels = [plot.Panel(
         f"{measure.title} ({measure.task})", measure.is_error,
         {scheme: [(keep, value) for keep, spec in zip(survey.keeps, survey.specs[scheme])
                   if (value := survey.value(measure, [spec])) is not None]
          for scheme in survey.rivals}) for measure in MEASURES if measure.task]
-    return accuracy_plot.draw([panel for panel in panels if any(panel.curves.values())], PLOTTED,
-                              survey.keeps)
+    return plot.draw([panel for panel in panels if any(panel.curves.values())], PLOTTED,
+                     survey.keeps)
 
 
 def update_page(page: pathlib.Path, sections: dict[str, str]) -> None:
@@ -123,4 +123,4 @@ if __name__ == "__main__":
     try:
         main()
     except (Failure, OSError) as error:
-        sys.exit(f"accuracy.py: {error}")
+        sys.exit(f"scheme_accuracy.py: {error}")

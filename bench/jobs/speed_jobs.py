@@ -4,9 +4,9 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-import baselines
+from jobs import baselines
+from jobs.workbench import Bench, Graph, answer, expect
 from results import Baseline, Result
-from workbench import Bench, Graph, answer, expect
 
 Job = Callable[[Bench], Iterable[Result]]
 

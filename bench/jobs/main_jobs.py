@@ -4,10 +4,10 @@ import pathlib
 import random
 from collections.abc import Iterator
 
-import baselines
+from jobs import baselines
+from jobs.speed_jobs import Job, as_baseline, compressed
+from jobs.workbench import Bench, Graph, answer
 from results import Baseline, Result
-from speed_jobs import Job, as_baseline, compressed
-from workbench import Bench, Graph, answer
 
 KEEP = 0.3
 SCHEME = f"balanced:keep={KEEP}"

@@ -1,0 +1,1 @@
+"""What the accuracy benchmarks share: graphs, tasks, peers and the plot."""

@@ -1,0 +1,1 @@
+"""The jobs that run.py times, with their inputs and baselines."""
