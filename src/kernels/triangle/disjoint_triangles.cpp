@@ -8,7 +8,7 @@
 
 #include "cluster/cluster.hpp"
 #include "external/records.hpp"
-#include "kernels/triangle/sweep.hpp"
+#include "kernels/triangle/listing.hpp"
 
 namespace slim {
 namespace {

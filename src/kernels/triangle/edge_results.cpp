@@ -4,7 +4,7 @@
 
 #include "cluster/cluster.hpp"
 #include "external/sorter.hpp"
-#include "kernels/triangle/sweep.hpp"
+#include "kernels/triangle/listing.hpp"
 #include "system/parallel.hpp"
 #include "traverse/scan.hpp"
 

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "external/array_cursors.hpp"
-#include "kernels/triangle/sweep.hpp"
+#include "kernels/triangle/listing.hpp"
 #include "system/parallel.hpp"
 #include "system/progress.hpp"
 #include "system/runtime.hpp"

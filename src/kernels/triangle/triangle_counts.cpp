@@ -2,7 +2,7 @@
 
 #include "cluster/cluster.hpp"
 #include "kernels/triangle/edge_results.hpp"
-#include "kernels/triangle/sweep.hpp"
+#include "kernels/triangle/listing.hpp"
 #include "slim/passes.hpp"
 #include "system/parallel.hpp"
 

@@ -7,7 +7,7 @@
 #include "kernels/edge/stage_writer.hpp"
 #include "kernels/needs.hpp"
 #include "kernels/triangle/edge_results.hpp"
-#include "kernels/triangle/sweep.hpp"
+#include "kernels/triangle/listing.hpp"
 #include "system/parallel.hpp"
 
 namespace slim {

@@ -17,7 +17,7 @@
 #include "base/exact_sum.hpp"
 #include "cluster/cluster.hpp"
 #include "kernels/triangle/edge_results.hpp"
-#include "kernels/triangle/sweep.hpp"
+#include "kernels/triangle/listing.hpp"
 #include "system/progress.hpp"
 
 namespace slim {

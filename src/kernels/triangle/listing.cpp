@@ -1,4 +1,4 @@
-#include "kernels/triangle/sweep.hpp"
+#include "kernels/triangle/listing.hpp"
 
 #include <algorithm>
 #include <condition_variable>
@@ -49,8 +49,8 @@ class Arena {
   u8* next_;
 };
 
-/// Makes a band wait before each piece until all lower bands have finished with it; sweep.hpp says
-/// why. Bands start in order, so the lowest unfinished one never waits.
+/// Makes a band wait before each piece until all lower bands have finished with it; listing.hpp
+/// says why. Bands start in order, so the lowest unfinished one never waits.
 class Wavefront {
  public:
   static constexpr size_t kEnded = ~size_t{0};
