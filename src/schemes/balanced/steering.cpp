@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "schemes/balanced/importance.hpp"
 #include "schemes/balanced/model.hpp"
-#include "schemes/balanced/reaches.hpp"
 
 namespace slim::balanced {
 namespace {
