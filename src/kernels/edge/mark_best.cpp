@@ -8,11 +8,11 @@ namespace {
 
 constexpr size_t kWindowItems = 1 << 16;
 
-/// Gives `places` the places in `marks` of the `count` best edges. Each edge is ranked by its score
-/// and then by 32 bits of `random`. False if those tie at the cut, since the edges' places, which
+/// Adds to `indices` the indices in `marks` of the `count` best edges. Each edge is ranked by its
+/// score and then by 32 bits of `random`. False if those tie at the cut, since the indices, which
 /// depend on the budget, must not decide.
 bool find_best(Traversal& edges, detail::EdgeItems& marks, PassPlan plan, Random random, u64 count,
-               u64 memory, Sorter<u64>& places) {
+               u64 memory, Sorter<u64>& indices) {
   Sorter<Pair> ranked(edges.context, memory, edges.edges.size());
   plan.uses.push_back(marks.use(Use::To::read));
   plan.loop = [&, loop = std::move(plan.loop)](const EdgeColumns& batch) {
@@ -32,7 +32,7 @@ bool find_best(Traversal& edges, detail::EdgeItems& marks, PassPlan plan, Random
   edges.run(std::move(plan), {.on_each_rank = true, .tiles = marks.tiled});
   ranked.finish();
 
-  SorterFeed<u64> feed(places);
+  SorterFeed<u64> feed(indices);
   for (SortedCursor<Pair> cursor(ranked); count > 0 && !cursor.done();) {
     const Pair edge = cursor.take();
     feed.add(edge.value);
@@ -42,10 +42,10 @@ bool find_best(Traversal& edges, detail::EdgeItems& marks, PassPlan plan, Random
   return true;
 }
 
-void set_marks(Array& marks, Sorter<u64>& places, u8 mark) {
+void set_marks(Array& marks, Sorter<u64>& indices, u8 mark) {
   const Array::Pin pin = marks.pin();
   Vec<u8> space;
-  for (SortedCursor<u64> cursor(places); !cursor.done();) {
+  for (SortedCursor<u64> cursor(indices); !cursor.done();) {
     const u64 first = cursor.peek();
     const u64 size = std::min<u64>(kWindowItems, marks.size() - first);
     u8* const window = marks.fetch(first, size, space);
@@ -63,11 +63,11 @@ u64 detail::mark_best_edges(Traversal& edges, EdgeItems& marks, u8 mark, u64 cou
       std::clamp<u64>(edges.spare_memory(plan) / 8, Sorter<Pair>::kLeastBytes, kMostMemory);
   for (u64 attempt = 0;; ++attempt) {
     const Random random = stage_random(edges.context, edges.graph).fork(~attempt);
-    Sorter<u64> places(edges.context, memory, count);
-    if (!find_best(edges, marks, plan, random, count, memory, places)) continue;
-    places.finish();
-    set_marks(*marks.array, places, mark);
-    return places.size();
+    Sorter<u64> indices(edges.context, memory, count);
+    if (!find_best(edges, marks, plan, random, count, memory, indices)) continue;
+    indices.finish();
+    set_marks(*marks.array, indices, mark);
+    return indices.size();
   }
 }
 

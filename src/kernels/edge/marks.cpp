@@ -36,23 +36,23 @@ void mark_keys(Traversal& edges, const SortedKeys& keys, detail::EdgeItems& mark
 void detail::run_marked_pass(Traversal& edges, PassPlan plan) {
   plan.loop = [uses = plan.uses.size(), loop = std::move(plan.loop)](const EdgeColumns& batch) {
     const u8* const marks = batch.arrays->item<u8>(0);
-    Vec<u32> places(batch.size);
-    u32* next = places.data();
+    Vec<u32> indices(batch.size);
+    u32* next = indices.data();
     for (u32 i = 0, size = static_cast<u32>(batch.size); i < size; ++i) {
       *next = i;
       next += static_cast<size_t>(marks[i] != 0);
     }
-    places.resize(static_cast<size_t>(next - places.data()));
-    const auto chosen = [&places]<typename T>(const T* column) {
-      Vec<T> values(column != nullptr ? places.size() : 0);
-      std::ranges::transform(std::span(places).first(values.size()), values.data(),
-                             [column](u32 place) { return column[place]; });
+    indices.resize(static_cast<size_t>(next - indices.data()));
+    const auto compact = [&indices]<typename T>(const T* column) {
+      Vec<T> values(column != nullptr ? indices.size() : 0);
+      std::ranges::transform(std::span(indices).first(values.size()), values.data(),
+                             [column](u32 index) { return column[index]; });
       return values;
     };
-    const Vec<u64> keys = chosen(batch.keys);
-    const Vec<u8> own_marks = chosen(marks);
-    const Vec<double> weights = chosen(batch.weights_known ? batch.weights : nullptr);
-    const Vec<double> strengths = chosen(batch.strengths);
+    const Vec<u64> keys = compact(batch.keys);
+    const Vec<u8> own_marks = compact(marks);
+    const Vec<double> weights = compact(batch.weights_known ? batch.weights : nullptr);
+    const Vec<double> strengths = compact(batch.strengths);
     std::vector<Bound> arrays(batch.arrays, batch.arrays + uses);
     arrays[0] = bound_at(own_marks.data(), 0, 0);
 

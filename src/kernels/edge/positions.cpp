@@ -1,4 +1,4 @@
-// Where each edge stands among the edges of its two ends.
+// Each edge's position in the sorted edge lists of its two ends.
 //
 // One sort puts all the edges in an order that every vertex agrees with, so a position is a running
 // count. The counts of as many vertices as fit are taken at a time, and the edges pass through
@@ -86,7 +86,8 @@ EdgeArray<Positions> detail::find_positions(Traversal& edges, PassPlan plan, Cou
       phase.advance(records.size());
     };
     const auto pass_on = [&](Records& records) {
-      last ? by_key->add(records) : out->write(records.data(), records.size() * sizeof(Pair));
+      if (last) return by_key->add(records);
+      out->write(records.data(), records.size() * sizeof(Pair));
     };
     pipeline<Records>(context, read,
                       {{Step<Records>::in_order, count},

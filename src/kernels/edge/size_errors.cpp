@@ -8,7 +8,7 @@
 namespace slim {
 namespace {
 
-/// The share of four digits that keeps at least `edges` of `all`.
+/// The least share, to four digits, that keeps at least `edges` of `all`.
 double least_share(u64 edges, u64 all) {
   const double share = static_cast<double>(edges) / static_cast<double>(all);
   double unit = 1e4;
@@ -23,8 +23,7 @@ void fail_below_forest(u64 wanted, u64 forest, u64 all) {
       fmt::format(
           "{} edges cannot keep this graph's components, which takes {} of its {}; use keep={} or "
           "more, or merge vertices with --scheme coarsen, which keeps the components at any size, "
-          "or "
-          "give up the components, as in --scheme balanced:connected=no",
+          "or give up the components, as in --scheme balanced:connected=no",
           format_count(wanted), format_count(forest), format_count(all), least_share(forest, all)),
       forest);
 }

@@ -1,7 +1,6 @@
 // Runs subgraph kernels. Each round maps the vertices, streams each subgraph's adjacency lists
-// through the kernel, and applies what it said. The lists are built again only after a round that
+// through the kernel, and applies its verdicts. The lists are built again only after a round that
 // removed edges.
-#include <numeric>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
@@ -64,7 +63,7 @@ class KernelWorker final : public detail::SubgraphWorker {
     if (std::exchange(streaming_, true)) {
       fail_usage("a subgraph kernel called for_each_edge from inside for_each_edge");
     }
-    // What a kernel looks up for each neighbour is fetched one piece ahead.
+    // What a kernel looks up for each neighbour is prefetched one piece ahead.
     constexpr size_t kPiece = 32;
     const Vertex* column = supervertices != nullptr ? supervertices : subgraphs;
     state_.lists.reader().visit(members, [&](const Neighbours& list) {
@@ -113,8 +112,7 @@ class KernelWorker final : public detail::SubgraphWorker {
   }
 
  private:
-  /// Up to this many marks are listed and cleared one by one; with more, the whole bitmap is
-  /// cleared.
+  /// Up to this many marks are cleared one by one; with more, the whole bitmap is.
   static constexpr size_t kMostListed = 1 << 16;
 
   [[nodiscard]] Vertex checked(Vertex vertex) const {
@@ -224,8 +222,11 @@ class SubgraphEngine {
     const u64 grain = std::clamp<u64>(vertices_ / (16 * worker_count(context_)), 16, 4096);
     parallel_ranges(context_, vertices_, grain, [&](u64 begin, u64 end) {
       KernelWorker worker(state, marks[this_worker()]);
-      plan_.member_by_member ? run_members(state, worker, begin, end)
-                             : run_subgraphs(state, worker, begin, end);
+      if (plan_.member_by_member) {
+        run_members(state, worker, begin, end);
+      } else {
+        run_subgraphs(state, worker, begin, end);
+      }
       worker.flush();
       phase.advance(end - begin);
     });

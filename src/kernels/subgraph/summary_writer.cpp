@@ -68,7 +68,7 @@ class SummaryEncoder {
     Sorter<u64> sorter(context_, available_memory(context_), edges_.size());
     scan_edges(context_, edges_, "choosing superedges", [&](EdgeBlock& block) {
       for (u64& key : block.keys) key = pair_key(names_[source_of(key)], names_[target_of(key)]);
-      std::erase_if(block.keys, [&](u64 key) { return pairs_under(key) == 1; });
+      std::erase_if(block.keys, [&](u64 key) { return pairs_covered_by(key) == 1; });
       sorter.add(block.keys);
     });
     sorter.finish();
@@ -76,7 +76,7 @@ class SummaryEncoder {
       const u64 key = keys.peek();
       u64 count = 0;
       for (; !keys.done() && keys.peek() == key; keys.take()) ++count;
-      const u64 missing = pairs_under(key) - count;
+      const u64 missing = pairs_covered_by(key) - count;
       if (1 + missing >= count) continue;
       superedges_.put(Superedge{key, missing});
       covered_ += count + missing;
@@ -100,7 +100,11 @@ class SummaryEncoder {
     const auto remove_pairs_below = [&](u64 limit) {
       while (!pairs.done() && pairs.peek() < limit) {
         const u64 key = pairs.take();
-        spend(key) ? gain_edge(key) : removals.add(key);
+        if (spend_allowance(key)) {
+          gain_edge(key);
+        } else {
+          removals.add(key);
+        }
       }
     };
     scan_edges_in_order(context_, edges_, "writing corrections", {}, [&](EdgeBlock& block) {
@@ -108,8 +112,10 @@ class SummaryEncoder {
         remove_pairs_below(key);
         if (!pairs.done() && pairs.peek() == key) {
           pairs.take();
+        } else if (spend_allowance(key)) {
+          lose_edge(key);
         } else {
-          spend(key) ? lose_edge(key) : additions.add(key);
+          additions.add(key);
         }
       }
     });
@@ -137,14 +143,14 @@ class SummaryEncoder {
     u64 missing;  ///< The pairs that it covers but that are not edges.
   };
 
-  [[nodiscard]] u64 pairs_under(u64 key) const {
+  [[nodiscard]] u64 pairs_covered_by(u64 key) const {
     const u64 size = sizes_[source_of(key)];
     return source_of(key) == target_of(key) ? size * (size - 1) / 2 : size * sizes_[target_of(key)];
   }
 
   /// Each vertex may have `error` x degree wrong neighbours. Uses up one at both ends of the pair,
   /// and returns false if either end has none left.
-  bool spend(u64 key) {
+  bool spend_allowance(u64 key) {
     u32& a = allowances_[source_of(key)];
     u32& b = allowances_[target_of(key)];
     if (a == 0 || b == 0) return false;
@@ -187,7 +193,7 @@ class SummaryEncoder {
     for (Vertex a = lower; a != kNoVertex; a = next_member_[a]) {
       for (Vertex b = lower == upper ? next_member_[a] : upper; b != kNoVertex;
            b = next_member_[b]) {
-        spend(edge_key(a, b));
+        spend_allowance(edge_key(a, b));
         lose_edge(pair_key(a, b));
       }
     }

@@ -1,6 +1,6 @@
-// The greedy choice is made in rounds. A sweep finds the first few candidates, about as many as
-// there are vertices, whose corners are all still free, and these are gone through in order. A
-// vertex with many candidates left would have been taken, so each round leaves far fewer.
+// The greedy choice is made in rounds. A listing finds the first few candidates, about as many as
+// there are vertices, whose corners are all still free, and these are then tried in order. A vertex
+// with many candidates left would have been taken, so each round leaves far fewer.
 #include "kernels/triangle/disjoint_triangles.hpp"
 
 #include <mutex>
@@ -61,16 +61,16 @@ class FirstCandidates {
   std::mutex mutex_;
 };
 
-void find_candidates(Tile& tile, Random random, double chance, const Bitmap& taken,
+void find_candidates(ListingTask& task, Random random, double chance, const Bitmap& taken,
                      FirstCandidates& first) {
   constexpr size_t kBatch = 4096;
   Vec<Pair> found;
-  tile.for_each_step([&](const SweepStep& step) {
-    tile.for_each_fan(step, [&](const Fan& fan) {
+  task.for_each_step([&](const ListingStep& step) {
+    task.for_each_fan(step, [&](const Fan& fan) {
       const Random of_edge = random.fork(edge_key(fan.u, fan.v));
       const u64 bound = first.bound();
       for (u32 i = 0; i < fan.size; ++i) {
-        const u32 w = tile.low.targets[fan.uw[i]];
+        const u32 w = task.low.targets[fan.uw[i]];
         if (of_edge.bits(w) > bound || taken.test(w) || of_edge.unit(w) >= chance) continue;
         found.push_back(candidate_of(of_edge.bits(w), fan.u, fan.v, w));
       }
@@ -98,8 +98,9 @@ Buffer<Vertex> disjoint_triangles(Context& context, const Store& store, Random r
                                   2 * graph.rows());
   for (int round = 1;; ++round) {
     FirstCandidates first(context, room);
-    sweep(graph, {.phase = "choosing triangles, round " + std::to_string(round), .skipped = &taken},
-          [&](Tile& tile) { find_candidates(tile, random, chance, taken, first); });
+    list_triangles(
+        graph, {.phase = "choosing triangles, round " + std::to_string(round), .skipped = &taken},
+        [&](ListingTask& task) { find_candidates(task, random, chance, taken, first); });
     for (const Pair& candidate : first.sorted()) {
       std::array corners{target_of(candidate.key), source_of(candidate.value),
                          target_of(candidate.value)};

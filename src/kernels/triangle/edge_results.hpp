@@ -1,4 +1,4 @@
-// Values for the edges of a `OrientedGraph`: counting their triangles, combining them over the
+// Values for the edges of an `OrientedGraph`: counting their triangles, combining them over the
 // ranks of a cluster, and bringing them into the store's order.
 #pragma once
 
@@ -18,8 +18,7 @@ void sum_whole_numbers_across(Context& context, Array& column);
 /// Each of the next three sorts once, and gives both arcs of a pair the same value.
 /// A byte for each edge of the store: 1 if its mark is `mark`, else 0.
 Array flags_in_store_order(const OrientedGraph& graph, const Array& marks, u8 mark);
-/// The value of each edge of the store. `T` is `u32` or `double`; edges that have the `usual` value
-/// cost least.
+/// A `u32` or `double` for each edge of the store. Edges with the `usual` value cost least.
 template <typename T>
 Array in_store_order(const OrientedGraph& graph, const Array& values, T usual);
 /// A `u32` for each arc of the `Adjacency` that has both directions.

@@ -20,13 +20,13 @@ constexpr u64 kSlackBytes = 1024;
 /// A worker cannot be cancelled while it sorts a band's steps, so this bounds that time.
 constexpr u64 kMostBandBytes = 768 * kMiB;
 /// Each worker gets several bands, so that all end at about the same time.
-constexpr u64 kBandsPerLane = 8;
+constexpr u64 kBandsPerWorker = 8;
 
 u64 band_bytes(u64 rows, u64 edges, u64 edge_bytes) {
-  return rows * sizeof(Tile::Rest) + edges * (sizeof(u64) + edge_bytes);
+  return rows * sizeof(ListingTask::Rest) + edges * (sizeof(u64) + edge_bytes);
 }
 
-/// Deals out a buffer as arrays.
+/// A bump allocator over a buffer.
 class Arena {
  public:
   explicit Arena(const Buffer<u8>& buffer) : next_(buffer.data()) {}
@@ -66,7 +66,7 @@ class Wavefront {
     moved_.notify_all();
   }
 
-  /// Waits until the lower bands have left the piece. False if the sweep has failed.
+  /// Waits until the lower bands have left the piece. False if the listing has failed.
   [[nodiscard]] bool wait_for(size_t band, size_t piece) {
     if (!ordered_) return !failed_;
     std::unique_lock lock(mutex_);
@@ -77,7 +77,7 @@ class Wavefront {
     return !failed_;
   }
 
-  void give_up() {
+  void abort() {
     const std::lock_guard lock(mutex_);
     failed_ = true;
     moved_.notify_all();
@@ -92,10 +92,10 @@ class Wavefront {
   std::condition_variable moved_;
 };
 
-class Sweeper {
+class Lister {
  public:
-  Sweeper(const OrientedGraph& graph, const SweepPlan& plan,
-          const std::function<void(Tile&)>& visit)
+  Lister(const OrientedGraph& graph, const ListingPlan& plan,
+         const std::function<void(ListingTask&)>& visit)
       : graph_(graph),
         context_(graph.context()),
         pieces_(graph.pieces()),
@@ -114,27 +114,27 @@ class Sweeper {
     Wavefront front(bands,
                     plan_.tallies != nullptr || plan_.marks != nullptr || plan_.factors != nullptr);
     std::atomic<size_t> next{0};
-    std::vector<Lane> lanes;
-    while (lanes.size() < std::min<u64>(lane_count_, bands)) {
-      lanes.push_back({RowIndex(context_, graph_.rows()),
-                       Buffer<u8>(context_, band_room_ + kSlackBytes, "finding triangles"),
-                       Buffer<u8>(context_, piece_room_ + kSlackBytes, "finding triangles")});
+    std::vector<Worker> workers;
+    while (workers.size() < std::min<u64>(workers_, bands)) {
+      workers.push_back({RowIndex(context_, graph_.rows()),
+                         Buffer<u8>(context_, band_room_ + kSlackBytes, "finding triangles"),
+                         Buffer<u8>(context_, piece_room_ + kSlackBytes, "finding triangles")});
     }
-    parallel_for(context_, lanes.size(), [&](size_t lane) {
+    parallel_for(context_, workers.size(), [&](size_t worker) {
       try {
         for (size_t band = next++; band < bands; band = next++) {
-          if (!run_band(band, lanes[lane], front)) return;
+          if (!run_band(band, workers[worker], front)) return;
           front.move_to(band, Wavefront::kEnded);
         }
       } catch (...) {
-        front.give_up();
+        front.abort();
         throw;
       }
     });
   }
 
  private:
-  struct Lane {
+  struct Worker {
     RowIndex index;
     Buffer<u8> band;
     Buffer<u8> piece;
@@ -165,9 +165,9 @@ class Sweeper {
     const u64 fixed = RowIndex::bytes_needed(graph_.rows()) + piece_room_ + 2 * kSlackBytes;
     require_memory(context_, fixed + least_band, "finding triangles");
     const u64 memory = available_memory(context_);
-    lane_count_ = std::min<u64>(worker_count(context_), memory / (fixed + least_band));
-    band_room_ = std::max(least_band, std::min({memory / lane_count_ - fixed, kMostBandBytes,
-                                                bytes_in(0, count) / lane_count_ / kBandsPerLane}));
+    workers_ = std::min<u64>(worker_count(context_), memory / (fixed + least_band));
+    band_room_ = std::max(least_band, std::min({memory / workers_ - fixed, kMostBandBytes,
+                                                bytes_in(0, count) / workers_ / kBandsPerWorker}));
     for (size_t piece = 1; piece <= count; ++piece) {
       if (piece == count || bytes_in(bands_.back(), piece + 1) > band_room_) {
         bands_.push_back(piece);
@@ -175,16 +175,16 @@ class Sweeper {
     }
   }
 
-  /// Sets `lane.starts` for the piece's rows, counting from `start`.
-  void read_starts(size_t piece, u32 start, Lane& lane) const {
+  /// Sets `worker.starts` for the piece's rows, counting from `start`.
+  void read_starts(size_t piece, u32 start, Worker& worker) const {
     const u32 rows = rows_in(piece, piece + 1);
-    const u32* lengths = graph_.lengths().fetch(pieces_[piece].first_row, rows, lane.lengths);
-    lane.starts.resize(rows + 1);
-    lane.starts[0] = start;
-    std::inclusive_scan(lengths, lengths + rows, lane.starts.begin() + 1, std::plus<>(), start);
+    const u32* lengths = graph_.lengths().fetch(pieces_[piece].first_row, rows, worker.lengths);
+    worker.starts.resize(rows + 1);
+    worker.starts[0] = start;
+    std::inclusive_scan(lengths, lengths + rows, worker.starts.begin() + 1, std::plus<>(), start);
   }
 
-  RowColumns fetch_fixed(Arena& arena, size_t begin, size_t end) const {
+  RowColumns fetch_read_only(Arena& arena, size_t begin, size_t end) const {
     const u64 first = pieces_[begin].first_edge;
     RowColumns columns;
     columns.targets = arena.fetch<u32>(&graph_.targets(), first, edges_in(begin, end));
@@ -192,14 +192,14 @@ class Sweeper {
     return columns;
   }
 
-  void fetch_changing(Arena& arena, size_t begin, size_t end, RowColumns& columns) const {
+  void fetch_mutable(Arena& arena, size_t begin, size_t end, RowColumns& columns) const {
     const u64 first = pieces_[begin].first_edge;
     columns.triangles = arena.fetch<u32>(triangles(), first, edges_in(begin, end));
     columns.marks = arena.fetch<u8>(plan_.marks, first, edges_in(begin, end));
     columns.factors = arena.fetch<double>(plan_.factors, first, edges_in(begin, end));
   }
 
-  void put_back(size_t begin, size_t end, const RowColumns& columns) const {
+  void write_back(size_t begin, size_t end, const RowColumns& columns) const {
     const auto put = [&](Array* column, const void* items) {
       if (column != nullptr) column->write(pieces_[begin].first_edge, edges_in(begin, end), items);
     };
@@ -209,8 +209,8 @@ class Sweeper {
   }
 
   /// Fills `band.rests` and returns the steps in order. A row's last edge opens no triangle.
-  std::span<const u64> list_steps(size_t begin, size_t end, const Tile& band, u64* steps,
-                                  Lane& lane) const {
+  std::span<const u64> list_steps(size_t begin, size_t end, const ListingTask& band, u64* steps,
+                                  Worker& worker) const {
     const u32 ranks = rank_count(context_);
     const u32 mine = rank_of(context_);
     const auto skipped = [bits = plan_.skipped](u32 row) {
@@ -219,9 +219,9 @@ class Sweeper {
     u64* step = steps;
     u32 row = 0;
     for (size_t piece = begin; piece < end; ++piece) {
-      read_starts(piece, static_cast<u32>(edges_in(begin, piece)), lane);
-      for (size_t i = 0; i + 1 < lane.starts.size(); ++i, ++row) {
-        const auto [first, last] = band.rests[row] = {lane.starts[i], lane.starts[i + 1]};
+      read_starts(piece, static_cast<u32>(edges_in(begin, piece)), worker);
+      for (size_t i = 0; i + 1 < worker.starts.size(); ++i, ++row) {
+        const auto [first, last] = band.rests[row] = {worker.starts[i], worker.starts[i + 1]};
         const u32 u = band.first_low + row;
         if (ranks > 1 && u % ranks != mine) continue;
         if (skipped(u)) continue;
@@ -242,71 +242,71 @@ class Sweeper {
     return static_cast<size_t>(after - pieces_.begin()) - 1;
   }
 
-  bool run_band(size_t number, Lane& lane, Wavefront& front) {
+  bool run_band(size_t number, Worker& worker, Wavefront& front) {
     const size_t begin = bands_[number];
     const size_t end = bands_[number + 1];
-    Arena arena(lane.band);
-    Tile band;
-    band.index = &lane.index;
+    Arena arena(worker.band);
+    ListingTask band;
+    band.index = &worker.index;
     band.first_low = pieces_[begin].first_row;
-    band.low = fetch_fixed(arena, begin, end);
-    band.rests = arena.take<Tile::Rest>(rows_in(begin, end));
-    auto steps = list_steps(begin, end, band, arena.take<u64>(edges_in(begin, end)), lane);
+    band.low = fetch_read_only(arena, begin, end);
+    band.rests = arena.take<ListingTask::Rest>(rows_in(begin, end));
+    auto steps = list_steps(begin, end, band, arena.take<u64>(edges_in(begin, end)), worker);
     count_work(context_, steps.size());
     phase_.advance(edges_in(begin, end) - steps.size());
     if (!front.wait_for(number, end - 1)) return false;
-    fetch_changing(arena, begin, end, band.low);
+    fetch_mutable(arena, begin, end, band.low);
 
     while (!steps.empty()) {
       const size_t piece = piece_of(source_of(steps[0]));
       front.move_to(number, piece);
       if (!front.wait_for(number, piece)) return false;
-      Tile tile = band;
-      tile.first_high = pieces_[piece].first_row;
-      tile.steps = {steps.begin(), std::lower_bound(steps.begin(), steps.end(),
+      ListingTask task = band;
+      task.first_high = pieces_[piece].first_row;
+      task.steps = {steps.begin(), std::lower_bound(steps.begin(), steps.end(),
                                                     edge_key(pieces_[piece + 1].first_row, 0))};
-      steps = steps.subspan(tile.steps.size());
+      steps = steps.subspan(task.steps.size());
       if (piece < end) {
-        tile.high = band.low;
+        task.high = band.low;
       } else {
-        Arena piece_arena(lane.piece);
-        tile.high = fetch_fixed(piece_arena, piece, piece + 1);
-        fetch_changing(piece_arena, piece, piece + 1, tile.high);
+        Arena piece_arena(worker.piece);
+        task.high = fetch_read_only(piece_arena, piece, piece + 1);
+        fetch_mutable(piece_arena, piece, piece + 1, task.high);
       }
-      read_starts(piece, piece < end ? static_cast<u32>(edges_in(begin, piece)) : 0, lane);
-      tile.high_starts = lane.starts;
-      visit_(tile);
-      lane.index.clear();
-      if (piece >= end) put_back(piece, piece + 1, tile.high);
-      phase_.advance(tile.steps.size());
+      read_starts(piece, piece < end ? static_cast<u32>(edges_in(begin, piece)) : 0, worker);
+      task.high_starts = worker.starts;
+      visit_(task);
+      worker.index.clear();
+      if (piece >= end) write_back(piece, piece + 1, task.high);
+      phase_.advance(task.steps.size());
     }
-    put_back(begin, end, band.low);
+    write_back(begin, end, band.low);
     return true;
   }
 
   const OrientedGraph& graph_;
   Context& context_;
   const std::vector<OrientedGraph::Piece>& pieces_;
-  const SweepPlan& plan_;
-  const std::function<void(Tile&)>& visit_;
+  const ListingPlan& plan_;
+  const std::function<void(ListingTask&)>& visit_;
   Phase phase_;
   u64 edge_bytes_ = 0;  ///< Of the columns that are not in memory.
   u64 band_room_ = 0;
   u64 piece_room_ = 0;
-  u64 lane_count_ = 1;
+  u64 workers_ = 1;
   std::vector<size_t> bands_{0};  ///< Each band's first piece, and the end of the last.
 };
 
 }  // namespace
 
-u64 least_sweep_bytes(u64 vertices, u64 piece_rows, u64 piece_edges, u64 edge_bytes) {
+u64 least_listing_bytes(u64 vertices, u64 piece_rows, u64 piece_edges, u64 edge_bytes) {
   return RowIndex::bytes_needed(vertices) + band_bytes(piece_rows, piece_edges, edge_bytes) +
          piece_edges * edge_bytes + 2 * kSlackBytes;
 }
 
-void sweep(const OrientedGraph& graph, const SweepPlan& plan,
-           const std::function<void(Tile&)>& visit) {
-  Sweeper(graph, plan, visit).run();
+void list_triangles(const OrientedGraph& graph, const ListingPlan& plan,
+                    const std::function<void(ListingTask&)>& visit) {
+  Lister(graph, plan, visit).run();
 }
 
 }  // namespace slim

@@ -1,14 +1,14 @@
-// A sweep visits every triangle u < v < w of an `OrientedGraph` once, in any amount of memory.
+// Triangle listing: visits every triangle u < v < w of an `OrientedGraph` once, in any budget.
 //
 // Each worker loads a range of rows u, its *band*, and then reads the later rows v one piece at a
-// time. A *tile* is the work for one band and one piece. It consists of *steps*, one for each edge
+// time. A *task* is the work for one band and one piece. It consists of *steps*, one for each edge
 // (u, v): the triangles on that edge are the vertices w that are both in row v and in the rest of
 // row u. The steps are sorted by v, so that each row v is turned into a bitmap only once.
 //
-// A sweep that changes edges must give the result of visiting the triangles in lexicographic order.
-// Only the order of two triangles that share an edge matters, and the earlier of those has none of
-// u, v and w greater than the later has. So it is enough that a band starts on a piece only after
-// all lower bands have finished with it.
+// A listing that changes edges must give the result of visiting the triangles in lexicographic
+// order. Only the order of two triangles that share an edge matters, and the earlier of those has
+// none of u, v and w greater than the later has. So it is enough that a band starts on a piece only
+// after all lower bands have finished with it.
 #pragma once
 
 #include <array>
@@ -23,16 +23,16 @@ using detail::Fan;
 using detail::RowColumns;
 
 /// The edge (u, v). `uv` is its index among the band's edges, and `end` is where row u ends.
-struct SweepStep {
+struct ListingStep {
   u32 u;
   u32 v;
   u32 uv;
   u32 end;
 };
 
-class Tile {
+class ListingTask {
  public:
-  /// The part of a band's row that steps have not yet passed.
+  /// The edges of a band's row that no step has visited yet.
   struct Rest {
     u32 begin;
     u32 end;
@@ -47,7 +47,7 @@ class Tile {
   std::span<const u64> steps;        ///< Keys of v and u - first_low.
   RowIndex* index = nullptr;
 
-  /// Visits the steps in order. Exactly one call for each tile.
+  /// Visits the steps in order. Call it exactly once.
   template <typename Visit>
   void for_each_step(Visit visit) {
     constexpr size_t kAhead = 8;
@@ -62,18 +62,18 @@ class Tile {
       const u32 row = target_of(steps[i]);
       Rest& rest = rests[row];
       while (low.targets[rest.begin] != source_of(steps[i])) ++rest.begin;  // Skipped steps.
-      visit(SweepStep{first_low + row, source_of(steps[i]), rest.begin++, rest.end});
+      visit(ListingStep{first_low + row, source_of(steps[i]), rest.begin++, rest.end});
     }
   }
 
   /// The number of the step's triangles.
-  u32 count(const SweepStep& step) {
+  u32 count(const ListingStep& step) {
     return open(step.v) ? index->count_common(low.targets, step.uv + 1, step.end) : 0;
   }
 
   /// Passes the step's triangles to `visit`, some at a time, until it returns false.
   template <typename Visit>
-  void for_each_fan(const SweepStep& step, Visit&& visit) {
+  void for_each_fan(const ListingStep& step, Visit&& visit) {
     constexpr u32 kMost = 256;
     if (!open(step.v)) return;
     std::array<u32, kMost + RowIndex::kOverrun> uw;
@@ -99,9 +99,9 @@ class Tile {
   u32 indexed_ = kNoVertex;
 };
 
-struct SweepPlan {
+struct ListingPlan {
   std::string phase;
-  /// The columns that tiles have besides the graph's own. The last three are written back, and
+  /// The columns that tasks have besides the graph's own. The last three are written back, and
   /// `tallies` is `triangles` while it is being counted.
   const Array* triangles = nullptr;
   Array* tallies = nullptr;
@@ -112,11 +112,11 @@ struct SweepPlan {
 };
 
 /// What one worker needs for pieces of this size, with `edge_bytes` in all columns together.
-u64 least_sweep_bytes(u64 vertices, u64 piece_rows, u64 piece_edges, u64 edge_bytes);
+u64 least_listing_bytes(u64 vertices, u64 piece_rows, u64 piece_edges, u64 edge_bytes);
 
-/// Visits the tiles side by side, in all the memory that is available. Under MPI it takes this
+/// Visits the tasks in parallel, in all the memory that is available. Under MPI it takes this
 /// rank's share of the rows u; the caller combines the results.
-void sweep(const OrientedGraph& graph, const SweepPlan& plan,
-           const std::function<void(Tile&)>& visit);
+void list_triangles(const OrientedGraph& graph, const ListingPlan& plan,
+                    const std::function<void(ListingTask&)>& visit);
 
 }  // namespace slim

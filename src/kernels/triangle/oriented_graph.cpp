@@ -123,13 +123,13 @@ class ChanceMerger {
 
 u64 OrientedGraph::bytes_needed(const StoreInfo& info, const Needs& needs) {
   const auto longest_row = static_cast<u64>(std::sqrt(2 * static_cast<double>(info.edges))) + 1;
-  const u64 lane =
-      least_sweep_bytes(info.vertices, std::min<u64>(info.vertices, kMaxBlockItems),
-                        std::min(info.edges, std::max<u64>(longest_row, kMaxBlockItems)),
-                        column_bytes_per_edge(info, needs));
+  const u64 worker =
+      least_listing_bytes(info.vertices, std::min<u64>(info.vertices, kMaxBlockItems),
+                          std::min(info.edges, std::max<u64>(longest_row, kMaxBlockItems)),
+                          column_bytes_per_edge(info, needs));
   const u64 held = (needs.vertices ? sizeof(Vertex) : 0) + needs.vertex_bytes;
   return info.vertices * std::max(held, 2 * sizeof(u32)) +
-         std::max(lane, 2 * Sorter<u64>::kLeastBytes);
+         std::max(worker, 2 * Sorter<u64>::kLeastBytes);
 }
 
 OrientedGraph::OrientedGraph(Context& context, const Store& store, const Needs& needs)
@@ -137,7 +137,7 @@ OrientedGraph::OrientedGraph(Context& context, const Store& store, const Needs& 
   const StoreInfo& info = store.info();
   const u64 least = bytes_needed(info, needs);
   require_memory(context, least, kPurpose);
-  // The rows stay in memory only if that leaves 4 bytes an edge for the sweep's own buffers.
+  // The rows stay in memory only if that leaves 4 bytes an edge for the listing's own buffers.
   const bool fits =
       least + info.vertices * sizeof(u32) +
           (info.edges + 2 * Array::kPadding) * (column_bytes_per_edge(info, needs) + 4) <=

@@ -42,7 +42,7 @@ class OrientedGraph {
     u64 first_edge;
   };
 
-  /// The least memory for building the graph and sweeping it, with the caller's own.
+  /// The least memory for building the graph and listing its triangles, with the caller's own.
   static u64 bytes_needed(const StoreInfo& info, const Needs& needs);
 
   /// Takes two passes and one sort. Collective; each rank builds the whole graph.

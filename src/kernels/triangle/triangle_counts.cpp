@@ -22,19 +22,19 @@ OrientedGraph::Needs needs_of(Detail detail) {
 
 u64 count_total(const OrientedGraph& graph) {
   std::atomic<u64> total{0};
-  sweep(graph, {"counting triangles"}, [&](Tile& tile) {
+  list_triangles(graph, {"counting triangles"}, [&](ListingTask& task) {
     u64 found = 0;
-    tile.for_each_step([&](const SweepStep& step) { found += tile.count(step); });
+    task.for_each_step([&](const ListingStep& step) { found += task.count(step); });
     total += found;
   });
   return total;
 }
 
-/// For each corner of each of the tile's triangles, calls `add` with the `worth(columns, index)` of
-/// the opposite edge. Returns the number of triangles. To save random writes, the amounts for v and
-/// w are first summed while row v is the current one.
-template <typename Worth, typename Add>
-u64 add_corners(Tile& tile, Vec<u64>& along, Worth worth, Add add) {
+/// For each corner of each of the task's triangles, calls `add` with the `weight_of(columns,
+/// index)` of the opposite edge. Returns the number of triangles. To save random writes, the
+/// amounts for v and w are first summed while row v is the current one.
+template <typename WeightOf, typename Add>
+u64 add_corners(ListingTask& task, Vec<u64>& row_sums, WeightOf weight_of, Add add) {
   u64 found = 0;
   u32 v = kNoVertex;
   u32 begin = 0;
@@ -42,25 +42,25 @@ u64 add_corners(Tile& tile, Vec<u64>& along, Worth worth, Add add) {
   const auto leave_row = [&] {
     if (v == kNoVertex) return;
     add(v, std::exchange(at_v, 0));
-    for (size_t i = 0; i < along.size(); ++i) {
-      if (along[i] != 0) add(tile.high.targets[begin + i], along[i]);
+    for (size_t i = 0; i < row_sums.size(); ++i) {
+      if (row_sums[i] != 0) add(task.high.targets[begin + i], row_sums[i]);
     }
   };
-  tile.for_each_step([&](const SweepStep& step) {
-    tile.for_each_fan(step, [&](const Fan& fan) {
+  task.for_each_step([&](const ListingStep& step) {
+    task.for_each_fan(step, [&](const Fan& fan) {
       if (fan.v != v) {
         leave_row();
         v = fan.v;
-        begin = tile.high_starts[v - tile.first_high];
-        along.assign(tile.high_starts[v - tile.first_high + 1] - begin, 0);
+        begin = task.high_starts[v - task.first_high];
+        row_sums.assign(task.high_starts[v - task.first_high + 1] - begin, 0);
       }
-      const u64 to_w = worth(tile.low, fan.uv);
+      const u64 to_w = weight_of(task.low, fan.uv);
       u64 to_u = 0;
       u64 to_v = 0;
       for (u32 i = 0; i < fan.size; ++i) {
-        to_u += worth(tile.high, fan.vw[i]);
-        to_v += worth(tile.low, fan.uw[i]);
-        along[fan.vw[i] - begin] += to_w;
+        to_u += weight_of(task.high, fan.vw[i]);
+        to_v += weight_of(task.low, fan.uw[i]);
+        row_sums[fan.vw[i] - begin] += to_w;
       }
       add(fan.u, to_u);
       at_v += to_v;
@@ -72,9 +72,9 @@ u64 add_corners(Tile& tile, Vec<u64>& along, Worth worth, Add add) {
   return found;
 }
 
-TriangleCounts count_per_vertex(const OrientedGraph& graph, u64 unweighted_worth) {
+TriangleCounts count_per_vertex(const OrientedGraph& graph, u64 unit_weight) {
   Context& context = graph.context();
-  // Each worker has its own sums if that leaves the sweep half the memory.
+  // Each worker has its own sums if that leaves the listing half the memory.
   const unsigned workers = worker_count(context);
   const bool own =
       workers <= 8 && workers * graph.rows() * sizeof(u64) <= available_memory(context) / 2;
@@ -83,7 +83,7 @@ TriangleCounts count_per_vertex(const OrientedGraph& graph, u64 unweighted_worth
     sums.emplace_back(context, graph.rows(), "counting each vertex's triangles");
   std::atomic<u64> total{0};
   PerWorker<Vec<u64>> spaces(context);
-  sweep(graph, {"counting triangles"}, [&](Tile& tile) {
+  list_triangles(graph, {"counting triangles"}, [&](ListingTask& task) {
     const auto add = [own, mine = sums[own ? this_worker() : 0].data(),
                       vertices = graph.vertices().data()](u32 position, u64 amount) {
       Sum<u64>(mine[vertices[position]], !own) += amount;
@@ -91,9 +91,9 @@ TriangleCounts count_per_vertex(const OrientedGraph& graph, u64 unweighted_worth
     const auto arcs = [](const RowColumns& columns, u32 place) {
       return static_cast<u64>(static_cast<i64>(columns.weights[place]));
     };
-    const auto same = [unweighted_worth](const RowColumns&, u32) { return unweighted_worth; };
-    total += graph.weights().exists() ? add_corners(tile, spaces.local(), arcs, add)
-                                      : add_corners(tile, spaces.local(), same, add);
+    const auto same = [unit_weight](const RowColumns&, u32) { return unit_weight; };
+    total += graph.weights().exists() ? add_corners(task, spaces.local(), arcs, add)
+                                      : add_corners(task, spaces.local(), same, add);
   });
   for (; sums.size() > 1; sums.pop_back())
     std::ranges::transform(sums[0], sums.back(), sums[0].begin(), std::plus());

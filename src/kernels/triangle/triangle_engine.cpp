@@ -1,4 +1,4 @@
-// Runs triangle kernels: one sweep marks the oriented edges, one sort brings the marks into the
+// Runs triangle kernels: one listing marks the oriented edges, one sort brings the marks into the
 // store's order, and one pass rewrites the store.
 #include "kernels/triangle/triangle_engine.hpp"
 
@@ -64,15 +64,15 @@ void TriangleRun::apply(const detail::TriangleLoop& loop) {
   if (options_.reweights) factors_ = column_of_ones(*graph_);
   const detail::TriangleSetting setting{&input_.info(), stage_random(context_, input_), options_,
                                         graph_->vertices().data(), degrees_.data()};
-  const SweepPlan plan{.phase = name_,
-                       .triangles = &triangles_,
-                       .marks = &marks_,
-                       .factors = options_.reweights ? &factors_ : nullptr};
-  sweep(*graph_, plan, [&, visit = options_.visit](Tile& tile) {
-    tile.for_each_step([&](const SweepStep& step) {
-      const u8& mark = tile.low.marks[step.uv];
+  const ListingPlan plan{.phase = name_,
+                         .triangles = &triangles_,
+                         .marks = &marks_,
+                         .factors = options_.reweights ? &factors_ : nullptr};
+  list_triangles(*graph_, plan, [&, visit = options_.visit](ListingTask& task) {
+    task.for_each_step([&](const ListingStep& step) {
+      const u8& mark = task.low.marks[step.uv];
       if (detail::is_settled(mark, visit)) return;
-      tile.for_each_fan(step, [&](const Fan& fan) {
+      task.for_each_fan(step, [&](const Fan& fan) {
         loop(setting, fan);
         return !detail::is_settled(mark, visit);
       });

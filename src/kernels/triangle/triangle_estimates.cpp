@@ -5,11 +5,10 @@
 // Both estimates are polynomials Z in the weights, linear in each. With Z_e for the derivative by
 // the weight of edge e, an unbiased estimate of the variance is, by inclusion and exclusion,
 //
-//     sum of d_e Z_e^2  -  sum over pairs of d_e d_f Z_ef^2  +  sum over triples of d_e d_f d_g
-//     Z_efg^2
+//     sum of d_e Z_e^2  -  sum of d_e d_f Z_ef^2  +  sum of d_e d_f d_g Z_efg^2
 //
-// and likewise for a covariance. Only edges that share a triangle or a wedge add to the last two
-// sums. All this holds too if a stage's chances depend on what earlier stages kept.
+// over edges, pairs and triples; likewise for a covariance. Only edges that share a triangle or a
+// wedge add to the last two sums. This holds even if chances depend on what earlier stages kept.
 #include "kernels/triangle/triangle_estimates.hpp"
 
 #include <mutex>
@@ -79,22 +78,22 @@ class TriangleEstimator {
   [[nodiscard]] const TriangleEstimates& found() const { return found_; }
 
  private:
-  TriangleTerms<double> add_step(Tile& tile, const SweepStep& step, u64& count) const {
+  TriangleTerms<double> add_step(ListingTask& task, const ListingStep& step, u64& count) const {
     const auto in_units = [per_unit = 1 / unit_](double value) {
       return static_cast<double>(static_cast<i64>(value * per_unit));
     };
     TriangleTerms<double> terms;
-    const double a = tile.low.weights[step.uv];
+    const double a = task.low.weights[step.uv];
     const double da = variance_of_weight(a);
-    tile.for_each_fan(step, [&](const Fan& fan) {
+    task.for_each_fan(step, [&](const Fan& fan) {
       for (u32 i = 0; i < fan.size; ++i) {
-        const double b = tile.low.weights[fan.uw[i]];
-        const double c = tile.high.weights[fan.vw[i]];
+        const double b = task.low.weights[fan.uw[i]];
+        const double c = task.high.weights[fan.vw[i]];
         const double db = variance_of_weight(b);
         const double dc = variance_of_weight(c);
-        tile.low.factors[fan.uv] += in_units(b * c);
-        tile.low.factors[fan.uw[i]] += in_units(a * c);
-        tile.high.factors[fan.vw[i]] += in_units(a * b);
+        task.low.factors[fan.uv] += in_units(b * c);
+        task.low.factors[fan.uw[i]] += in_units(a * c);
+        task.high.factors[fan.vw[i]] += in_units(a * b);
         terms.product += a * b * c;
         terms.variance += da * db * dc - da * db * c * c - da * dc * b * b - db * dc * a * a;
         terms.covariance -= da * db * c + da * dc * b + db * dc * a;
@@ -109,21 +108,22 @@ class TriangleEstimator {
     Context& context = graph_.context();
     TriangleTerms<ExactSum> total;
     std::mutex mutex;
-    sweep(graph_, {.phase = "estimating triangles", .factors = &derivatives_}, [&](Tile& tile) {
-      TriangleTerms<ExactSum> sums;
-      u64 count = 0;
-      tile.for_each_step([&](const SweepStep& step) {
-        const TriangleTerms<double> terms = add_step(tile, step, count);
-        sums.product.add(terms.product);
-        sums.variance.add(terms.variance);
-        sums.covariance.add(terms.covariance);
-      });
-      const std::lock_guard lock(mutex);
-      total.product += sums.product;
-      total.variance += sums.variance;
-      total.covariance += sums.covariance;
-      found_.in_sample += count;
-    });
+    list_triangles(graph_, {.phase = "estimating triangles", .factors = &derivatives_},
+                   [&](ListingTask& task) {
+                     TriangleTerms<ExactSum> sums;
+                     u64 count = 0;
+                     task.for_each_step([&](const ListingStep& step) {
+                       const TriangleTerms<double> terms = add_step(task, step, count);
+                       sums.product.add(terms.product);
+                       sums.variance.add(terms.variance);
+                       sums.covariance.add(terms.covariance);
+                     });
+                     const std::lock_guard lock(mutex);
+                     total.product += sums.product;
+                     total.variance += sums.variance;
+                     total.covariance += sums.covariance;
+                     found_.in_sample += count;
+                   });
     found_.in_sample = sum_across(context, found_.in_sample);
     for (ExactSum* sum : {&total.product, &total.variance, &total.covariance})
       sum_across(context, sum->words());

@@ -17,8 +17,8 @@ struct TriangleEstimates {
   double covariance = 0;
 };
 
-/// One sort and one sweep, as for counting. Wedges take 8 bytes a vertex. Collective, and the same
-/// for any budget, threads and ranks.
+/// One sort and one listing, as for counting. Wedges take 8 bytes a vertex. Collective, and the
+/// same for any budget, threads and ranks.
 TriangleEstimates estimate_triangles(Context& context, const Store& sample, InverseChances chances,
                                      bool wedges);
 
