@@ -19,7 +19,7 @@ struct FigureEntry {
 
 struct AlgorithmEntry {
   enum Trait : unsigned {
-    kDefault = 1U << 0,      ///< `check` runs it unasked.
+    kDefault = 1U << 0,      ///< `check` runs it by default.
     kDistributed = 1U << 1,  ///< It shares its work among MPI ranks.
     kTraverses = 1U << 2,    ///< It uses `Workspace::lists`.
     kUsesWeights = 1U << 3,  ///< It takes the input's weights as they are.

@@ -1,9 +1,8 @@
 // Betweenness in hops by Brandes's method. A sample of sources is scaled up to all of them; given
 // sources are not. A pair of an undirected graph counts once. 32 bytes a vertex beside the lists.
 //
-// With paths(v) shortest paths to v, the dependency of v is paths(v) times the sum of credit(w)
-// over its successors, where credit(w) = (1 + dependency(w)) / paths(w). The credit replaces the
-// count.
+// With paths(v) shortest paths to v, dependency(v) is paths(v) times the sum of credit(w) over its
+// successors w. credit(w) = (1 + dependency(w)) / paths(w), and is stored in place of paths(w).
 #include <cmath>
 
 #include "algorithms/algorithm_table.hpp"

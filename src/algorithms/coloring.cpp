@@ -24,21 +24,21 @@ Buffer<u32> greedy_colours(Workspace& work) {
   });
 
   // For each colour, the last vertex that found it taken. There are at most sqrt(2m) + 1 colours.
-  PerWorker<std::vector<Vertex>> denied(work.context);
+  PerWorker<std::vector<Vertex>> taken(work.context);
   const auto choose = [&](const Neighbours& list) {
-    std::vector<Vertex>& denied_to = denied.local();
+    std::vector<Vertex>& taken_for = taken.local();
     const u64 mine = order.bits(list.vertex);
     for (const Vertex other : list.targets) {
       if (order.bits(other) < mine) {
-        if (colours[other] >= denied_to.size()) denied_to.resize(colours[other] + 1, kNoVertex);
-        denied_to[colours[other]] = list.vertex;
+        if (colours[other] >= taken_for.size()) taken_for.resize(colours[other] + 1, kNoVertex);
+        taken_for[colours[other]] = list.vertex;
       } else if (std::atomic_ref(colours[other]).fetch_sub(1, std::memory_order_relaxed) == 1) {
         ready.push(other);
       }
     }
     if (!list.last) return;
     u32 colour = 0;
-    while (colour < denied_to.size() && denied_to[colour] == list.vertex) ++colour;
+    while (colour < taken_for.size() && taken_for[colour] == list.vertex) ++colour;
     colours[list.vertex] = colour;
   };
   Phase phase(work.context, "colouring", work.vertices, "vertices");

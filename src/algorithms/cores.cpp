@@ -1,5 +1,5 @@
 // Core numbers by peeling, ignoring direction: for each k in turn, vertices with k neighbours left
-// go, until none has so few. Each list is read once; 12 bytes a vertex beside the lists.
+// are removed, until none has so few. Each list is read once; 12 bytes a vertex beside the lists.
 #include <numeric>
 
 #include "algorithms/algorithm_table.hpp"

@@ -1,7 +1,7 @@
 // A cut into two sides of nearly equal size and little strength between them, ignoring direction.
 // METIS finds it if the budget holds the graph. If not, one side is grown breadth first, and then
-// passes over the lists move each vertex to the side that pulls harder, while that has room; this
-// takes 5 bytes a vertex beside the lists.
+// passes over the lists move each vertex to the side to which it has more strength, if that has
+// room; this takes 5 bytes a vertex beside the lists.
 
 #include <array>
 #include <cmath>
@@ -41,18 +41,18 @@ void improve_sides(Workspace& work, const Adjacency& lists, const Buffer<u8>& si
   constexpr int kMostPasses = 10;
   const u64 most = std::max(ceil_div(work.vertices, 2), work.vertices * (1000 + kImbalance) / 2000);
   std::array<u64, 2> sizes{ceil_div(work.vertices, 2), work.vertices / 2};
-  std::array<double, 2> pull{};
+  std::array<double, 2> strength_to{};
   Phase phase(work.context, "improving the cut", kMostPasses * lists.arcs(), "arcs");
   bool moved = true;
   const auto consider = [&](const Neighbours& list) {
-    if (list.first) pull = {};
+    if (list.first) strength_to = {};
     for (size_t i = 0; i < list.targets.size(); ++i)
-      pull[sides[list.targets[i]]] += std::abs(list.value(i));
+      strength_to[sides[list.targets[i]]] += std::abs(list.value(i));
     const u8 here = sides[list.vertex];
     const u8 there = here ^ 1;
     // A move that costs nothing is made if it leaves more room for those that gain.
-    const bool wanted =
-        pull[there] > pull[here] || (pull[there] == pull[here] && sizes[there] + 1 < sizes[here]);
+    const bool wanted = strength_to[there] > strength_to[here] ||
+                        (strength_to[there] == strength_to[here] && sizes[there] + 1 < sizes[here]);
     if (!list.last || !wanted || sizes[there] == most) return;
     sides[list.vertex] = there;
     --sizes[here];

@@ -34,37 +34,38 @@ std::vector<double> classes_among(const VertexValues& labels) {
 }
 
 /// Each vertex's scores for up to eight classes, all scaled by one factor of its own.
-VertexArray<Lanes<>> spread_classes(const Workspace& work, const VertexArray<Site>& sites,
-                                    const VertexArray<double>& known,
-                                    std::span<const double> classes) {
+VertexArray<Channels<>> spread_classes(const Workspace& work, const VertexArray<GroupInfo>& groups,
+                                       const VertexArray<double>& known,
+                                       std::span<const double> classes) {
   constexpr int kRounds = 30;
   constexpr double kFromNeighbours = 0.9;
-  const VertexArray<Lanes<>> given(work.context, work.vertices);
+  const VertexArray<Channels<>> given(work.context, work.vertices);
   for_each_vertex(
       work.context,
-      [classes](Vertex, double label, Lanes<>& marks) {
+      [classes](Vertex, double label, Channels<>& marks) {
         for (size_t i = 0; i < classes.size(); ++i) marks[i] = label == classes[i] ? 1 : 0;
       },
       known.reading(), given.updating());
-  pool_groups(work, sites, given);
+  pool_groups(work, groups, given);
 
-  VertexArray<Lanes<>> sends(work.context, work.vertices);
-  const VertexArray<Lanes<>> receives(work.context, work.vertices);
+  VertexArray<Channels<>> sends(work.context, work.vertices);
+  const VertexArray<Channels<>> receives(work.context, work.vertices);
   for (int round = 0; round <= kRounds; ++round) {
     if (round > 0)
-      spread_lanes<kLanes>(work, fmt::format("spreading labels, round {}", round), sends, receives,
-                           true);
+      spread_channels<kChannels>(work, fmt::format("spreading labels, round {}", round), sends,
+                                 receives, true);
     for_each_vertex(
         work.context,
-        [mix = round > 0 ? kFromNeighbours : 0](Vertex, const Site& site, const Lanes<>& marks,
-                                                Lanes<>& own, Lanes<>& others) {
-          const double scale = site.strength > 0 ? 1 / std::sqrt(site.strength) : 1;
-          for (size_t i = 0; i < kLanes; ++i) {
-            const double spread = scale * (std::exchange(others[i], 0) + site.inner * own[i]);
+        [mix = round > 0 ? kFromNeighbours : 0](Vertex, const GroupInfo& group,
+                                                const Channels<>& marks, Channels<>& own,
+                                                Channels<>& others) {
+          const double scale = group.strength > 0 ? 1 / std::sqrt(group.strength) : 1;
+          for (size_t i = 0; i < kChannels; ++i) {
+            const double spread = scale * (std::exchange(others[i], 0) + group.inner * own[i]);
             own[i] = scale * (mix * spread + (1 - mix) * marks[i]);
           }
         },
-        sites.reading(), given.reading(), sends.updating(), receives.updating());
+        groups.reading(), given.reading(), sends.updating(), receives.updating());
   }
   return sends;
 }
@@ -75,14 +76,15 @@ VertexValues predict_labels(Workspace& work, const VertexArray<double>& known,
     double score;
     size_t place;  ///< Among the classes.
   };
-  const VertexArray<Site> sites = sites_of(work, Arcs::both);
+  const VertexArray<GroupInfo> groups = group_infos(work, Arcs::both);
   const VertexArray<Guess> best(work.context, work.vertices);
-  for (size_t first = 0; first < classes.size(); first += kLanes) {
-    const auto batch = std::span(classes).subspan(first, std::min(kLanes, classes.size() - first));
-    const VertexArray<Lanes<>> scores = spread_classes(work, sites, known, batch);
+  for (size_t first = 0; first < classes.size(); first += kChannels) {
+    const auto batch =
+        std::span(classes).subspan(first, std::min(kChannels, classes.size() - first));
+    const VertexArray<Channels<>> scores = spread_classes(work, groups, known, batch);
     for_each_vertex(
         work.context,
-        [=](Vertex, const Lanes<>& own, Guess& guess) {
+        [=](Vertex, const Channels<>& own, Guess& guess) {
           for (size_t i = 0; i < batch.size(); ++i) {
             if (own[i] > guess.score) guess = {own[i], first + i};
           }
@@ -130,7 +132,7 @@ AlgorithmEntry labels_algorithm() {
            {"classes", "classes in the known tenth", false}},
           {"correct"},
           run_labels,
-          {kSizeOf<Site, Lanes<>, Lanes<>, Lanes<>, Lanes<4>>}};
+          {kSizeOf<GroupInfo, Channels<>, Channels<>, Channels<>, Channels<4>>}};
 }
 
 }  // namespace slim

@@ -27,19 +27,23 @@ std::vector<double> quadratic_forms(const EdgePasses& edges, Random random) {
 /// A symmetric tridiagonal matrix without negative entries.
 struct Tridiagonal {
   std::vector<double> diagonal;
-  std::vector<double> beside{0};  ///< Entry i joins the rows i - 1 and i.
+  std::vector<double> off_diagonal{0};  ///< Entry i joins the rows i - 1 and i.
 
   /// By bisection: x is above all eigenvalues exactly when x I - T has only positive pivots.
   [[nodiscard]] double largest_eigenvalue() const {
     double low = 0;
-    double high = std::ranges::max(diagonal) + 2 * std::ranges::max(beside);
+    double high = std::ranges::max(diagonal) + 2 * std::ranges::max(off_diagonal);
     for (int step = 0; step < 60; ++step) {
       const double x = (low + high) / 2;
       double pivot = 1;
       for (size_t i = 0; i < diagonal.size() && pivot > 0; ++i) {
-        pivot = x - diagonal[i] - beside[i] * (beside[i] / pivot);
+        pivot = x - diagonal[i] - off_diagonal[i] * (off_diagonal[i] / pivot);
       }
-      (pivot > 0 ? high : low) = x;
+      if (pivot > 0) {
+        high = x;
+      } else {
+        low = x;
+      }
     }
     return high;
   }
@@ -72,8 +76,8 @@ std::pair<double, size_t> largest_eigenvalue(Workspace& work) {
   for (double norm = std::sqrt(squares); matrix.diagonal.size() < kMostSteps;) {
     for_each_vertex(
         context,
-        [norm, beside = matrix.beside.back()](Vertex, double& x, double& y) {
-          y = -beside * std::exchange(x, y / norm);
+        [norm, beta = matrix.off_diagonal.back()](Vertex, double& x, double& y) {
+          y = -beta * std::exchange(x, y / norm);
         },
         now.updating(), next.out.updating());
     work.edges.for_each(
@@ -85,23 +89,23 @@ std::pair<double, size_t> largest_eigenvalue(Workspace& work) {
           context, [](Vertex, double& y, double& more) { y += std::exchange(more, 0); },
           next.out.updating(), next.in.updating());
     }
-    const double along = for_each_vertex(
+    const double alpha = for_each_vertex(
         context, [](Vertex, double x, double y) { return x * y; }, now.reading(),
         next.out.reading());
     squares = for_each_vertex(
         context,
-        [along](Vertex, double x, double& y) {
-          y -= along * x;
+        [alpha](Vertex, double x, double& y) {
+          y -= alpha * x;
           return y * y;
         },
         now.reading(), next.out.updating());
     if (!std::isfinite(squares))
       throw NotApplicable("the strengths are too large; scale the weights");
     norm = std::sqrt(squares);
-    matrix.diagonal.push_back(along);
+    matrix.diagonal.push_back(alpha);
     const double before = std::exchange(value, matrix.largest_eigenvalue());
     if (std::min(value - before, norm) <= kTolerance * value) break;
-    matrix.beside.push_back(norm);
+    matrix.off_diagonal.push_back(norm);
   }
   return {value, matrix.diagonal.size()};
 }

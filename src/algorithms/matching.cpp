@@ -1,10 +1,9 @@
 // Matchings, and the covers that follow from them, ignoring direction. 4 bytes a vertex.
 //
-// Taking every edge whose ends are free gives at least half the most edges in one pass, and at
+// Taking every edge whose ends are free gives at least half a maximum matching in one pass, and at
 // least half the greatest weight if the edges come heaviest first, which takes a sort. The ends of
 // a maximal matching cover all edges. The matching, with one edge for each vertex that it leaves
-// free, covers all vertices that have an edge, and does so with the fewest edges if it is a largest
-// one (Gallai).
+// free, covers all vertices that have an edge, with the fewest edges if it is maximum (Gallai).
 #include "algorithms/algorithm_table.hpp"
 #include "traverse/forest/scores.hpp"
 #include "traverse/solvers/exact_matching.hpp"
@@ -12,16 +11,11 @@
 namespace slim {
 namespace {
 
-template <typename Visit>
-void edges_in_order(Workspace& work, const std::string& phase, Visit visit) {
-  work.edges.for_each_in_order({phase},
-                               [&](const Edge& edge) { visit(edge.source(), edge.target()); });
-}
-
 Matching maximal_matching(Workspace& work) {
   work.keep_in_memory<Vertex>("matching");
   Matching matching(work.context, work.vertices);
-  edges_in_order(work, "matching", [&](Vertex a, Vertex b) { matching.offer(a, b, 1); });
+  work.edges.for_each_in_order(
+      {"matching"}, [&](const Edge& edge) { matching.offer(edge.source(), edge.target(), 1); });
   return matching;
 }
 
@@ -75,9 +69,9 @@ void run_edge_cover(Workspace& work, Findings& findings) {
     matching.mates[vertex] = other;
     ++edges;
   };
-  edges_in_order(work, "covering", [&](Vertex a, Vertex b) {
-    cover(a, b);
-    cover(b, a);
+  work.edges.for_each_in_order({"covering"}, [&](const Edge& edge) {
+    cover(edge.source(), edge.target());
+    cover(edge.target(), edge.source());
   });
   findings.set_figures(edges);
   findings.add_vertex_column("partner", matching.mates.span());

@@ -1,13 +1,12 @@
 // PageRank by power iteration from the uniform vector. A walk follows an edge in proportion to its
-// absolute strength, and a vertex without one hands its score to all.
+// absolute strength, and a dangling vertex shares its score among all.
 //
 // One pass a round. A vertex keeps what it sends along each unit of strength, and what it receives.
 // That is added up in fixed point, so the result is the same for any budget, threads and MPI ranks,
 // and vertices that are alike tie exactly.
 //
 // A graph whose merged vertices keep their inner edges as self-loops takes the slower, general
-// `RestartingWalks`: a walk can stay inside a group, and restarts there by the number of its
-// members.
+// `RestartingWalks`: a walk can stay inside a group, and restarts in proportion to its size.
 #include "algorithms/algorithm_table.hpp"
 #include "algorithms/support/groups.hpp"
 #include "algorithms/support/restarting_walks.hpp"
@@ -32,11 +31,11 @@ class PowerIteration {
     update(share_of(kWholeScore, work.vertices), 0);
   }
 
-  /// Runs one round and returns how much of the whole score it moved.
+  /// Runs one round and returns the L1 change of the scores.
   double round(unsigned number) {
     spread(work_.edges, fmt::format("PageRank round {}", number), sends_, receives_);
     const double damping = work_.plan.options.damping;
-    const double to_all = (1 - damping) * kWholeScore + damping * static_cast<double>(stranded_);
+    const double to_all = (1 - damping) * kWholeScore + damping * static_cast<double>(dangling_);
     return update(share_of(to_all, work_.vertices), damping);
   }
 
@@ -54,24 +53,24 @@ class PowerIteration {
 
   /// Gives each vertex the score `base + damping * received`, and returns the total change.
   double update(double base, double damping) {
-    struct Moves {
+    struct Change {
       u64 moved;
-      u64 stranded;
-      void operator+=(const Moves& more) {
+      u64 dangling;
+      void operator+=(const Change& more) {
         moved += more.moved;
-        stranded += more.stranded;
+        dangling += more.dangling;
       }
     };
-    const Moves all = for_each_vertex(
+    const Change all = for_each_vertex(
         work_.context,
         [=](Vertex, Out out, double& sends, u64& receives) {
           const double score =
               base + damping * static_cast<double>(static_cast<i64>(std::exchange(receives, 0)));
           const double before = std::exchange(sends, score / divisor(out)) * divisor(out);
-          return Moves{to_fixed(std::abs(score - before)), out > 0 ? 0 : to_fixed(score)};
+          return Change{to_fixed(std::abs(score - before)), out > 0 ? 0 : to_fixed(score)};
         },
         out_.reading(), sends_.updating(), receives_.updating());
-    stranded_ = all.stranded;
+    dangling_ = all.dangling;
     return static_cast<double>(all.moved) / kWholeScore;
   }
 
@@ -79,7 +78,7 @@ class PowerIteration {
   VertexArray<Out> out_;
   VertexArray<double> sends_;  ///< Score over strength, or the score itself where that is 0.
   VertexArray<u64> receives_;
-  u64 stranded_ = 0;  ///< The score at vertices without an edge out.
+  u64 dangling_ = 0;  ///< The score at vertices without an edge out.
 };
 
 VertexArray<double> strengths_out(Workspace& work) {
@@ -135,20 +134,18 @@ void rank_vertices(Workspace& work, Findings& findings, const VertexArray<Out>& 
       });
 }
 
-void rank_groups(Workspace& work, Findings& findings) {
-  RestartingWalks<1> walk(work, sites_of(work, Arcs::out), {});
-  iterate(
-      work, findings, [&](unsigned number) { return walk.round(number); },
-      [&] { return lane_of<1>(walk.scores(), 0); });
-}
-
 void run_pagerank(Workspace& work, Findings& findings) {
   constexpr unsigned kRoundsThatRepayTiles = 4;
   if (work.plan.options.iterations.value_or(kRoundsThatRepayTiles) >= kRoundsThatRepayTiles)
     work.expect_many_passes();
-  if (keeps_inner_edges(work)) return rank_groups(work, findings);
-  has_strengths(work.graph.info()) ? rank_vertices(work, findings, strengths_out(work))
-                                   : rank_vertices(work, findings, work.edges.out_degrees());
+  if (keeps_inner_edges(work)) {
+    RestartingWalks<1> walk(work, group_infos(work, Arcs::out), {});
+    return iterate(
+        work, findings, [&](unsigned number) { return walk.round(number); },
+        [&] { return channel_of<1>(walk.scores(), 0); });
+  }
+  if (has_strengths(work.graph.info())) return rank_vertices(work, findings, strengths_out(work));
+  rank_vertices(work, findings, work.edges.out_degrees());
 }
 
 }  // namespace

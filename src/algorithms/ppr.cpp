@@ -11,17 +11,17 @@ template <size_t N>
 void walk_from(const std::vector<Vertex>& sources, Workspace& work, Findings& findings) {
   // A distance between two graphs needs fewer digits than a vertex's own score does.
   const double tolerance = work.plan.comparing ? 1e-4 : 1e-9;
-  const VertexArray<Site> sites = sites_of(work, Arcs::out);
+  const VertexArray<GroupInfo> groups = group_infos(work, Arcs::out);
   Convergence slowest{0, 0};
   for (size_t first = 0; first < sources.size(); first += N) {
     const auto batch = std::span(sources).subspan(first, std::min(N, sources.size() - first));
-    RestartingWalks<N> walks(work, sites, batch);
+    RestartingWalks<N> walks(work, groups, batch);
     const Convergence reached = run_rounds(work.plan.options, tolerance,
                                            [&](unsigned round) { return walks.round(round); });
     slowest = {std::max(slowest.rounds, reached.rounds), std::max(slowest.change, reached.change)};
-    const VertexArray<Lanes<N>> scores = walks.scores();
-    for (size_t lane = 0; lane < batch.size(); ++lane)
-      findings.add_column("rank", lane_of<N>(scores, lane));
+    const VertexArray<Channels<N>> scores = walks.scores();
+    for (size_t channel = 0; channel < batch.size(); ++channel)
+      findings.add_column("rank", channel_of<N>(scores, channel));
   }
   findings.set_figures(slowest.rounds, slowest.change);
   if (slowest.change <= tolerance) return;
@@ -33,8 +33,8 @@ void walk_from(const std::vector<Vertex>& sources, Workspace& work, Findings& fi
 void run_ppr(Workspace& work, Findings& findings) {
   work.expect_many_passes();
   const std::vector<Vertex>& sources = few_sources(work, findings);
-  sources.size() == 1 ? walk_from<1>(sources, work, findings)
-                      : walk_from<kLanes>(sources, work, findings);
+  if (sources.size() == 1) return walk_from<1>(sources, work, findings);
+  walk_from<kChannels>(sources, work, findings);
 }
 
 }  // namespace
@@ -47,7 +47,7 @@ AlgorithmEntry ppr_algorithm() {
           {{"rounds", "rounds", false}, {"change", "change in the last round", false}},
           {"rank"},
           run_ppr,
-          {kSizeOf<Site, Lanes<>, Lanes<>>}};
+          {kSizeOf<GroupInfo, Channels<>, Channels<>>}};
 }
 
 }  // namespace slim

@@ -8,64 +8,65 @@ namespace slim {
 namespace {
 
 /// Odd numbers from -255 to 255.
-Lanes<> seeded_features(Random random, Vertex vertex) {
-  const auto bytes = std::bit_cast<std::array<u8, kLanes>>(random.bits(vertex));
-  Lanes<> features{};
-  for (size_t i = 0; i < kLanes; ++i) features[i] = 2 * bytes[i] - 255;
+Channels<> seeded_features(Random random, Vertex vertex) {
+  const auto bytes = std::bit_cast<std::array<u8, kChannels>>(random.bits(vertex));
+  Channels<> features{};
+  for (size_t i = 0; i < kChannels; ++i) features[i] = 2 * bytes[i] - 255;
   return features;
 }
 
-void convolve(const Workspace& work, const VertexArray<Site>& sites,
-              const VertexArray<Lanes<>>& features, int layer) {
-  const auto scale_of = [](const Site& site) {
-    return share_of(1, std::sqrt(site.strength + site.members));
+void convolve(const Workspace& work, const VertexArray<GroupInfo>& groups,
+              const VertexArray<Channels<>>& features, int layer) {
+  const auto scale_of = [](const GroupInfo& group) {
+    return share_of(1, std::sqrt(group.strength + group.members));
   };
   for_each_vertex(
       work.context,
-      [=](Vertex, const Site& site, Lanes<>& own) {
-        for (double& feature : own) feature *= scale_of(site);
+      [=](Vertex, const GroupInfo& group, Channels<>& own) {
+        for (double& feature : own) feature *= scale_of(group);
       },
-      sites.reading(), features.updating());
-  const VertexArray<Lanes<>> received(work.context, work.vertices);
-  spread_lanes<kLanes>(work, fmt::format("propagating features, layer {}", layer), features,
-                       received);
+      groups.reading(), features.updating());
+  const VertexArray<Channels<>> received(work.context, work.vertices);
+  spread_channels<kChannels>(work, fmt::format("propagating features, layer {}", layer), features,
+                             received);
   for_each_vertex(
       work.context,
-      [=](Vertex, const Site& site, const Lanes<>& others, Lanes<>& own) {
-        for (size_t i = 0; i < kLanes; ++i)
-          own[i] = scale_of(site) * (others[i] + (site.inner + site.members) * own[i]);
+      [=](Vertex, const GroupInfo& group, const Channels<>& others, Channels<>& own) {
+        for (size_t i = 0; i < kChannels; ++i)
+          own[i] = scale_of(group) * (others[i] + (group.inner + group.members) * own[i]);
       },
-      sites.reading(), received.reading(), features.updating());
+      groups.reading(), received.reading(), features.updating());
 }
 
 void run_propagation(Workspace& work, Findings& findings) {
   const Random random = work.random("features");
-  const VertexArray<Site> sites = sites_of(work, Arcs::in);
-  const VertexArray<Lanes<>> features(work.context, work.vertices);
+  const VertexArray<GroupInfo> groups = group_infos(work, Arcs::in);
+  const VertexArray<Channels<>> features(work.context, work.vertices);
   for_each_vertex(
       work.context,
-      [random](Vertex vertex, Lanes<>& own) { own = seeded_features(random, vertex); },
+      [random](Vertex vertex, Channels<>& own) { own = seeded_features(random, vertex); },
       features.updating());
-  pool_groups(work, sites, features);
-  for (const int layer : {1, 2}) convolve(work, sites, features, layer);
+  pool_groups(work, groups, features);
+  for (const int layer : {1, 2}) convolve(work, groups, features, layer);
   const double squares = for_each_vertex(
       work.context,
-      [](Vertex, const Site& site, Lanes<>& own) {
+      [](Vertex, const GroupInfo& group, Channels<>& own) {
         double sum = 0;
         for (double& feature : own) {
           sum += feature * feature;
-          feature = share_of(feature, std::sqrt(site.members));
+          feature = share_of(feature, std::sqrt(group.members));
         }
         return sum;
       },
-      sites.reading(), features.updating());
+      groups.reading(), features.updating());
   findings.set_figures(std::sqrt(squares));
-  findings.describe(Exactness::estimate, fmt::format("{} seeded features", kLanes));
-  for (size_t lane = 0; lane < kLanes; ++lane)
-    findings.add_column("output", lane_of<kLanes>(features, lane));
-  for (size_t lane = 0; lane < kLanes && !work.plan.comparing; ++lane) {
-    findings.add_column("input", values_of(sites, [random, lane](Vertex vertex, const Site&) {
-                          return seeded_features(random, vertex)[lane];
+  findings.describe(Exactness::estimate, fmt::format("{} seeded features", kChannels));
+  for (size_t channel = 0; channel < kChannels; ++channel)
+    findings.add_column("output", channel_of<kChannels>(features, channel));
+  for (size_t channel = 0; channel < kChannels && !work.plan.comparing; ++channel) {
+    findings.add_column("input",
+                        values_of(groups, [random, channel](Vertex vertex, const GroupInfo&) {
+                          return seeded_features(random, vertex)[channel];
                         }));
   }
 }
@@ -80,7 +81,7 @@ AlgorithmEntry propagation_algorithm() {
           {{"norm", "norm of the result", false}},
           {"output", "input"},
           run_propagation,
-          {kSizeOf<Site, Lanes<>, Lanes<>>}};
+          {kSizeOf<GroupInfo, Channels<>, Channels<>>}};
 }
 
 }  // namespace slim

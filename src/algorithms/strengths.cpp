@@ -24,9 +24,9 @@ VertexArray<double> with_inner_edges(const Workspace& work, const VertexArray<do
 
 void run_strengths(Workspace& work, Findings& findings) {
   const StoreInfo& info = work.graph.info();
-  const bool counts_do = !has_strengths(info) && !has_groups(work);
-  const VertexValues out = counts_do ? values_of(work.edges.out_degrees())
-                                     : values_of(with_inner_edges(work, work.strengths().out));
+  const bool use_degrees = !has_strengths(info) && !has_groups(work);
+  const VertexValues out = use_degrees ? values_of(work.edges.out_degrees())
+                                       : values_of(with_inner_edges(work, work.strengths().out));
   const VertexValues of_members = work.at_stand_ins(out);
   double total = 0;
   double greatest = 0;
@@ -39,7 +39,7 @@ void run_strengths(Workspace& work, Findings& findings) {
   if (info.directed) findings.describe(Exactness::exact, "out-strengths");
   findings.add_column("strength", out);
   if ((work.plan.comparing && !info.directed) || !work.plan.options.columns) return;
-  findings.add_column("in-strength", counts_do
+  findings.add_column("in-strength", use_degrees
                                          ? values_of(work.edges.in_degrees())
                                          : values_of(with_inner_edges(work, work.strengths().in)));
 }

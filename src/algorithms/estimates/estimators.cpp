@@ -26,8 +26,8 @@ void for_each_sampled_edge(Context& context, const Store& sample, InverseChances
 
 /// A triangle of three unlikely edges counts for much, and is seldom in the sample; single edges of
 /// that kind are. Their inverse chance is taken as the sum of the fourth powers of all, over that
-/// of the cubes. This Lehmer mean is near the greatest, but does not hang on one edge. In a
-/// directed graph a triangle can also count for much less than nothing.
+/// of the cubes. This Lehmer mean is near the greatest, but does not depend on one edge. In a
+/// directed graph a triangle can also have a large negative term.
 UnseenTerms unseen_triangles(Context& context, const Store& sample, InverseChances chances) {
   double cubes = 0;
   double fourth_powers = 0;
@@ -41,7 +41,7 @@ UnseenTerms unseen_triangles(Context& context, const Store& sample, InverseChanc
   return {size, sample.info().directed ? size : 0};
 }
 
-/// Cuts off what the original cannot have.
+/// Clamps the estimate to what is possible in the original.
 Estimate within(Estimate estimate, double least, double most) {
   for (double* number : {&estimate.value, &estimate.low, &estimate.high})
     *number = std::clamp(*number, least, most);
@@ -80,26 +80,25 @@ Estimate total_strength_in_original(Context& context, const Store& sample, Inver
   double variance = 0;
   double variance_times_term = 0;
   double in_sample = 0;
-  double greatest_spread = 0;
+  double greatest_variance = 0;
   for_each_sampled_edge(context, sample, chances, [&](double own, double term) {
     if (term > unit) {
       const double shrink = std::exchange(unit, term) / term;
       total *= shrink;
       variance *= shrink * shrink;
-      greatest_spread *= shrink * shrink;
+      greatest_variance *= shrink * shrink;
       variance_times_term *= shrink * shrink * shrink;
     }
     const double size = term / unit;
-    const double spread = size * ((term - own) / unit);
+    const double term_variance = size * ((term - own) / unit);
     total += size;
-    variance += spread;
-    greatest_spread = std::max(greatest_spread, spread);
-    variance_times_term += spread * size;
+    variance += term_variance;
+    greatest_variance = std::max(greatest_variance, term_variance);
+    variance_times_term += term_variance * size;
     in_sample += own;
   });
-  // A few terms that make up most of the variance are the sign of a tail that the sample has
-  // missed.
-  if (sample.info().weights == WeightKind::strengths && greatest_spread > variance / 4) {
+  // If a few terms make up most of the variance, the sample has probably missed a heavy tail.
+  if (sample.info().weights == WeightKind::strengths && greatest_variance > variance / 4) {
     throw NotApplicable(
         "a few edges are so much heavier than the rest that the sample may have missed the "
         "heaviest");

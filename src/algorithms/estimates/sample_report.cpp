@@ -93,7 +93,7 @@ void report_on_sample(Context& context, const Store& graph, Estimator estimator,
   } catch (const NotApplicable& reason) {
     result.no_estimate = reason.what();
   } catch (const BudgetError& refusal) {
-    // Ranks may have different budgets, and must not go different ways.
+    // Ranks may have different budgets, and must all take the same branch.
     if (in_cluster(context)) throw;
     result.no_estimate = refusal.what();
   }

@@ -16,7 +16,7 @@ bool keeps_inner_edges(const Workspace& work);
 /// The strengths of those loops; all 0 if there are none of that kind.
 VertexArray<double> inner_strengths(const Workspace& work);
 
-/// For each stand-in, how many other vertices it stands for; -1 for each of those.
+/// For each group's representative (its stand-in), the number of other members; -1 for those.
 VertexArray<i64> further_members(const Workspace& work);
 
 }  // namespace slim

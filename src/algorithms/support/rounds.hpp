@@ -9,7 +9,7 @@ struct Convergence {
   double change;  ///< In the last of them.
 };
 
-/// Calls `round(number)`, which returns how much it changed, as often as the options say; or else
+/// Calls `round(number)`, which returns how much it changed, `options.iterations` times or else
 /// until the change is within `tolerance`.
 template <typename Round>
 Convergence run_rounds(const AlgorithmOptions& options, double tolerance, Round round) {

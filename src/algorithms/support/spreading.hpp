@@ -1,6 +1,6 @@
-// Spreading several numbers a vertex along the edges at once, which is what personalised PageRank,
-// feature propagation and label spreading all do. The passes are ordered, so the sums are the same
-// for any budget and threads.
+// The product of the adjacency matrix and several vectors at once (SpMM), for personalised
+// PageRank, feature propagation and label spreading. Each vector is a *channel*. The passes are
+// ordered, so the sums are the same for any budget and threads.
 #pragma once
 
 #include <array>
@@ -11,40 +11,40 @@
 namespace slim {
 
 /// As many as fill a cache line.
-inline constexpr size_t kLanes = 8;
+inline constexpr size_t kChannels = 8;
 
-template <size_t N = kLanes>
-using Lanes = std::array<double, N>;
+template <size_t N = kChannels>
+using Channels = std::array<double, N>;
 
 /// Which arcs of a directed graph make up a vertex's strength.
 enum class Arcs { out, in, both };
 
 /// What spreading needs to know of a vertex, or of the group that it stands for.
-struct Site {
+struct GroupInfo {
   double strength;  ///< Absolute, and with `inner`.
   double inner;     ///< The part that leads back into the group.
   double members;   ///< 0 for a vertex that another stands for.
 };
 
 /// Throws `NotApplicable` if a strength is too extreme to divide by.
-VertexArray<Site> sites_of(Workspace& work, Arcs arcs);
+VertexArray<GroupInfo> group_infos(Workspace& work, Arcs arcs);
 
-/// Gives each stand-in the sum of its group's values over the root of their number, and the other
-/// members 0. Spreading that is like spreading over the members, were all of them alike. The values
-/// are whole numbers from -255 to 255.
-void pool_groups(const Workspace& work, const VertexArray<Site>& sites,
-                 const VertexArray<Lanes<>>& values);
+/// Gives each stand-in the sum of its group's values over the square root of its size, and the
+/// other members 0. Spreading that equals spreading over identical members. The values are whole
+/// numbers from -255 to 255.
+void pool_groups(const Workspace& work, const VertexArray<GroupInfo>& groups,
+                 const VertexArray<Channels<>>& values);
 
 /// Adds what each vertex sends, times the edge's absolute strength, to what its neighbours receive.
 /// In a directed graph that goes along the arcs, and also against them if `both_ways`.
 template <size_t N>
-void spread_lanes(const Workspace& work, const std::string& name,
-                  const VertexArray<Lanes<N>>& sends, const VertexArray<Lanes<N>>& receives,
-                  bool both_ways = false) {
+void spread_channels(const Workspace& work, const std::string& name,
+                     const VertexArray<Channels<N>>& sends,
+                     const VertexArray<Channels<N>>& receives, bool both_ways = false) {
   const Pass pass{.name = name, .strengths = true};
-  const auto send = [](const Edge& edge, const Lanes<N>& from, Lanes<N>& to) {
+  const auto send = [](const Edge& edge, const Channels<N>& from, Channels<N>& to) {
     const double strength = std::abs(edge.strength());
-    Lanes<N> sum = to;  // A copy cannot overlap `from`, so the loop is vectorised.
+    Channels<N> sum = to;  // A copy cannot overlap `from`, so the loop is vectorised.
     for (size_t i = 0; i < N; ++i) sum[i] += strength * from[i];
     to = sum;
   };
@@ -55,8 +55,8 @@ void spread_lanes(const Workspace& work, const std::string& name,
   }
   work.edges.for_each(
       pass,
-      [send](const Edge& edge, const Lanes<N>& from_source, const Lanes<N>& from_target,
-             Lanes<N>& to_source, Lanes<N>& to_target) {
+      [send](const Edge& edge, const Channels<N>& from_source, const Channels<N>& from_target,
+             Channels<N>& to_source, Channels<N>& to_target) {
         send(edge, from_source, to_target);
         send(edge, from_target, to_source);
       },
@@ -66,8 +66,8 @@ void spread_lanes(const Workspace& work, const std::string& name,
 
 /// The array must not change any more.
 template <size_t N>
-VertexValues lane_of(const VertexArray<Lanes<N>>& array, size_t lane) {
-  return values_of(array, [lane](Vertex, const Lanes<N>& values) { return values[lane]; });
+VertexValues channel_of(const VertexArray<Channels<N>>& array, size_t channel) {
+  return values_of(array, [channel](Vertex, const Channels<N>& values) { return values[channel]; });
 }
 
 }  // namespace slim

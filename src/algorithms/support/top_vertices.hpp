@@ -1,4 +1,4 @@
-// The vertices with the highest values.
+// The top k vertices by value.
 #pragma once
 
 #include "slim/algorithms.hpp"
