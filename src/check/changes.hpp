@@ -16,7 +16,7 @@ struct Changes {
   bool other_input = false;  ///< As in `Promises`.
 };
 
-/// How many vertices fewer the stages between the two graphs have left.
+/// How many vertices the stages between the two graphs removed or merged away.
 u64 vertices_lost_to_stages(const StoreInfo& compressed, const Promises& promises);
 
 /// Takes one pass over both graphs, unless the history's digests prove that the compressed graph is

@@ -97,7 +97,7 @@ class Checker::State {
     }
     if (options_.guarantees)
       result.guarantees = test_promises(promises, compressed, aligned, outcomes);
-    name_one_budget(result);
+    unify_budget_errors(result);
     for (const Requirement& requirement : options_.requirements) {
       result.requirements.push_back(judge(requirement, result));
     }
@@ -126,32 +126,30 @@ class Checker::State {
     } catch (const NotApplicable& reason) {
       return reason.what();
     } catch (const BudgetError& error) {
-      // Ranks may have different budgets, and must not go different ways.
+      // Ranks may have different budgets, and must all take the same branch.
       if (in_cluster(context_)) throw;
-      enough_ = std::max(enough_, error.enough());
+      needed_budget_ = std::max(needed_budget_, error.enough());
       return refusals_.emplace(error.what(), error.cause()).first->first;
     }
     return {};
   }
 
   AlgorithmOutcome attempt_algorithm(const AlgorithmEntry& entry, Workspace& workspace) {
+    if (in_cluster(context_) && !entry.has(AlgorithmEntry::kDistributed))
+      return {{}, "it is not distributed over MPI ranks; run check without --mpi"};
     AlgorithmOutcome outcome;
-    if (in_cluster(context_) && !entry.has(AlgorithmEntry::kDistributed)) {
-      outcome.skipped = "it is not distributed over MPI ranks; run check without --mpi";
-      return outcome;
-    }
     outcome.skipped = attempt([&] { outcome.result = run_entry(entry, workspace); });
     return outcome;
   }
 
-  /// Lets everything that was left out for want of memory name one budget, which does for all.
-  void name_one_budget(CheckResult& result) const {
-    const auto mend = [&](std::string& reason) {
+  /// Makes every refusal for lack of memory name the same budget, one that is enough for all.
+  void unify_budget_errors(CheckResult& result) const {
+    const auto reword = [&](std::string& reason) {
       const auto found = refusals_.find(reason);
-      if (found != refusals_.end()) reason = BudgetError(found->second, enough_).what();
+      if (found != refusals_.end()) reason = BudgetError(found->second, needed_budget_).what();
     };
-    for (Comparison& comparison : result.comparisons) mend(comparison.skipped);
-    for (GuaranteeResult& guarantee : result.guarantees) mend(guarantee.detail);
+    for (Comparison& comparison : result.comparisons) reword(comparison.skipped);
+    for (GuaranteeResult& guarantee : result.guarantees) reword(guarantee.detail);
   }
 
   void announce(const Store& compressed) {
@@ -208,7 +206,7 @@ class Checker::State {
     std::vector<GuaranteeResult> tested;
     for (const Promise& promise : promises.list) {
       GuaranteeResult& result = tested.emplace_back(GuaranteeResult{promise.guarantee});
-      const std::string obstacle = !promise.lapse.empty() ? promise.lapse : attempt([&] {
+      const std::string obstacle = !promise.why_void.empty() ? promise.why_void : attempt([&] {
         result = test_guarantee(subject, promise.guarantee);
       });
       if (!obstacle.empty()) result.detail = obstacle;
@@ -222,8 +220,8 @@ class Checker::State {
   CheckOptions options_;
   std::vector<const AlgorithmEntry*> entries_;
   Plan plan_;
-  std::map<std::string, std::string> refusals_;  ///< The cause of each refusal for want of memory.
-  u64 enough_ = 0;
+  std::map<std::string, std::string> refusals_;  ///< The cause of each refusal for lack of memory.
+  u64 needed_budget_ = 0;
   std::map<const AlgorithmEntry*, AlgorithmOutcome> before_;  ///< Kept for later checks.
 };
 

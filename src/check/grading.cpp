@@ -29,7 +29,7 @@ std::string better_arrival_metric(const CheckResult& result) {
 /// The metrics of a task, the most telling first, less those that the stages change by design.
 MetricNames graded_metrics(std::optional<Task> task, const CheckResult& result,
                            const Changes& changes) {
-  // With fewer vertices the ranks are shared out anew, and only the top can be compared.
+  // With fewer vertices PageRank is normalised differently, so only the top can be compared.
   const bool fewer = changes.removed_vertices || changes.merged_vertices;
   const std::string ranks = fewer ? "pagerank.top_overlap" : "pagerank.kl";
   if (!task) {

@@ -29,7 +29,7 @@ std::optional<double> stage_bound(const StageRecord& stage, Kind kind, bool weig
   return implied;
 }
 
-Promise chain(const std::vector<StageRecord>& history, size_t first, Kind kind, bool weighted) {
+Promise compose(const std::vector<StageRecord>& history, size_t first, Kind kind, bool weighted) {
   // A count of edges is about the output alone; the others are relative to a stage's input.
   if (kind == Kind::edge_count) first = history.size() - 1;
   Promise promise{{kind}};
@@ -54,7 +54,7 @@ Promise chain(const std::vector<StageRecord>& history, size_t first, Kind kind, 
 
 std::optional<double> Promises::bound(Guarantee::Kind kind) const {
   for (const Promise& promise : list) {
-    if (promise.guarantee.kind == kind && promise.lapse.empty()) return promise.guarantee.bound;
+    if (promise.guarantee.kind == kind && promise.why_void.empty()) return promise.guarantee.bound;
   }
   return std::nullopt;
 }
@@ -84,8 +84,8 @@ Promises promises_between(const StoreInfo& original, const StoreInfo& compressed
   }
   for (const Kind kind : kinds) {
     Promise& promise = promises.list.emplace_back(
-        chain(history, first, kind, original.weights != WeightKind::none));
-    if (unrelated) promise.lapse = "the compressed graph was not made from this original";
+        compose(history, first, kind, original.weights != WeightKind::none));
+    if (unrelated) promise.why_void = "the compressed graph was not made from this original";
   }
   return promises;
 }

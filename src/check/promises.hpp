@@ -7,7 +7,7 @@ namespace slim {
 
 struct Promise {
   Guarantee guarantee;
-  std::string lapse{};  ///< Why it says nothing about these two graphs; empty if it does.
+  std::string why_void{};  ///< Why it does not apply to these two graphs, or empty.
 };
 
 struct Promises {

@@ -45,10 +45,8 @@ std::optional<double> CheckResult::round_speed_up() const {
 }
 
 bool CheckResult::passed() const {
-  const auto is_broken = [](const GuaranteeResult& result) {
-    return result.verdict == GuaranteeResult::Verdict::broken;
-  };
-  return std::ranges::none_of(guarantees, is_broken) &&
+  using enum GuaranteeResult::Verdict;
+  return std::ranges::count(guarantees, broken, &GuaranteeResult::verdict) == 0 &&
          std::ranges::all_of(requirements, &RequirementResult::met);
 }
 

@@ -105,11 +105,8 @@ double top_overlap(const VertexValues& original, const VertexValues& compressed,
   count = std::min(count, original.size());
   if (count == 0) return 1;
   const std::vector<Vertex> before = top_vertices(original, count);
-  u64 shared = 0;
-  for (const Vertex vertex : top_vertices(compressed, count)) {
-    shared += static_cast<u64>(std::binary_search(before.begin(), before.end(), vertex));
-  }
-  return share_of(shared, count);
+  const auto was_on_top = [&](Vertex vertex) { return std::ranges::binary_search(before, vertex); };
+  return share_of(std::ranges::count_if(top_vertices(compressed, count), was_on_top), count);
 }
 
 }  // namespace slim

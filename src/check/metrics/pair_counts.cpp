@@ -54,8 +54,8 @@ struct TieCounter {
   }
 };
 
-/// Counts the pairs in a series of different numbers of which the greater comes first. It takes as
-/// wide a range of the numbers at a time as takes a fifth of the memory in a `CountingSet`.
+/// Counts the inversions in a series of distinct numbers, one range of them at a time. A range is
+/// as wide as a `CountingSet` can hold in a fifth of the memory.
 class InversionCounter {
  public:
   InversionCounter(Context& context, u64 limit)

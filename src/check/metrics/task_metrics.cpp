@@ -11,7 +11,7 @@
 namespace slim {
 namespace {
 
-/// Of the partition that puts two vertices together if they are so in both of these.
+/// The entropy of the common refinement of two partitions.
 double joint_entropy(Context& context, const VertexValues& a, const VertexValues& b) {
   Sorter<u64> sorter(context, available_memory(context), a.size());
   SorterFeed<u64> feed(sorter);
@@ -31,7 +31,8 @@ double joint_entropy(Context& context, const VertexValues& a, const VertexValues
 }
 
 /// The mutual information over the mean of the two entropies.
-double normalised_information(Context& context, const VertexValues& a, const VertexValues& b) {
+double normalised_mutual_information(Context& context, const VertexValues& a,
+                                     const VertexValues& b) {
   const double apart = joint_entropy(context, a, a) + joint_entropy(context, b, b);
   if (apart == 0) return 1;
   return std::clamp(2 * (apart - joint_entropy(context, a, b)) / apart, 0.0, 1.0);
@@ -86,15 +87,15 @@ double overlap_of_tops(const ResultPair& pair, const VertexValues& before,
     const auto best = highest_values(values, top);
     return best.empty() ? 0 : best.back().value;
   };
-  const double bar_before = least_on_top(before);
-  const double bar_after = least_on_top(after);
-  std::array<u64, 2> above{};  // All those above the bar, and those of them that were on top.
+  const double cutoff_before = least_on_top(before);
+  const double cutoff_after = least_on_top(after);
+  std::array<u64, 2> above{};  // All those above the cutoff, and those of them that were on top.
   std::array<u64, 2> tied{};
   for_each_value(before, after, [&](Vertex, double was, double is) {
-    if (is < bar_after) return;
-    auto& counts = is > bar_after ? above : tied;
+    if (is < cutoff_after) return;
+    auto& counts = is > cutoff_after ? above : tied;
     ++counts[0];
-    counts[1] += u64{was >= bar_before};
+    counts[1] += u64{was >= cutoff_before};
   });
   return share_of(static_cast<double>(above[1]) +
                       static_cast<double>(top - above[0]) * share_of(tied[1], tied[0]),
@@ -141,7 +142,7 @@ void compare_partitions(const ResultPair& pair, std::vector<Metric>& metrics) {
   metrics[0].compressed = found;
   // A graph without communities, such as a clique, has a modularity of 0.
   metrics[0].value = best > kRounding ? found / best : found >= best - kRounding ? 1 : 0;
-  metrics[1].value = normalised_information(pair.context, before, after);
+  metrics[1].value = normalised_mutual_information(pair.context, before, after);
   metrics[2].value = boundary_error(pair, before);
 }
 

@@ -23,8 +23,8 @@ void compare_features(const ResultPair& pair, std::vector<Metric>& metrics);
 /// in the strength that leaves the original's communities.
 void compare_partitions(const ResultPair& pair, std::vector<Metric>& metrics);
 
-/// The share of the top that is still on top. Removing or merging vertices ties many, and those at
-/// the edge of the top then share its last places equally, whatever their ids.
+/// Top-k overlap. Removing or merging vertices causes many ties; those at the cutoff then share the
+/// last places equally, whatever their ids.
 double overlap_of_tops(const ResultPair& pair, const VertexValues& before,
                        const VertexValues& after);
 

@@ -35,16 +35,13 @@ std::string sentence_on(const CheckResult& result, const std::string& algorithm)
     return fmt::format("PageRank differs by {} bits, and {} of its top vertices are still on top.",
                        number("kl"), share("top_overlap"));
   }
+  const char* degree = has_strengths(result.compressed) ? "weighted degree" : "degree";
   if (algorithm == "strengths" && result.original.directed) {
     return fmt::format("A vertex's {0} out is off by {1} on average, and its {0} in by {2}.",
-                       has_strengths(result.compressed) ? "weighted degree" : "degree",
-                       share("mean_error"), share("in_mean_error"));
+                       degree, share("mean_error"), share("in_mean_error"));
   }
-  if (algorithm == "strengths") {
-    return fmt::format("A vertex's {} is off by {} on average.",
-                       has_strengths(result.compressed) ? "weighted degree" : "degree",
-                       share("mean_error"));
-  }
+  if (algorithm == "strengths")
+    return fmt::format("A vertex's {} is off by {} on average.", degree, share("mean_error"));
   if (algorithm == "ppr") {
     return fmt::format(
         "Personalised PageRank puts {} of the rank elsewhere, and keeps {} of a "

@@ -52,11 +52,11 @@ std::string metric_section(const CheckResult& result) {
       continue;
     }
     rows.push_back({comparison.algorithm});
-    const bool blind = ignores_weights(result, comparison);
-    if (blind) notes += footnote(std::string(kDegreesNote));
+    const bool counts_only = ignores_weights(result, comparison);
+    if (counts_only) notes += footnote(std::string(kDegreesNote));
     for (const Metric& metric : comparison.metrics) {
       rows.push_back({metric.label, (metric.estimate ? "~" : "") + format_number(metric.value),
-                      blind ? "" : value_without_loss(metric),
+                      counts_only ? "" : value_without_loss(metric),
                       metric.original ? format_number(*metric.original) : "",
                       metric.compressed ? format_number(*metric.compressed) : "", metric.name});
     }

@@ -13,8 +13,8 @@ namespace slim {
 namespace {
 
 std::string with_keep(const std::string& scheme, double keep) {
-  const char* joint = scheme.ends_with(':') ? "" : scheme.find(':') == scheme.npos ? ":" : ",";
-  return fmt::format("{}{}keep={}", scheme, joint, keep);
+  const char* separator = scheme.ends_with(':') ? "" : scheme.find(':') == scheme.npos ? ":" : ",";
+  return fmt::format("{}{}keep={}", scheme, separator, keep);
 }
 
 /// Whether the spec takes a size. One that is wrong both with and without is a usage error.
@@ -62,7 +62,8 @@ class Sweeper {
     // The default sizes are only where to start. The whole graph may be all that is good enough.
     if (!requirements_.empty() && !result_.graph && result_.keeps == SweepOptions().keeps) {
       const auto open = std::ranges::find_if(result_.schemes, size_is_open);
-      if (open != result_.schemes.end()) measure_whole(*open);
+      // A miss with every edge kept is dropped: it would be the nearest, and say nothing.
+      if (open != result_.schemes.end() && !measure(*open, 1, true)) result_.points.pop_back();
     }
     const auto& points = result_.points;
     if (std::ranges::none_of(points, &std::string::empty, &SweepPoint::refused)) {
@@ -71,9 +72,9 @@ class Sweeper {
     if (requirements_.empty()) return std::move(result_);
     if (result_.chosen) {
       const std::string leader = points[*result_.chosen].scheme;
-      search(leader);
+      bisect(leader);
       for (const std::string& scheme : result_.schemes) {
-        if (scheme != leader) search(scheme);
+        if (scheme != leader) bisect(scheme);
       }
     } else {
       const auto nearest = std::ranges::min_element(points, {}, [&](auto& p) { return miss(p); });
@@ -104,13 +105,7 @@ class Sweeper {
     return result_.points.emplace_back(std::move(point)).passed();
   }
 
-  /// Adds the point at which the scheme keeps every edge, if that passes. A miss there would be the
-  /// nearest, and say nothing.
-  void measure_whole(const std::string& scheme) {
-    if (!measure(scheme, 1, true)) result_.points.pop_back();
-  }
-
-  void search(const std::string& scheme) {
+  void bisect(const std::string& scheme) {
     constexpr int kMostSteps = 12;
     constexpr double kTolerance = 0.01;
     if (!size_is_open(scheme) || !result_.chosen) return;
@@ -129,7 +124,11 @@ class Sweeper {
       const double middle = three_digits((low + high) / 2);
       if (high - low <= std::max(kTolerance * high, one_edge) || middle <= low || middle >= high)
         break;
-      (measure(scheme, middle, true) ? high : low) = middle;
+      if (measure(scheme, middle, true)) {
+        high = middle;
+      } else {
+        low = middle;
+      }
     }
   }
 

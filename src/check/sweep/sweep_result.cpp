@@ -58,7 +58,7 @@ std::vector<SweepMetric> SweepResult::metrics() const {
 }
 
 std::vector<std::string> SweepResult::best(const SweepMetric& metric, double keep) const {
-  // Sampling overshoots a little by chance; a scheme that cannot get near the size has no claim.
+  // Sampling overshoots a little by chance; a scheme that cannot get near the size cannot win.
   const double edges = keep * static_cast<double>(original.edges);
   const double most_edges = 1.02 * edges + 3 * std::sqrt(edges) + 1;
   std::vector<std::string> winners;
