@@ -17,8 +17,8 @@ std::vector<SchemeEntry> scheme_table();
 void refuse_unless_distributed(const Scheme& scheme);
 
 /// Before a chain of schemes starts on a graph: refuses a graph that one of them cannot take, or
-/// a budget that is too small for any, naming one that does for all. Then says how much scratch
-/// space to expect.
+/// a budget that is too small for any, naming one that is enough for all. Then says how much
+/// scratch space to expect.
 void prepare_chain(Context& context, const StoreInfo& input, const std::vector<Scheme>& chain);
 
 /// The number of edges that the scheme is asked to keep of the graph, if its spec says.

@@ -7,7 +7,6 @@
 // takes part of an exact size.
 #include <algorithm>
 #include <numbers>
-#include <numeric>
 
 #include "base/decimals.hpp"
 #include "base/portable_math.hpp"

@@ -110,9 +110,12 @@ SchemeEntry balanced_scheme() {
       balanced::run,
       [](const Arguments&) { return true; },
       [](const StoreInfo& graph, const Arguments&, unsigned) {
-        return Needs{
-            graph.directed ? kSizeOf<std::array<float, 17>> : kSizeOf<std::array<float, 7>>,
-            kSizeOf<u8, u8, SortedEdge>};
+        using namespace balanced;
+        // At each end a degree, a total and the rule's value; then a gain or a component label.
+        constexpr u64 kEnd = kSizeOf<u32, float, float>;
+        return Needs{graph.directed ? 2 * kEnd + kSizeOf<Source, Target, float>
+                                    : kEnd + kSizeOf<End, Vertex>,
+                     kSizeOf<u8, u8, SortedEdge>};
       }};
 }
 

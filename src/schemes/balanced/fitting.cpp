@@ -52,7 +52,7 @@ VertexArray<float> next_values(Context& context, const VertexArray<Fit>& fits,
 }
 
 /// The next values as they are stored. A finely fitted one costs some ten bits, so a vertex gets it
-/// only if the harm that this mends is at least the share `least` of all. The others move from
+/// only if the harm that this removes is at least the share `least` of all. The others move from
 /// their `starts` in the coarse steps that all values have.
 VertexArray<float> stored_values(Context& context, const VertexArray<Fit>& fits,
                                  const VertexArray<float>& totals, const VertexArray<float>& starts,
@@ -74,7 +74,7 @@ VertexArray<float> stored_values(Context& context, const VertexArray<Fit>& fits,
     const float change = next_value(fit, total) / start;
     const unsigned fine_steps = change > 1.1F || change < 0.9F ? 8 : 32;
     const unsigned steps = harm(fit, total, start) > least * all ? fine_steps : kClassSteps;
-    value = in_steps(double{start} * in_steps(change, steps), 32);
+    value = quantise(double{start} * quantise(change, steps), 32);
   };
   for_each_nonzero_vertex(context, round, fits.reading(), totals.reading(), starts.reading(),
                           values.updating());
@@ -101,7 +101,7 @@ void fit_values(Reweighting& sample, u64 size) {
   });
   if (!sample.gains) return;
 
-  // Where the targets' values decide the factors, only a source's gain can mend its strength.
+  // Where the targets' values decide the factors, only a source's gain can correct its strength.
   sample.rescale_sources(stored_values(context, add_up(sample, sample.values).out, totals.out,
                                        sample.values.out, least));
 }

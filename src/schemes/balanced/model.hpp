@@ -27,8 +27,8 @@ inline constexpr auto keep_chosen = [](Edge& edge, u8 choice) {
 /// store, and the next edge's reads of them would have to wait for it.
 struct End {
   float error;
-  float unit;  ///< The part of the vertex that one unit of strength or flow is.
-  float spread;
+  float unit;  ///< One over the vertex's total strength or flow.
+  float variance;
 };
 
 struct Source : End {
@@ -39,24 +39,24 @@ struct Source : End {
 
 struct Target : End {
   Vertex last_source;
-  float last_luck;  ///< Whether the arc from there stayed, less its chance.
+  float last_residual;  ///< Of the arc from there: 1 if it stayed, or 0, less its chance.
 };
 
-/// An edge's parts of its two ends.
-struct Parts {
+/// An edge's shares of its two ends; see shares.hpp.
+struct Shares {
   float source;
   float target;
 };
 
-struct Odds {
+struct Terms {
   float chance;
-  Parts adds;  ///< What the edge adds to its ends if it stays,
-  Parts owed;  ///< and what it is of them in the input.
+  Shares adds;      ///< What the edge adds to its ends if it stays,
+  Shares original;  ///< and its shares of them in the input.
 };
 
 struct Expected {
   float chance;
-  bool repeats;  ///< The arc's target is that of an arc in a near row.
+  bool repeats;  ///< A nearby row has an arc to the same target.
 };
 
 /// Small, so that each kernel can have a copy.
@@ -71,100 +71,101 @@ struct Model {
   double scale;  ///< See `Flows`.
   float threshold = 1;
   float free_threshold = 1;  ///< For the edges outside a forced forest, which take the rest.
-  float follow = 0;          ///< How far an arc shares the fate of the same arc in a near row.
+  float correlation = 0;     ///< Between the draws of one target in nearby rows.
 
-  [[nodiscard]] Parts parts(const Edge& edge, const From& source, const To& target,
-                            bool as_stored) const {
+  [[nodiscard]] Shares shares(const Edge& edge, const From& source, const To& target,
+                              bool as_stored) const {
     const auto strength = static_cast<float>(std::abs(edge.strength()) * scale);
     float gain = 1;
     if constexpr (kDirected) gain = as_stored ? source.chance : source.gain;
     return {strength * source.unit, strength * gain * target.unit};
   }
 
-  /// The edge's reach: its chance of staying is the threshold times this, at most 1.
-  [[nodiscard]] float reach(const Edge& edge, const From& source, const To& target) const {
-    const Parts stored = parts(edge, source, target, true);
+  /// The edge's chance of staying is the threshold times this, at most 1.
+  [[nodiscard]] float importance(const Edge& edge, const From& source, const To& target) const {
+    const Shares stored = shares(edge, source, target, true);
     if (factors) return stored.source + stored.target;
     if constexpr (kDirected) return source.chance;
     return 1;
   }
 
-  [[nodiscard]] Odds odds(const Edge& edge, const From& source, const To& target, u8 choice) const {
-    const Parts owed = parts(edge, source, target, false);
-    const float own = reach(edge, source, target);
+  [[nodiscard]] Terms terms(const Edge& edge, const From& source, const To& target,
+                            u8 choice) const {
+    const Shares original = shares(edge, source, target, false);
+    const float own = importance(edge, source, target);
     const float factor = 1 / least(most(threshold * own, kTiny), 1);
     return {most(least(free_threshold * own, 1), static_cast<float>(choice == kForced)),
-            {owed.source * factor, owed.target * factor},
-            owed};
+            {original.source * factor, original.target * factor},
+            original};
   }
 
-  /// Adds the edge to its ends' expected errors and spreads.
+  /// Adds the edge to its ends' expected errors and variances.
   Expected expect(const Edge& edge, From& source, To& target, u8 choice) const {
-    const Odds in = odds(edge, source, target, choice);
-    const float variance = in.chance * (1 - in.chance);
-    source.error += in.chance * in.adds.source - in.owed.source;
-    source.spread += variance * in.adds.source * in.adds.source;
-    target.error += in.chance * in.adds.target - in.owed.target;
-    target.spread += variance * in.adds.target * in.adds.target;
+    const Terms in = terms(edge, source, target, choice);
+    const float draw_variance = in.chance * (1 - in.chance);
+    source.error += in.chance * in.adds.source - in.original.source;
+    source.variance += draw_variance * in.adds.source * in.adds.source;
+    target.error += in.chance * in.adds.target - in.original.target;
+    target.variance += draw_variance * in.adds.target * in.adds.target;
     if constexpr (kDirected)
       return {in.chance,
               edge.source() - std::exchange(target.last_source, edge.source()) < kNearRows};
     return {in.chance, false};
   }
 
-  /// Whether the edge stays, as a `Choice`; its ends learn of it.
+  /// Whether the edge stays, as a `Choice`; updates its ends.
   u8 decide(const Edge& edge, From& source, To& target, u8 choice) const {
-    const Odds in = odds(edge, source, target, choice);
-    const float variance = in.chance * (1 - in.chance);
-    const float at_source = variance * in.adds.source * in.adds.source;
-    const float at_target = variance * in.adds.target * in.adds.target;
-    // What is left after this edge; never quite nothing, so that both ends have a say in the last.
+    const Terms in = terms(edge, source, target, choice);
+    const float draw_variance = in.chance * (1 - in.chance);
+    const float at_source = draw_variance * in.adds.source * in.adds.source;
+    const float at_target = draw_variance * in.adds.target * in.adds.target;
+    // The variance left after this edge. It is kept above 0, so that both ends affect a last edge.
     constexpr float kGuard = 0.02F;
-    const float source_rest = most(source.spread - at_source, 0) + (kGuard * at_source + kTiny);
-    const float target_rest = most(target.spread - at_target, 0) + (kGuard * at_target + kTiny);
+    const float source_rest = most(source.variance - at_source, 0) + (kGuard * at_source + kTiny);
+    const float target_rest = most(target.variance - at_target, 0) + (kGuard * at_target + kTiny);
     // The chance is lowered by `pull / inertia`.
-    const float pull = source.error * (variance * in.adds.source * target_rest) +
-                       target.error * (variance * in.adds.target * source_rest);
+    const float pull = source.error * (draw_variance * in.adds.source * target_rest) +
+                       target.error * (draw_variance * in.adds.target * source_rest);
     const float inertia = (source_rest + at_source) * target_rest + at_target * source_rest;
     const float draw = static_cast<float>(edge.random()) * 0.9999999F;
     float lead = in.chance - draw;
     if constexpr (kDirected) {
-      if (follow > 0 && edge.source() - target.last_source < kNearRows && variance > 0)
-        lead += follow * target.last_luck;
+      if (correlation > 0 && edge.source() - target.last_source < kNearRows && draw_variance > 0)
+        lead += correlation * target.last_residual;
     }
     // A small chance can rise further than it can fall. Unchecked, that would favour the last edges
     // of each vertex, which are those that leave its community if the ids follow the communities.
     constexpr float kMostRise = 2.5F;
-    const float most_chance = follow > 0 ? 1 : kMostRise * in.chance;
+    const float most_chance = correlation > 0 ? 1 : kMostRise * in.chance;
     const bool stays =
         (static_cast<int>(pull < lead * inertia) & static_cast<int>(draw < most_chance)) != 0;
-    const float luck = static_cast<float>(static_cast<int>(stays)) - in.chance;
-    source.error += luck * in.adds.source;
-    source.spread -= at_source;
-    target.error += luck * in.adds.target;
-    target.spread -= at_target;
+    const float residual = static_cast<float>(static_cast<int>(stays)) - in.chance;
+    source.error += residual * in.adds.source;
+    source.variance -= at_source;
+    target.error += residual * in.adds.target;
+    target.variance -= at_target;
     if constexpr (kDirected) {
       target.last_source = edge.source();
-      target.last_luck = luck;
+      target.last_residual = residual;
     }
     const int kept = kDrawn << static_cast<int>(in.chance >= 1);
     return choice == kForced ? u8{kForced} : static_cast<u8>(static_cast<int>(stays) * kept);
   }
 
-  /// Above 0, and the greater the more its ends lack without the edge. It is jittered, so that a
-  /// vertex that is far off does not get all its edges changed at once.
+  /// A positive score that grows with what its ends lack without the edge. It is jittered, so that
+  /// a vertex that is far off does not get all its edges changed at once.
   [[nodiscard]] float worth(const Edge& edge, const From& source, const To& target,
                             bool is_in) const {
     constexpr float kLackScale = 20;
-    const Odds in = odds(edge, source, target, kDropped);
+    const Terms in = terms(edge, source, target, kDropped);
     const float half = is_in ? -0.5F : 0.5F;
     const float harm = in.adds.source * (source.error + half * in.adds.source) +
                        in.adds.target * (target.error + half * in.adds.target);
     const float lack = -harm / (in.adds.source + in.adds.target + kTiny) * kLackScale;
     const float weight = lack > 0 ? 1 + lack * lack : 1 / (1 + lack * lack);
-    const float urge = in.chance / (1.001F - in.chance) * weight * weight;
+    const float priority = in.chance / (1.001F - in.chance) * weight * weight;
     const auto draw = static_cast<float>(edge.random(2)) + 1e-9F;
-    return least(most(is_in ? urge * draw : urge / draw, 1e-30F), 1e30F);
+    return least(most(is_in ? priority * draw : priority / draw, 1e-30F), 1e30F);
   }
 
  private:

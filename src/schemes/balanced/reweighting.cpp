@@ -13,12 +13,9 @@ Reweighting::Reweighting(const EdgePasses& passes, const Flows& of_input, EdgeAr
       scale(rule.scale),
       values(*rule.source_values, rule.target_values.value_or(*rule.source_values)) {
   if (!flows.gains) return;
-  for_each_nonzero_vertex(
-      context,
-      [](Vertex, float exact, Gain& gain) {
-        gain = {in_steps(exact, kGainSteps), exact};
-      },
-      flows.gains->reading(), gains.emplace(context, values.out.size()).updating());
+  gains = map_array(context, *flows.gains, [](float exact) {
+    return Gain{quantise(exact, kGainSteps), exact};
+  });
 }
 
 void Reweighting::rescale_sources(const VertexArray<float>& to) {
@@ -29,7 +26,7 @@ void Reweighting::rescale_sources(const VertexArray<float>& to) {
   for_each_nonzero_vertex(
       context,
       [](Vertex, double before, double after, Gain& gain) {
-        if (after > 0) gain.stored = in_steps(gain.stored * (before / after), 32);
+        if (after > 0) gain.stored = quantise(gain.stored * (before / after), 32);
       },
       values.out.reading(), to.reading(), gains->updating());
   values.out = to;

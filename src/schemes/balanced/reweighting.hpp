@@ -66,8 +66,7 @@ struct Reweighting {
   /// of a source's arcs change in proportion.
   void rescale_sources(const VertexArray<float>& to);
 
-  /// Writes the sample. `exceptions` says that the rule gives a factor to edges that must have
-  /// none.
+  /// Writes the sample. With `exceptions`, the rule gives a factor to edges that must have none.
   [[nodiscard]] Store write(Stage stage, bool exceptions) const;
 };
 

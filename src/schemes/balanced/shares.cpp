@@ -1,6 +1,5 @@
 #include "schemes/balanced/shares.hpp"
 
-#include <algorithm>
 #include <array>
 
 #include "schemes/strength_scale.hpp"
@@ -15,7 +14,7 @@ float bounded(double value) {
 
 }  // namespace
 
-float in_steps(double value, unsigned steps) {
+float quantise(double value, unsigned steps) {
   // 2 to the power i / 64, as products, which are the same on every machine.
   static constexpr auto kRoots = [] {
     std::array<float, 65> roots{};

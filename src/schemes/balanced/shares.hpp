@@ -1,8 +1,8 @@
-// How large a part of each of its ends an edge is.
+// An edge's *share* of each of its ends.
 //
 // In an undirected graph that is its strength over the end's sum of strengths. In a directed one it
 // is the same at the source. Each source is taken to send 1 + in-strength / mean in-strength along
-// its arcs, and at the target an arc's part is that of the flow into it. So an arc out of a
+// its arcs, and at the target an arc's share is that of the flow into it. So an arc out of a
 // much-linked vertex counts for more. No step computes PageRank.
 #pragma once
 
@@ -13,9 +13,9 @@
 
 namespace slim::balanced {
 
-/// The nearest of `steps` values in each octave, which must be a power of 2 up to 32; and 0 for 0.
-/// They are evenly spread on a logarithmic scale, so a table of them takes a few bits a vertex.
-float in_steps(double value, unsigned steps);
+/// Rounds on a logarithmic scale of `steps` values to an octave, a power of 2 up to 32; 0 stays 0.
+/// A table of the results takes a few bits a vertex.
+float quantise(double value, unsigned steps);
 
 /// Totals and gains are stored in so many steps to an octave.
 inline constexpr unsigned kClassSteps = 2;

@@ -8,10 +8,10 @@
 namespace slim::balanced {
 namespace {
 
-/// Vertices heavier than this count as if they were not, so their edges' chances grow with their
+/// A vertex's total is capped at this, so a heavy one's edges have chances that grow with their
 /// strengths. Without that, a sample too small to give each vertex an edge could miss the few edges
 /// that make up most of the total. With a few edges for each vertex, hardly any is so heavy.
-float heaviest_total(const Flows& flows, u64 size) {
+float cap_on_totals(const Flows& flows, u64 size) {
   const auto vertices = static_cast<double>(std::max<u64>(flows.active_vertices, 1));
   const double each = std::max(static_cast<double>(size) / vertices, 1.);
   return static_cast<float>(
@@ -31,17 +31,17 @@ class Steerer final : public Steering {
         flows_(flows),
         model_{factors, flows.scale},
         size_(size),
-        heaviest_(factors ? heaviest_total(flows, size) : HUGE_VALF),
+        cap_(factors ? cap_on_totals(flows, size) : HUGE_VALF),
         sources_(context_, info_.vertices),
         targets_(make_targets()),
         choices_(context_, edges.graph()) {
     const unsigned steps = factors ? kClassSteps : 8;
     const auto set_unit = [steps](float most) {
       return [=](Vertex, float total, End& end) {
-        end.unit = total > 0 ? 1 / in_steps(std::min(total, most), steps) : 0;
+        end.unit = total > 0 ? 1 / quantise(std::min(total, most), steps) : 0;
       };
     };
-    for_each_nonzero_vertex(context_, set_unit(heaviest_), flows.totals.out.reading(),
+    for_each_nonzero_vertex(context_, set_unit(cap_), flows.totals.out.reading(),
                             sources_.updating());
     if constexpr (kDirected) {
       for_each_nonzero_vertex(context_, set_unit(HUGE_VALF), flows.totals.in.reading(),
@@ -50,10 +50,10 @@ class Steerer final : public Steering {
           context_,
           [](Vertex, float gain, Source& source) {
             source.gain = gain;
-            source.chance = in_steps(gain, kGainSteps);
+            source.chance = quantise(gain, kGainSteps);
           },
           flows.gains->reading(), sources_.updating());
-      if (!factors) share_out(static_cast<double>(size));
+      if (!factors) allot_arcs(static_cast<double>(size));
     }
   }
 
@@ -69,26 +69,26 @@ class Steerer final : public Steering {
       return choice != kDropped ? worth : -1 / worth;
     };
     const EdgeArray<u8> drawn = std::exchange(choices_, {context_, edges_.graph()});
-    reaches_.reset();
+    histograms_.reset();
     return forced_ =
                edges_.connect({.name = "finding a forest", .strengths = true}, choices_, score,
                               sources_.at_source(), targets_.at_target(), drawn.reading());
   }
 
   u64 draw(double size) override {
-    if (!reaches_) count_reaches();
+    if (!histograms_) build_histograms();
     if (forced_ == 0) choices_ = EdgeArray<u8>(context_, edges_.graph());
-    model_.threshold = reaches_->first.solve(size);
+    model_.threshold = histograms_->first.solve(size);
     model_.free_threshold = forced_ > 0
-                                ? reaches_->second.solve(size - static_cast<double>(forced_))
+                                ? histograms_->second.solve(size - static_cast<double>(forced_))
                                 : model_.threshold;
-    const Survey survey = measure_spreads();
-    model_.follow = survey.repeats ? 0.9F : 0;
-    // What a sample of the reaches misses by is too little to change the spreads, but enough to
-    // spoil the draw.
+    const Survey survey = measure_variances();
+    model_.correlation = survey.repeats ? 0.9F : 0;
+    // The error of a sampled histogram is too small to change the variances, but would spoil the
+    // size of the draw.
     if (forced_ == 0 && edges_.sample().graph().info().edges != info_.edges) {
       size += size - survey.size;
-      model_.threshold = model_.free_threshold = reaches_->first.solve(size);
+      model_.threshold = model_.free_threshold = histograms_->first.solve(size);
     }
     const Totals drawn(context_, 1);
     const auto decide = [model = model_](const Edge& edge, From& source, To& target, u8& choice,
@@ -99,8 +99,8 @@ class Steerer final : public Steering {
     edges_.for_each({.name = "sampling", .strengths = true}, decide, sources_.update_at_source(),
                     targets_.update_at_target(), choices_.updating(), drawn.adding());
     chosen_ = drawn.values()[0];
-    threshold_ = reaches_->first.solve(size * static_cast<double>(size_) /
-                                       static_cast<double>(std::max<u64>(chosen_, 1)));
+    threshold_ = histograms_->first.solve(size * static_cast<double>(size_) /
+                                          static_cast<double>(std::max<u64>(chosen_, 1)));
     return chosen_;
   }
 
@@ -115,7 +115,7 @@ class Steerer final : public Steering {
   }
 
   EdgeArray<u8> settle() override {
-    while (chosen_ != size_) change_few();
+    while (chosen_ != size_) correct_size();
     return choices_;
   }
 
@@ -125,13 +125,13 @@ class Steerer final : public Steering {
     const float floor = has_strengths(info_) ? 0 : model_.free_threshold;
     const auto classes = [&](const VertexArray<float>& totals, float least, float most) {
       return map_array(context_, totals, [=](float total) {
-        const float rounded = in_steps(std::min(total, most), kClassSteps);
+        const float rounded = quantise(std::min(total, most), kClassSteps);
         return rounded > least ? rounded : 0;
       });
     };
     Factor factor{.kind = Factor::Kind::inverse_parts,
                   .scale = threshold_ * flows_.scale,
-                  .source_values = classes(flows_.totals.out, floor, heaviest_)};
+                  .source_values = classes(flows_.totals.out, floor, cap_)};
     if constexpr (kDirected) factor.target_values = classes(flows_.totals.in, 0, HUGE_VALF);
     return factor;
   }
@@ -148,7 +148,7 @@ class Steerer final : public Steering {
  private:
   /// Adds the edges that are lacking, or drops the surplus. In a large graph they are picked from a
   /// random share of the edges, which now and then holds too few.
-  void change_few() {
+  void correct_size() {
     constexpr double kLeastPool = 1 << 18;
     const bool drops = chosen_ > size_;
     const u64 count = drops ? chosen_ - size_ : size_ - chosen_;
@@ -180,7 +180,7 @@ class Steerer final : public Steering {
 
   /// Without factors, an arc carries what its source sends over the arcs that it keeps. So a source
   /// keeps the more arcs the more it sends, and at least one if the size allows.
-  void share_out(double size) {
+  void allot_arcs(double size) {
     const VertexArray<u32> degrees = edges_.out_degrees();
     const auto senders = static_cast<double>(for_each_nonzero_vertex(
         context_, [](Vertex, u32 arcs) { return u64{arcs > 0}; }, degrees.reading()));
@@ -201,15 +201,19 @@ class Steerer final : public Steering {
     };
     for (double low = 0x1p-30, high = 0x1p20; high > 1.001 * low;) {
       const double middle = std::sqrt(low * high);
-      (arcs_under(middle) < size ? low : high) = middle;
+      if (arcs_under(middle) < size) {
+        low = middle;
+      } else {
+        high = middle;
+      }
     }
   }
 
-  /// Of all the edges, and of those that are not forced.
-  void count_reaches() {
-    const Totals counts(context_, 2 * Reaches::kClasses);
+  /// One histogram of all the edges, and one of those that are not forced.
+  void build_histograms() {
+    const Totals counts(context_, 2 * ImportanceHistogram::kClasses);
     const auto class_of = [model = model_](const Edge& edge, const From& source, const To& target) {
-      return Reaches::class_of(model.reach(edge, source, target));
+      return ImportanceHistogram::class_of(model.importance(edge, source, target));
     };
     const Pass pass{.name = "solving for the size", .strengths = true};
     if (forced_ == 0) {
@@ -224,28 +228,28 @@ class Steerer final : public Steering {
                                   u64* count) {
         const u32 number = class_of(edge, source, target);
         ++count[number];
-        count[Reaches::kClasses + number] += u64{choice != kForced};
+        count[ImportanceHistogram::kClasses + number] += u64{choice != kForced};
       };
       edges_.for_each(pass, count_both, sources_.at_source(), targets_.at_target(),
                       choices_.reading(), counts.adding());
     }
     const std::vector<u64> values = counts.values();
-    reaches_.emplace(
-        Reaches(std::span(values).first(Reaches::kClasses), static_cast<double>(info_.edges)),
-        Reaches(std::span(values).last(Reaches::kClasses),
-                static_cast<double>(info_.edges - forced_)));
+    histograms_.emplace(ImportanceHistogram(std::span(values).first(ImportanceHistogram::kClasses),
+                                            static_cast<double>(info_.edges)),
+                        ImportanceHistogram(std::span(values).last(ImportanceHistogram::kClasses),
+                                            static_cast<double>(info_.edges - forced_)));
   }
 
   struct Survey {
     double size;  ///< The edges that a draw will keep, in expectation.
-    /// Most arcs repeat one of the last few rows, as in a web graph. The store has such rows almost
-    /// for free, so arcs that repeat had better share their fate.
+    /// Most arcs repeat a target of the last few rows, as in a web graph. The draws of repeated
+    /// targets are then correlated, so that the rows stay compressible.
     bool repeats;
   };
 
-  Survey measure_spreads() {
+  Survey measure_variances() {
     for_each_nonzero_vertex(
-        context_, [](Vertex, End& end) { end.error = end.spread = 0; }, sources_.updating());
+        context_, [](Vertex, End& end) { end.error = end.variance = 0; }, sources_.updating());
     if constexpr (kDirected) {
       for_each_nonzero_vertex(
           context_,
@@ -276,15 +280,15 @@ class Steerer final : public Steering {
   const Flows& flows_;
   Model<kDirected> model_;
   u64 size_;
-  float heaviest_;
+  float cap_;
   float threshold_ = 1;
-  u64 chosen_ = 0;  ///< The edges that stay, as things stand.
+  u64 chosen_ = 0;  ///< The edges chosen so far.
   u64 changes_ = 0;
   VertexArray<From> sources_;
   VertexArray<To> targets_;
   EdgeArray<u8> choices_;
   u64 forced_ = 0;  ///< The edges of a forest that was forced before the draw.
-  std::optional<std::pair<Reaches, Reaches>> reaches_;
+  std::optional<std::pair<ImportanceHistogram, ImportanceHistogram>> histograms_;
 };
 
 }  // namespace

@@ -2,9 +2,9 @@
 //
 // An edge stays with a chance q, and then counts 1 / q times. The edges are decided one after
 // another, and each vertex keeps its `error`, by how much it is off if the edges still to come turn
-// out as expected, and its `spread`, the variance that those can still add. An edge's chance is
-// pulled the way that lessens error^2 / spread at both its ends: gently while many edges are left
-// to mend an error, and hard for a vertex's last.
+// out as expected, and the `variance` that those can still add. An edge's chance is shifted so as
+// to lower error^2 / variance at both its ends: gently while many edges are left to correct an
+// error, and hard for a vertex's last.
 #pragma once
 
 #include <memory>
@@ -15,8 +15,8 @@ namespace slim::balanced {
 
 class Steering {
  public:
-  /// With `factors`, an edge's chance grows with its parts of its two ends. Without, the chances
-  /// are such that the sample is in proportion as it is.
+  /// With `factors`, an edge's chance grows with its shares of its two ends. Without, the chances
+  /// keep the unweighted sample in proportion.
   static std::unique_ptr<Steering> of(const EdgePasses& edges, const Flows& flows, u64 size,
                                       bool factors);
   virtual ~Steering() = default;

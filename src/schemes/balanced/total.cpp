@@ -1,7 +1,7 @@
 // Making a sample's total strength right, by passes that weigh it as a reader of the store will.
 //
-// Rounding the factors may bias the total, which more digits mend. What is left is mostly small,
-// and one scale for all factors takes it up. But vertices that have lost all their edges leave
+// Rounding the factors may bias the total, which more digits correct. What is left is mostly small,
+// and one scale for all factors absorbs it. But vertices that have lost all their edges leave
 // strength that the others must carry on top of their own. Their relative errors have the least sum
 // of squares if each is in proportion to the vertex's strength, so the heavy vertices take it.
 #include <algorithm>
@@ -12,20 +12,20 @@
 namespace slim::balanced {
 namespace {
 
-/// Of the total strength: what needs no mending, and what may stay missing if mending it would put
-/// errors on vertices that are right.
+/// Of the total strength: what needs no correction, and what may stay missing if adding it would
+/// put errors on vertices that are right.
 constexpr double kTolerance = 0.003;
 constexpr double kMostMissing = 0.015;
 
 /// A vertex in one pass. Strengths are multiplied by `Flows::scale`.
-struct Weight {
+struct VertexSum {
   double sum;
   float rounding;  ///< What rounding the factors has added to that.
   float value;
 };
 
 /// Sums over the vertices.
-struct Reading : Weighing {
+struct Measurement : Weighing {
   double rounding = 0;
   double rounding_errors = 0;  ///< Each relative to its vertex's strength.
   double moment = 0;           ///< Of each one's strength times what it was.
@@ -34,7 +34,7 @@ struct Reading : Weighing {
   double scaled = 0;        ///< The strength on edges whose factors are above 1.
   bool adjustable = false;  ///< Some edge's factor can change.
 
-  void operator+=(const Reading& more) {
+  void operator+=(const Measurement& more) {
     loss += more.loss;
     rounding += more.rounding;
     rounding_errors += more.rounding_errors;
@@ -60,18 +60,18 @@ double rounded_factor(double factor, int digits, double unit) {
   return nearest_whole(factor * (unit * kShrink[places])) * (kPowersOfTen[places] / unit);
 }
 
-Reading weigh(const Reweighting& sample) {
+Measurement weigh(const Reweighting& sample) {
   enum Count { kAdjustable, kExceptions, kScaled };
   constexpr double kWhole = 0x1p40;  // `kScaled` is a share of all the strength, in fixed point.
   const Flows& flows = sample.flows;
-  const BothEnds<Weight> weights = sample.values.map(sample.context, [](float value) {
-    return Weight{0, 0, value};
+  const BothEnds<VertexSum> weights = sample.values.map(sample.context, [](float value) {
+    return VertexSum{0, 0, value};
   });
   const Totals totals(sample.context, 3);
   const auto add = [scale = sample.scale, digits = sample.digits,
                     power = kPowersOfTen[static_cast<size_t>(sample.digits - 1)],
                     unit = flows.scale, to_share = kWhole / std::max(flows.total, 1e-100)](
-                       const Edge& edge, u8 choice, Weight& source, Weight& target, Gain gain,
+                       const Edge& edge, u8 choice, VertexSum& source, VertexSum& target, Gain gain,
                        u64* counts) {
     const double exact = rule_factor(edge, scale, source.value, target.value, gain.stored);
     const double rounded = rounded_factor(exact, digits, power);
@@ -92,15 +92,15 @@ Reading weigh(const Reweighting& sample) {
     target.rounding += rounding;
   };
   sample.for_each("weighing the sample", weights, add, totals.adding());
-  Reading found = for_each_nonzero_vertex(
+  Measurement found = for_each_nonzero_vertex(
       sample.context,
-      [](Vertex, float out, float in, const Weight& source, const Weight& target) {
-        return Reading{{Loss::at_vertex({out, in}, {source.sum, target.sum})},
-                       source.rounding,
-                       out > 0 ? std::abs(source.rounding) / out : 0,
-                       source.value > 0 ? source.sum * out : 0,
-                       in > 0 ? std::abs(target.sum / in - 1) : 0,
-                       u64{in > 0}};
+      [](Vertex, float out, float in, const VertexSum& source, const VertexSum& target) {
+        return Measurement{{Loss::at_vertex({out, in}, {source.sum, target.sum})},
+                           source.rounding,
+                           out > 0 ? std::abs(source.rounding) / out : 0,
+                           source.value > 0 ? source.sum * out : 0,
+                           in > 0 ? std::abs(target.sum / in - 1) : 0,
+                           u64{in > 0}};
       },
       flows.totals.out.reading(), flows.totals.in.reading(), weights.out.reading(),
       weights.in.reading());
@@ -113,7 +113,7 @@ Reading weigh(const Reweighting& sample) {
 
 /// Multiplies each source's value by 1 + `slope` x its strength, and searches for the slope that
 /// adds about what is `missing`.
-Reading load_heavy_vertices(Reweighting& sample, const Reading& start, double missing) {
+Measurement load_heavy_vertices(Reweighting& sample, const Measurement& start, double missing) {
   constexpr int kMostTries = 8;
   const VertexArray<float> unloaded = sample.values.out;
   double slope = missing / start.moment;
@@ -122,12 +122,12 @@ Reading load_heavy_vertices(Reweighting& sample, const Reading& start, double mi
     for_each_nonzero_vertex(
         sample.context,
         [slope](Vertex, double value, double total, float& result) {
-          const double change = in_steps(std::min(1 + slope * total, 0x1p24), 8);
-          result = in_steps(value * change, 32);
+          const double change = quantise(std::min(1 + slope * total, 0x1p24), 8);
+          result = quantise(value * change, 32);
         },
         unloaded.reading(), sample.flows.totals.out.reading(), loaded.updating());
     sample.rescale_sources(loaded);
-    const Reading found = weigh(sample);
+    const Measurement found = weigh(sample);
     const double added = found.loss.after - start.loss.after;
     if (tries == kMostTries || std::abs(added - missing) < 0.1 * missing) return found;
     // What is added grows more slowly than the slope, so a step upwards goes further.
@@ -140,7 +140,7 @@ Reading load_heavy_vertices(Reweighting& sample, const Reading& start, double mi
 
 Weighing settle_total(Reweighting& sample) {
   constexpr int kMostPasses = 8;
-  Reading found = weigh(sample);
+  Measurement found = weigh(sample);
   const double total = found.loss.before;
   const double least = (1 - kMostMissing) * total;
   if (found.adjustable &&

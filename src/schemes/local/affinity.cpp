@@ -1,13 +1,13 @@
 // A sample that favours edges inside communities. An edge's affinity is its strength times the cube
-// of (shared neighbours + 1) / sqrt(deg u * deg v), and its chance grows with its parts of its two
+// of (shared neighbours + 1) / sqrt(deg u * deg v), and its chance grows with its shares of its two
 // ends' sums of affinities. So every vertex keeps some edges, mostly to vertices like itself.
 //
 // `local-similarity` takes each vertex's most similar neighbours and no others, and those are the
 // same few for a whole clique. Drawing them keeps a community in one piece.
 //
 // Factors of 1 / chance would give the edges between communities their weight back. Instead an edge
-// counts about (deg u * deg v)^(1/4) times. A vertex that had many neighbours then leans on the few
-// that it has left more than on itself, as it did before.
+// counts about (deg u * deg v)^(1/4) times. A vertex that had many neighbours then still gives the
+// few that it has left more weight than itself.
 //
 // A triangle count, which keeps the vertices in memory, and five passes.
 #include <cmath>
@@ -47,13 +47,9 @@ Store sample(Context& context, const Store& input, const Arguments& arguments) {
     return std::abs(edge.strength()) * unit * (common * common * common) * (a.scale * b.scale);
   };
   const VertexArray<u32> degrees = undirected_degrees(context, input);
-  const VertexArray<End> ends(context, input.info().vertices);
-  for_each_nonzero_vertex(
-      context,
-      [](Vertex, double degree, End& end) {
-        if (degree > 0) end.scale = 1 / (degree * std::sqrt(degree));
-      },
-      degrees.reading(), ends.updating());
+  const VertexArray<End> ends = map_array(context, degrees, [](double degree) {
+    return End{degree > 0 ? 1 / (degree * std::sqrt(degree)) : 0, 0};
+  });
   update_both_ends(
       edges, {.name = "adding up affinities", .strengths = true}, ends,
       [affinity](const Edge& edge, End& a, End& b, u32 shared) {
@@ -73,7 +69,7 @@ Store sample(Context& context, const Store& input, const Arguments& arguments) {
   stage.degrees = false;
   const Quota quota{edges_to_keep(input.info(), arguments), arguments.flag("connected")};
   if (arguments.flag("weights") && quota.edges < input.info().edges) {
-    const VertexArray<float> scales = BothEnds<u32>(degrees, degrees).map(context, damped).out;
+    const VertexArray<float> scales = map_array(context, degrees, damped);
     stage.factors = {{.kind = Factor::Kind::product, .source_values = scales}};
     stage.factor_digits = 2;
   }

@@ -23,8 +23,8 @@ struct End {
   double others;  ///< The degree less one.
 };
 
-/// Minus the logarithm of the probability above.
-double surprise(double strength, const End& end) {
+/// Minus the logarithm of the probability above, the edge's p-value.
+double surprisal(double strength, const End& end) {
   if (end.others <= 0 || strength == 0) return 0;
   // -ln(1 - x) = 2 atanh(z). Most parts are small, and then a few terms do.
   const double z = strength / (2 * end.strength - strength);
@@ -35,14 +35,14 @@ double surprise(double strength, const End& end) {
   return -end.others * portable_log(std::max(1 - strength / end.strength, 0x1p-53));
 }
 
-double surprise(const Edge& edge, const End& source, const End& target) {
+double surprisal(const Edge& edge, const End& source, const End& target) {
   const double strength = std::abs(edge.strength());
-  return std::max(surprise(strength, source), surprise(strength, target));
+  return std::max(surprisal(strength, source), surprisal(strength, target));
 }
 
-/// The probability for a surprise, to four digits, by the four basic operations.
-double alpha_of(double surprise) {
-  double alpha = 1 - std::clamp(surprise, 0., 700.) * 0x1p-34;
+/// exp(-surprisal) to four digits, by basic arithmetic, which is the same on every machine.
+double alpha_of(double surprisal) {
+  double alpha = 1 - std::clamp(surprisal, 0., 700.) * 0x1p-34;
   for (int i = 0; i < 34; ++i) alpha *= alpha;
   return round_to_digits(alpha, 4);
 }
@@ -81,15 +81,15 @@ Store filter(Context& context, const Store& input, const Arguments& arguments) {
     const double alpha = arguments.real("alpha");
     const auto judge = [least = alpha > 0 ? -portable_log(alpha) : HUGE_VAL](
                            Edge& edge, const End& source, const End& target) {
-      if (!(surprise(edge, source, target) > least)) edge.remove();
+      if (!(surprisal(edge, source, target) > least)) edge.remove();
     };
     return edges.rewrite(stage, judge, ends.out.at_source(), ends.in.at_target());
   }
 
-  // If the strengths are nearly equal, all surprises are close to 1. Subtracting 1 spreads them
+  // If the strengths are nearly equal, all surprisals are close to 1. Subtracting 1 spreads them
   // over the histogram of `keep_best`, whose buckets are finest near 0.
   const auto score = [](const Edge& edge, const End& source, const End& target) {
-    return surprise(edge, source, target) - 1;
+    return surprisal(edge, source, target) - 1;
   };
   Quota quota{edges_to_keep(input.info(), arguments), arguments.flag("connected")};
   quota.on_cut = [](double last, Stage& cut) {

@@ -13,7 +13,7 @@ Store keep_edges_to_hubs(Context& context, const Store& input, const Arguments& 
   const auto order = [](const Edge&, u32 a, u32 b) {
     return order_by(~std::max(a, b), ~std::min(a, b));
   };
-  return keep_best_placed(edges, arguments, degrees,
+  return keep_by_position(edges, arguments, degrees,
                           edges.positions({"ordering edges"}, Counting::all_arcs, order,
                                           degrees.at_source(), degrees.at_target()));
 }

@@ -52,7 +52,7 @@ VertexArray<u32> total_degrees(const EdgePasses& edges) {
   return totals;
 }
 
-Store keep_best_placed(const EdgePasses& edges, const Arguments& arguments,
+Store keep_by_position(const EdgePasses& edges, const Arguments& arguments,
                        const VertexArray<u32>& degrees, EdgeArray<Positions> positions) {
   const Totals firsts(edges.context(), 1);
   const EdgeArray<float> costs = costs_of(edges, degrees, EdgeArray(std::move(positions)), firsts);

@@ -24,7 +24,7 @@ VertexArray<u32> total_degrees(const EdgePasses& edges);
 /// An order for `EdgePasses::positions`: by the first number, and then by the second.
 constexpr u64 order_by(u32 first, u32 second) { return u64{first} << 32 | second; }
 
-Store keep_best_placed(const EdgePasses& edges, const Arguments& arguments,
+Store keep_by_position(const EdgePasses& edges, const Arguments& arguments,
                        const VertexArray<u32>& degrees, EdgeArray<Positions> positions);
 
 }  // namespace slim

@@ -27,7 +27,7 @@ Store keep_similar_edges(Context& context, const Store& input, const Arguments& 
                            neighbours.at_source(), neighbours.at_target());
   };
   EdgeArray<Positions> found = positions();
-  return keep_best_placed(edges, arguments, total_degrees(edges), std::move(found));
+  return keep_by_position(edges, arguments, total_degrees(edges), std::move(found));
 }
 
 }  // namespace

@@ -1,9 +1,8 @@
-// Neighbour sampling. Each vertex lines its edges up, at random or the strongest first, and an edge
-// stays if it is among the first K at either end. In a directed graph only its source has a say.
-// With `keep`, K is the most that fits, and some of the edges that come next make up the size.
+// Neighbour sampling. Each vertex orders its edges, at random or the strongest first, and an edge
+// stays if it is among the first K at either end. In a directed graph only its source counts. With
+// `keep`, K is the most that fits, and some of the edges that come next make up the size.
 //
-// In any budget. A random order takes three passes, and `keep` three more; an order by strength
-// takes two sorts.
+// In any budget. A random order takes three passes, `keep` three more, and `strongest` two sorts.
 #include <algorithm>
 
 #include "base/fail.hpp"
@@ -14,36 +13,37 @@ namespace slim {
 namespace neighbours {
 namespace {
 
-/// A vertex's edges, and how many of them a pass has seen.
-struct Line {
-  u32 length;
+/// A vertex's degree, and how many of its edges a pass has seen.
+struct Cursor {
+  u32 degree;
   u32 seen;
 };
 
 /// Each edge's better position at its two ends, counted from 1.
 EdgeArray<u32> places_at_random(const EdgePasses& edges) {
   Context& context = edges.context();
-  const VertexArray<Line> lines(context, edges.graph().info().vertices);
+  const VertexArray<Cursor> cursors(context, edges.graph().info().vertices);
   for_each_nonzero_vertex(
-      context, [](Vertex, u32 degree, Line& line) { line.length = degree; },
-      edges.out_degrees().reading(), lines.updating());
+      context, [](Vertex, u32 degree, Cursor& cursor) { cursor.degree = degree; },
+      edges.out_degrees().reading(), cursors.updating());
   const auto next = [random = stage_random(context, edges.graph()).fork(1)](Vertex vertex,
-                                                                            Line& line) {
-    return shuffled(line.seen++, line.length, random.bits(vertex)) + 1;
+                                                                            Cursor& cursor) {
+    return shuffled(cursor.seen++, cursor.degree, random.bits(vertex)) + 1;
   };
   EdgeArray<u32> places(context, edges.graph());
   const Pass pass{"drawing neighbours"};
   if (edges.graph().info().directed) {
     edges.for_each(
-        pass, [=](const Edge& edge, Line& line, u32& place) { place = next(edge.source(), line); },
-        lines.update_at_source(), places.updating());
+        pass,
+        [=](const Edge& edge, Cursor& cursor, u32& place) { place = next(edge.source(), cursor); },
+        cursors.update_at_source(), places.updating());
   } else {
     edges.for_each(
         pass,
-        [=](const Edge& edge, Line& source, Line& target, u32& place) {
+        [=](const Edge& edge, Cursor& source, Cursor& target, u32& place) {
           place = std::min(next(edge.source(), source), next(edge.target(), target));
         },
-        lines.update_at_source(), lines.update_at_target(), places.updating());
+        cursors.update_at_source(), cursors.update_at_target(), places.updating());
   }
   return places;
 }
@@ -122,7 +122,7 @@ SchemeEntry neighbours_scheme() {
           [](const StoreInfo& graph, const Arguments& arguments, unsigned) {
             return neighbours::goes_by_weight(graph, arguments)
                        ? local_needs()
-                       : Needs{kSizeOf<u32, neighbours::Line>, kSizeOf<u32>};
+                       : Needs{kSizeOf<u32, neighbours::Cursor>, kSizeOf<u32>};
           }};
 }
 

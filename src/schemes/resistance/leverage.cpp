@@ -8,23 +8,23 @@
 namespace slim::resistance {
 namespace {
 
-constexpr size_t kLanes = Lanes().size();
+constexpr size_t kProjections = Sketch().size();
 constexpr u32 kOneBits = std::bit_cast<u32>(1.F);
 constexpr int kClassShift = 22;  ///< Leaves a float's exponent and the first bit after it.
 
-/// Both of these go by the sum of the vertices' strengths, the volume, since a thin cut's
-/// conductance can be as low as one over that.
+/// Both depend on the sum of the vertices' strengths, the volume, since a thin cut's conductance
+/// can be as low as one over that.
 struct Tolerances {
   /// Every vertex leaks this share of its strength to the ground, so that rounding errors cannot
   /// pile up in the Laplacian's null space. The leak must not bypass a thin cut.
   float leak;
   /// The solver stops at this weighted square of the residual. An unresolved cut leaves about its
   /// conductance there.
-  double settled;
+  double converged;
 
   explicit Tolerances(double volume)
       : leak(static_cast<float>(std::min(1e-6, 0.01 / volume))),
-        settled(std::min(1e-4, 0.1 / volume)) {}
+        converged(std::min(1e-4, 0.1 / volume)) {}
 };
 
 /// An edge's strength, within a range that floats can square and add.
@@ -39,34 +39,34 @@ struct Conductance {
 
 /// What a pass needs of a vertex: potentials, and the currents that they drive out of it.
 struct Probe {
-  Lanes potential;
-  Lanes current;
+  Sketch potential;
+  Sketch current;
 };
 
 struct Unknown {
-  Lanes solution;
-  Lanes residual;
+  Sketch solution;
+  Sketch residual;
   float strength;
 };
 
-struct Dots {
-  std::array<double, kLanes> sums{};
+struct DotProducts {
+  std::array<double, kProjections> sums{};
 
-  void operator+=(const Dots& more) {
-    for (size_t i = 0; i < kLanes; ++i) sums[i] += more.sums[i];
+  void operator+=(const DotProducts& more) {
+    for (size_t i = 0; i < kProjections; ++i) sums[i] += more.sums[i];
   }
   /// These sums divided by the divisor's, for each set of currents; 0 for a set that has converged.
-  [[nodiscard]] Lanes over(const Dots& divisor) const {
-    Lanes ratios{};
-    for (size_t i = 0; i < kLanes; ++i) {
+  [[nodiscard]] Sketch over(const DotProducts& divisor) const {
+    Sketch ratios{};
+    for (size_t i = 0; i < kProjections; ++i) {
       if (divisor.sums[i] > 1e-30) ratios[i] = static_cast<float>(sums[i] / divisor.sums[i]);
     }
     return ratios;
   }
 };
 
-void add_lanes(Lanes& to, const Lanes& from) {
-  for (size_t i = 0; i < kLanes; ++i) to[i] += from[i];
+void add_to(Sketch& to, const Sketch& from) {
+  for (size_t i = 0; i < kProjections; ++i) to[i] += from[i];
 }
 
 /// Conjugate gradients, with the vertices' strengths as the preconditioner.
@@ -83,15 +83,15 @@ class Solver {
   /// Leaves the potentials and their currents in `probes()`, and returns the rounds that it took.
   u64 solve(u64 most_rounds) {
     inject_currents();
-    Dots residual = advance({});
-    Lanes turn{};
+    DotProducts residual = advance({});
+    Sketch beta{};
     u64 rounds = 0;
-    for (; rounds < most_rounds && std::ranges::max(residual.sums) > tolerances_.settled;
+    for (; rounds < most_rounds && std::ranges::max(residual.sums) > tolerances_.converged;
          ++rounds) {
-      choose_direction(turn);
-      drive_currents();
-      const Dots next = advance(residual.over(energy()));
-      turn = next.over(std::exchange(residual, next));
+      choose_direction(beta);
+      apply_laplacian();
+      const DotProducts next = advance(residual.over(energy()));
+      beta = next.over(std::exchange(residual, next));
     }
     for_each_nonzero_vertex(
         context_,
@@ -99,18 +99,14 @@ class Solver {
           probe = {at.solution, {}};
         },
         unknowns_.reading(), probes_.updating());
-    drive_currents();
+    apply_laplacian();
     return rounds;
   }
 
   [[nodiscard]] const VertexArray<Probe>& probes() const { return probes_; }
 
   [[nodiscard]] VertexArray<float> strengths() const {
-    VertexArray<float> sums(context_, unknowns_.size());
-    for_each_nonzero_vertex(
-        context_, [](Vertex, const Unknown& at, float& sum) { sum = at.strength; },
-        unknowns_.reading(), sums.updating());
-    return sums;
+    return map_array(context_, unknowns_, [](const Unknown& at) { return at.strength; });
   }
 
  private:
@@ -120,8 +116,8 @@ class Solver {
     const auto inject = [conductance = conductance_](const Edge& edge, Unknown& a, Unknown& b) {
       const float strength = conductance(edge);
       const float size = std::sqrt(strength);
-      const auto signs = static_cast<u32>(edge.random(1) * (1 << kLanes));
-      for (size_t i = 0; i < kLanes; ++i) {
+      const auto signs = static_cast<u32>(edge.random(1) * (1 << kProjections));
+      for (size_t i = 0; i < kProjections; ++i) {
         const float current = size * (static_cast<float>(signs >> i & 1) * 2 - 1);
         a.residual[i] += current;
         b.residual[i] -= current;
@@ -131,28 +127,29 @@ class Solver {
     };
     update_both_ends(edges_, {.name = "drawing currents", .strengths = true}, unknowns_, inject,
                      [](Unknown& at, const Unknown& more) {
-                       add_lanes(at.residual, more.residual);
+                       add_to(at.residual, more.residual);
                        at.strength += more.strength;
                      });
   }
 
-  void drive_currents() {
+  void apply_laplacian() {
     const auto drive = [conductance = conductance_](const Edge& edge, Probe& a, Probe& b) {
       const float strength = conductance(edge);
-      Lanes flow;
-      for (size_t i = 0; i < kLanes; ++i) flow[i] = strength * (a.potential[i] - b.potential[i]);
-      add_lanes(a.current, flow);
-      for (size_t i = 0; i < kLanes; ++i) b.current[i] -= flow[i];
+      Sketch flow;
+      for (size_t i = 0; i < kProjections; ++i)
+        flow[i] = strength * (a.potential[i] - b.potential[i]);
+      add_to(a.current, flow);
+      for (size_t i = 0; i < kProjections; ++i) b.current[i] -= flow[i];
     };
     update_both_ends(edges_, {.name = "solving for resistances", .strengths = true}, probes_, drive,
-                     [](Probe& at, const Probe& more) { add_lanes(at.current, more.current); });
+                     [](Probe& at, const Probe& more) { add_to(at.current, more.current); });
   }
 
-  void choose_direction(const Lanes& turn) {
-    const auto choose = [turn, leak = tolerances_.leak](Vertex, const Unknown& at, Probe& probe) {
+  void choose_direction(const Sketch& beta) {
+    const auto choose = [beta, leak = tolerances_.leak](Vertex, const Unknown& at, Probe& probe) {
       if (at.strength == 0) return;
-      for (size_t i = 0; i < kLanes; ++i) {
-        probe.potential[i] = at.residual[i] / at.strength + turn[i] * probe.potential[i];
+      for (size_t i = 0; i < kProjections; ++i) {
+        probe.potential[i] = at.residual[i] / at.strength + beta[i] * probe.potential[i];
         probe.current[i] = leak * at.strength * probe.potential[i];
       }
     };
@@ -160,10 +157,10 @@ class Solver {
   }
 
   /// In a directed graph the leak counts at both ends' copies, which does no harm.
-  [[nodiscard]] Dots energy() const {
+  [[nodiscard]] DotProducts energy() const {
     const auto multiply = [](Vertex, const Probe& probe) {
-      Dots dots;
-      for (size_t i = 0; i < kLanes; ++i)
+      DotProducts dots;
+      for (size_t i = 0; i < kProjections; ++i)
         dots.sums[i] = double{probe.potential[i]} * probe.current[i];
       return dots;
     };
@@ -171,12 +168,12 @@ class Solver {
   }
 
   /// Goes `step` along the direction, and returns the weighted square of the residual.
-  Dots advance(const Lanes& step) {
+  DotProducts advance(const Sketch& step) {
     const auto move = [step](Vertex, Unknown& at, const Probe& probe) {
-      Dots dots;
+      DotProducts dots;
       if (at.strength == 0) return dots;
       const double weight = 1 / double{at.strength};
-      for (size_t i = 0; i < kLanes; ++i) {
+      for (size_t i = 0; i < kProjections; ++i) {
         at.solution[i] += step[i] * probe.potential[i];
         at.residual[i] -= step[i] * probe.current[i];
         dots.sums[i] = weight * at.residual[i] * at.residual[i];
@@ -199,14 +196,14 @@ double leverage(double strength, double rest_a, double rest_b, const Probe& a, c
   if (rest_a <= 0 || rest_b <= 0) return 1;
   const double scale = 1 / (rest_a * rest_b + strength * (rest_a + rest_b));
   double squares = 0;
-  for (size_t i = 0; i < kLanes; ++i) {
+  for (size_t i = 0; i < kProjections; ++i) {
     // The difference of potential across the edge, less the part that is known exactly from the two
     // ends' own currents and strengths.
     const double far = double{a.potential[i]} - b.potential[i] -
                        (rest_b * a.current[i] - rest_a * b.current[i]) * scale;
     squares += far * far;
   }
-  return std::min(1.0, strength * ((rest_a + rest_b) * scale + squares / kLanes));
+  return std::min(1.0, strength * ((rest_a + rest_b) * scale + squares / kProjections));
 }
 
 u8 class_of(double leverage) {

@@ -1,4 +1,4 @@
-// An edge's leverage is its strength times the effective resistance between its ends: 1 for a
+// An edge's leverage score is its strength times the effective resistance between its ends: 1 for a
 // bridge, and little for an edge with many detours. Direction is ignored.
 //
 // Random currents along all the edges give potentials, whose mean square difference across an edge
@@ -15,8 +15,8 @@
 
 namespace slim::resistance {
 
-/// One number for each set of currents.
-using Lanes = std::array<float, 8>;
+/// One number for each set of currents, that is, for each random projection.
+using Sketch = std::array<float, 8>;
 
 /// Leverages are rounded to 1, 3/4, 1/2, 3/8 and so on, so that the factors take few bytes.
 struct Leverages {

@@ -57,30 +57,30 @@ ClassFactors factors_under(double threshold) {
 
 /// How much the sample's total strength can vary by chance, relative to that total. The stage
 /// records it, and `check` tests the result against it.
-struct Spread {
+struct TraceVariance {
   double variance;
   double greatest;  ///< The most that one edge can add.
 
-  void operator+=(const Spread& more) {
+  void operator+=(const TraceVariance& more) {
     variance += more.variance;
     greatest = std::max(greatest, more.greatest);
   }
 };
 
-Spread spread_of(const EdgePasses& edges, const Leverages& leverages, const ClassFactors& factors,
-                 double total) {
-  const VertexArray<Spread> spreads(edges.context(), edges.graph().info().vertices);
+TraceVariance trace_variance(const EdgePasses& edges, const Leverages& leverages,
+                             const ClassFactors& factors, double total) {
+  const VertexArray<TraceVariance> traces(edges.context(), edges.graph().info().vertices);
   edges.for_each(
       {.name = "adding up variances", .strengths = true},
-      [&](const Edge& edge, u8 number, Spread& spread) {
+      [&](const Edge& edge, u8 number, TraceVariance& trace) {
         const double factor = factors[number];
         if (factor <= 1) return;
         const double share = std::abs(edge.strength()) / total;
-        spread += {share * share * (factor - 1), share * factor};
+        trace += {share * share * (factor - 1), share * factor};
       },
-      leverages.classes.reading(), spreads.update_at_source());
+      leverages.classes.reading(), traces.update_at_source());
   return for_each_nonzero_vertex(
-      edges.context(), [](Vertex, Spread spread) { return spread; }, spreads.reading());
+      edges.context(), [](Vertex, TraceVariance trace) { return trace; }, traces.reading());
 }
 
 Store sample(Context& context, const Store& input, const Arguments& arguments) {
@@ -97,14 +97,14 @@ Store sample(Context& context, const Store& input, const Arguments& arguments) {
       arguments.has("keep") ? chance_of_weightless(leverages.counts, arguments.real("keep") * size)
                             : 0;
   if (arguments.has("keep") && (weightless > 0 || arguments.real("keep") == 1)) factors.fill(1);
-  const Spread spread = spread_of(edges, leverages, factors, total);
+  const TraceVariance trace = trace_variance(edges, leverages, factors, total);
 
   Stage stage = stage_of(arguments);
   stage.degrees = stage.strengths = false;
   stage.facts = {{"threshold", threshold},
                  {"rounds", static_cast<double>(leverages.rounds)},
-                 {"trace_variance", spread.variance},
-                 {"trace_step", spread.greatest}};
+                 {"trace_variance", trace.variance},
+                 {"trace_step", trace.greatest}};
   if (threshold > 0) stage.guarantees = {{Guarantee::Kind::unbiased_laplacian}};
   const auto judge = [&factors, weightless](Edge& edge, u8 number) {
     const double factor = factors[number];
@@ -135,9 +135,9 @@ SchemeEntry resistance_scheme() {
           resistance::sample,
           nullptr,
           [](const StoreInfo& graph, const Arguments&, unsigned) {
-            using resistance::Lanes;
-            return Needs{kSizeOf<std::array<Lanes, 4>, float, float> +
-                             (graph.directed ? kSizeOf<Lanes, Lanes> : 0),
+            using resistance::Sketch;
+            return Needs{kSizeOf<std::array<Sketch, 4>, float, float> +
+                             (graph.directed ? kSizeOf<Sketch, Sketch> : 0),
                          kSizeOf<u8, double>};
           }};
 }

@@ -1,5 +1,5 @@
 // Keeps the edges that shortest paths use most. From a few random vertices it grows shortest-path
-// trees, by weight and along the arcs; in a directed graph as many lead towards theirs. An edge
+// trees, by weight and along the arcs; in a directed graph, as many again against the arcs. An edge
 // scores the square root of the number of paths that it carries in each tree, which is a damped
 // estimate of its betweenness. The best edges stay, around a spanning forest or, if directed,
 // around arcs that keep every route (reachability.hpp).
@@ -142,8 +142,7 @@ Store run(Context& context, const Store& input, const Arguments& arguments) {
     score_trees(edges, lists, by_weight, false, trees, scores);
   }
 
-  // Of the edges that no tree uses, the shorter are better, and those that are a larger part of
-  // their ends.
+  // Of the edges that no tree uses, prefer short ones and those with a large share of an end.
   const auto score = [by_weight](const Edge& edge, float in_trees, u8 is_needed) -> double {
     if (is_needed != 0) return HUGE_VAL;
     if (in_trees > 0) return in_trees;

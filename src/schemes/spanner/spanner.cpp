@@ -7,8 +7,7 @@
 // distance, with the class's longest length as one hop, and removes edges of its class alone. The
 // shorter edges that are left serve as tree edges and links where they can.
 //
-// One external sort of the edges and one of those that stay, for each class; 20 bytes a vertex, or
-// 28 with lengths.
+// Each class sorts the edges, and then those that stay; 20 bytes a vertex, or 28 with lengths.
 #include <cmath>
 
 #include "base/fail.hpp"
@@ -32,7 +31,8 @@ struct SpannerKernel {
   std::vector<LengthClass> classes;  ///< Empty to go by hops.
 
   void operator()(Subgraph& cluster) const {
-    classes.empty() ? by_hops(cluster) : by_length(cluster, classes[cluster.round()]);
+    if (classes.empty()) return by_hops(cluster);
+    by_length(cluster, classes[cluster.round()]);
   }
 
   /// Whether this outgoing edge is the first to its cluster. Of two clusters, the lower chooses.
@@ -126,7 +126,11 @@ Store search_spanner(const std::function<Store(double)>& build, double keep) {
   Store best = build(k);
   double last_miss = miss(best);
   for (int tries = 1; tries < kMostTries && std::abs(miss(best)) > kNearEnough; ++tries) {
-    (last_miss > 0 ? low : high) = k;
+    if (last_miss > 0) {
+      low = k;
+    } else {
+      high = k;
+    }
     const double next = low == 0    ? std::max(kLeastK, high / 4)
                         : high == 0 ? std::min(kGreatestK, low * std::max(low, 4.0))
                                     : std::round(1000 * std::sqrt(low * high)) / 1000;

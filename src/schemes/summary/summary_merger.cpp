@@ -114,7 +114,7 @@ void GroupMerger::gather(u32 item, Row& row) const {
   row.clear();
   for (; item != kNone; item = items_[item].next) {
     for (u32 i = items_[item].links_begin; i < items_[item].links_end; ++i) {
-      row.add(nodes_[links_[i].node].now, links_[i].arcs);
+      row.add(nodes_[links_[i].node].merged_into, links_[i].arcs);
     }
   }
 }
@@ -138,8 +138,8 @@ void GroupMerger::order_partners(u32 item, double threshold) {
   for (u32 other = 0; other < items_.size(); ++other) {
     if (other == item || items_[other].head != other || shared_[other] == 0) continue;
     const auto costs = static_cast<float>(items_[item].cost + items_[other].cost);
-    const float hope = (shared_[other] + kInnerSaving) / (costs - 1);
-    if (hope >= threshold) partners_.emplace_back(-shared_[other] / costs, other);
+    const float best_saving = (shared_[other] + kInnerSaving) / (costs - 1);
+    if (best_saving >= threshold) partners_.emplace_back(-shared_[other] / costs, other);
   }
   const auto tried = static_cast<i64>(std::min(partners_.size(), kPartnersTried));
   std::partial_sort(partners_.begin(), partners_.begin() + tried, partners_.end());
@@ -171,7 +171,7 @@ GroupMerger::Choice GroupMerger::try_partner(u32 item, u32 other) {
 GroupMerger::Choice GroupMerger::best_partner(u32 item, double threshold) {
   order_partners(item, threshold);
   Choice best;
-  for (const auto& [hope, other] : partners_) {
+  for (const auto& [order, other] : partners_) {
     const Choice choice = try_partner(item, other);
     if (choice.saving > best.saving) best = choice;
   }
@@ -185,7 +185,7 @@ void GroupMerger::absorb(u32 item, const Choice& choice) {
   u32 last = choice.item;
   for (u32 part = last; part != kNone; part = items_[part].next) {
     items_[part].head = item;
-    nodes_[items_[part].node].now = kept.node;
+    nodes_[items_[part].node].merged_into = kept.node;
     last = part;
   }
   items_[last].next = std::exchange(kept.next, choice.item);

@@ -33,8 +33,8 @@ class GroupMerger {
   struct Node {
     Vertex name;
     u32 size;
-    u32 now;       ///< The node that it has been merged into, or itself.
-    u32 postings;  ///< Where its part of `postings_` ends.
+    u32 merged_into;  ///< The node that it has been merged into, or itself.
+    u32 postings;     ///< Where its part of `postings_` ends.
   };
   /// The arcs from an item to a node; those inside a supervertex count from both ends.
   struct Link {

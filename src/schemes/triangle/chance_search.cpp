@@ -37,7 +37,11 @@ double search_chance(double wanted, double at_one, double tolerance,
   for (int count = 0; count < kMostTrials && miss(best) > tolerance; ++count) {
     const Trial before = std::exchange(last, {guess, static_cast<double>(trial(guess))});
     if (miss(last) < miss(best)) best = last;
-    (last.result < wanted ? low : high) = last.chance;
+    if (last.result < wanted) {
+      low = last.chance;
+    } else {
+      high = last.chance;
+    }
 
     const double floor = low > 0 ? low : high / kLongestStep;
     guess = low > 0 ? std::sqrt(low * high) : floor;

@@ -5,8 +5,8 @@
 // is in no minimum spanning forest, provided that ties are broken alike in all triangles; and an
 // edge longer than a path between its ends is on no shortest path.
 //
-// Two sorts, one sweep and 8 bytes a vertex. `fewest-triangles` takes one more sweep, and `keep`
-// one for each value of p that it tries.
+// Two sorts, one triangle listing and 8 bytes a vertex. `fewest-triangles` takes one more listing,
+// and `keep` one for each value of p that it tries.
 #include <cmath>
 #include <tuple>
 
@@ -145,9 +145,8 @@ Store reduce(Context& context, const Store& input, const Arguments& arguments) {
   const std::string& pick = arguments.text("pick");
   if (pick == "random") return reduce_triangles<Pick::random>(context, input, arguments);
   if (pick == "heaviest") return reduce_triangles<Pick::heaviest>(context, input, arguments);
-  if (pick == "fewest-triangles") {
+  if (pick == "fewest-triangles")
     return reduce_triangles<Pick::fewest_triangles>(context, input, arguments);
-  }
   if (input.info().weights == WeightKind::none) {
     notice(context, "pick=detour removes nothing from a graph without weights");
   }
