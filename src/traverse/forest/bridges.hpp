@@ -1,9 +1,9 @@
 // The bridges of a multigraph, in any budget, by cycle space sampling (Pritchard and Thurimella,
-// 2011). Each edge outside a spanning forest sends a random word round its cycle, and words that
+// 2011). Each edge outside a spanning forest sends a random label round its cycle, and labels that
 // share an edge add up by XOR. A bridge lies on no cycle, so it alone carries 0.
 //
-// The forest is found a range of the vertices at a time, as in components.hpp. On the way back up,
-// a range learns the words of the edges that it handed on, and works out those of its own trees.
+// The forest is found a range of the vertices at a time, as in components.hpp. In the upward phase,
+// a range learns the labels of the edges that it forwarded, and works out those of its own trees.
 #pragma once
 
 #include <functional>

@@ -6,7 +6,6 @@
 #include "external/gather.hpp"
 #include "external/mailboxes.hpp"
 #include "system/progress.hpp"
-#include "traverse/forest/disjoint_sets.hpp"
 #include "traverse/pass/uses.hpp"
 #include "traverse/scan.hpp"
 
@@ -30,17 +29,21 @@ class Contraction {
 
   ComponentGaps run(const std::function<void(const KeySink&)>& give) {
     if (ranges_ > 1) {
-      handed_on_.emplace(context_, ranges_, box_bytes_);
-      questions_.emplace(context_, ranges_, box_bytes_);
+      forwarded_.emplace(context_, ranges_, box_bytes_);
+      requests_.emplace(context_, ranges_, box_bytes_);
     }
     const KeySink join = [this](std::span<const u64> keys) { join_edges(keys); };
     for (u64 range = ranges_; range-- > 0;) {
       enter(range);
-      range + 1 == ranges_ ? give(join) : handed_on_->open(range, join);
+      if (range + 1 == ranges_) {
+        give(join);
+      } else {
+        forwarded_->open(range, join);
+      }
       finish_range();
     }
-    handed_on_.reset();
-    if (ranges_ > 1) answer_questions();
+    forwarded_.reset();
+    if (ranges_ > 1) propagate_labels();
     return *result_;
   }
 
@@ -51,7 +54,7 @@ class Contraction {
     sets_->move_to(first_);
   }
 
-  /// Visits the parts of the range that edges have touched, side by side.
+  /// Visits the parts of the range that edges have touched, in parallel.
   void for_each_part(const std::function<void(u64, u64, std::span<u32>)>& visit) {
     parallel_ranges(context_, end_ - first_, 1 << 18, [&](u64 from, u64 to) {
       touched_.for_each_run(first_ + from, first_ + to, [&](u64 begin, u64 end) {
@@ -64,7 +67,7 @@ class Contraction {
     constexpr size_t kAhead = 32;
     DisjointSets& sets = *sets_;
     std::optional<Mailboxes::Sender> out;
-    if (handed_on_) out = handed_on_->sender();
+    if (forwarded_) out = forwarded_->sender();
     // Edges mostly come by source, and most of them lead into the set that it is in already.
     u32 source = kNoVertex;
     u32 root = 0;
@@ -87,13 +90,13 @@ class Contraction {
     }
   }
 
-  /// Stores the range's sets. Each vertex that hangs from a lower range asks that for its label.
+  /// Stores the range's sets. A vertex whose root is in a lower range requests that root's label.
   void finish_range() {
     for_each_part([&](u64 begin, u64 end, std::span<u32>) { sets_->flatten(begin, end); });
     for_each_part([&](u64 begin, u64 end, std::span<u32> gaps) {
       result_->write(begin, gaps);
       if (ranges_ == 1) return;
-      Mailboxes::Sender out = questions_->sender();
+      Mailboxes::Sender out = requests_->sender();
       for (auto vertex = static_cast<Vertex>(begin); vertex < end; ++vertex) {
         const Vertex root = vertex - std::exchange(gaps[vertex - begin], 0);
         if (root < first_) out.post(root / width_, edge_key(root, vertex));
@@ -101,18 +104,18 @@ class Contraction {
     });
   }
 
-  void answer_questions() {
+  void propagate_labels() {
     constexpr size_t kAhead = 32;
-    Mailboxes answers(context_, ranges_, box_bytes_);
+    Mailboxes replies(context_, ranges_, box_bytes_);
     const std::span<u32> gaps = sets_->gaps();
     for (u64 range = 0; range < ranges_; ++range) {
       enter(range);
       for_each_part([&](u64 begin, u64, std::span<u32> part) { result_->read(begin, part); });
-      answers.open(range, [&](std::span<const u64> keys) {
+      replies.open(range, [&](std::span<const u64> keys) {
         for (const u64 key : keys) gaps[target_of(key) - first_] = target_of(key) - source_of(key);
       });
-      questions_->open(range, [&](std::span<const u64> keys) {
-        Mailboxes::Sender out = answers.sender();
+      requests_->open(range, [&](std::span<const u64> keys) {
+        Mailboxes::Sender out = replies.sender();
         for (size_t i = 0; i < keys.size(); ++i) {
           if (i + kAhead < keys.size()) sets_->fetch_ahead(source_of(keys[i + kAhead]));
           const Vertex asked = source_of(keys[i]);
@@ -139,13 +142,12 @@ class Contraction {
   u64 end_ = 0;
   std::optional<DisjointSets> sets_;
   std::optional<ComponentGaps> result_;
-  std::optional<Mailboxes> handed_on_;  ///< Edges, by the range of their higher end.
-  std::optional<Mailboxes> questions_;  ///< (root, vertex), by the range of the root.
+  std::optional<Mailboxes> forwarded_;  ///< Edges, by the range of their higher end.
+  std::optional<Mailboxes> requests_;   ///< (root, vertex), by the range of the root.
 };
 
-}  // namespace
-
-void give_stars(Context& context, const ComponentGaps& gaps, const KeySink& sink) {
+/// Passes an edge from each vertex to the least in its component.
+void emit_stars(Context& context, const ComponentGaps& gaps, const KeySink& sink) {
   PerWorker<Vec<u64>> keys(context);
   for_each_nonzero_vertex(
       context,
@@ -159,9 +161,38 @@ void give_stars(Context& context, const ComponentGaps& gaps, const KeySink& sink
   keys.for_each(sink);
 }
 
+}  // namespace
+
 ComponentGaps find_components(Context& context, u64 vertices, u64 most,
                               const std::function<void(const KeySink&)>& give) {
   return Contraction(context, vertices, most).run(give);
+}
+
+std::vector<ContractedRange> contract_ranges(Context& context, u64 vertices, u64 width,
+                                             Spool& pending, u64 spool_bytes, bool acyclic,
+                                             std::string_view purpose) {
+  const auto file = std::make_shared<ScratchFile>(context);
+  std::vector<ContractedRange> ranges;
+  for (u64 end = vertices; end > 0; check_cancelled(context)) {
+    const u64 first = end - std::min(end, width);
+    ranges.push_back({first, end, {context, file, spool_bytes}});
+    const bool all_join = acyclic && first == 0;
+    DisjointSets sets(context, all_join ? 0 : end - first, purpose);
+    sets.move_to(first);
+    Spool in = std::exchange(pending, Spool(context, spool_bytes));
+    end = 0;
+    for (in.rewind(); !in.at_end();) {
+      const auto key = in.get<u64>();
+      u32 a = source_of(key);
+      u32 b = target_of(key);
+      const auto role = all_join ? DisjointSets::Union::joined : sets.unite(a, b);
+      ranges.back().edges.put(ContractedRange::Edge{source_of(key), target_of(key), role});
+      if (role != DisjointSets::Union::outside) continue;
+      pending.put(edge_key(a, b));
+      end = std::max<u64>(end, u64{std::max(a, b)} + 1);
+    }
+  }
+  return ranges;
 }
 
 ComponentSizes measure_components(Context& context, const ComponentGaps& gaps) {
@@ -227,8 +258,8 @@ ComponentGaps find_components(Context& context, const Store& graph) {
     });
     if (max_across(context, changed) == 0) break;
     mine = find_components(context, vertices, 2 * edges.size(), [&](const KeySink& sink) {
-      give_stars(context, mine, sink);
-      give_stars(context, widest, sink);
+      emit_stars(context, mine, sink);
+      emit_stars(context, widest, sink);
     });
   }
   return mine;

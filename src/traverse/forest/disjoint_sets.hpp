@@ -11,7 +11,7 @@ namespace slim {
 /// set's root is its least vertex, so the result does not depend on the order of the unions.
 ///
 /// A set may have one vertex below the range, which is then its root. Two such sets cannot be
-/// joined here; that is left to whoever holds the lower vertices next.
+/// joined here; that is left to the next lower range.
 class DisjointSets {
  public:
   enum class Union {
@@ -38,7 +38,7 @@ class DisjointSets {
     __builtin_prefetch(gaps_.data() + (std::max(vertex, first_) - first_));
   }
 
-  /// From edge `i` on, the first whose target does not hang from `root`, or else the last edge with
+  /// From edge `i` on, the first whose target is not a child of `root`, or else the last edge with
   /// the same source. Most edges are passed over here, so the loop is kept tight.
   [[nodiscard]] size_t skip_joined(std::span<const u64> keys, size_t i, u32 root) const {
     constexpr size_t kAhead = 32;
@@ -76,8 +76,8 @@ class DisjointSets {
     return Union::same;
   }
 
-  /// Points the vertices `begin` to `end - 1` straight at their roots. It may run beside other
-  /// calls of itself, but not beside `find` or `unite`.
+  /// Points the vertices `begin` to `end - 1` straight at their roots. It may run in parallel with
+  /// itself, but not with `find` or `unite`.
   void flatten(u64 begin, u64 end) {
     for (auto vertex = static_cast<u32>(begin); vertex < end; ++vertex) {
       constexpr u32 kAhead = 16;

@@ -1,15 +1,14 @@
 // Rooting a forest in any budget.
 //
-// On the way down, each range of the vertices contracts as many of its edges as it can and hands
-// the others on, as in components.hpp. Contracting an edge does not change which end of another is
-// the child. So on the way up, a range learns the directions of the edges that it handed on, and
-// works out those of its own: an inside tree has one edge to a lower vertex at most, and at most
-// one member that is already known to be a child.
+// On the way down, each range of the vertices contracts as many of its edges as it can and forwards
+// the others, as in components.hpp. Contracting an edge does not change which end of another is the
+// child. So on the way up, a range learns the directions of the edges that it forwarded, and works
+// out those of its own: an inside tree has one edge to a lower vertex at most, and at most one
+// member that is already known to be a child.
 #include <algorithm>
 
 #include "external/gather.hpp"
 #include "system/progress.hpp"
-#include "traverse/forest/disjoint_sets.hpp"
 #include "traverse/forest/spanning_forest.hpp"
 
 namespace slim {
@@ -40,8 +39,7 @@ class InsideTrees {
   /// The vertex has a parent outside its tree.
   void make_root(Vertex vertex) { at(vertex).degree |= kRoot; }
 
-  /// Takes off the highest leaf again and again, which leaves each tree its root or its least
-  /// vertex.
+  /// Repeatedly removes the highest leaf, which leaves each tree its root or its least vertex.
   void peel() {
     for (u64 next = first_ + members_.size(); next-- > first_;) {
       for (auto leaf = static_cast<Vertex>(next); leaf >= next && at(leaf).degree == 1;
@@ -53,7 +51,7 @@ class InsideTrees {
     }
   }
 
-  /// Hangs the member's tree from a lower vertex, unless the tree has a root.
+  /// Makes a lower vertex the parent of the member's tree, unless the tree has a root.
   void attach(Vertex member, Vertex lower) {
     Vertex top = member;
     while (at(top).degree == kChild) top = at(top).other;
@@ -78,30 +76,14 @@ class InsideTrees {
   Buffer<Member> members_;
 };
 
-/// The edges that came to one range, in their order.
-struct Level {
-  struct Edge {
-    Vertex a;
-    Vertex b;
-    u32 handed_on;
-  };
-  u64 first;
-  u64 end;
-  Spool edges;
-
-  template <typename Visit>
-  void for_each(Visit visit) {
-    for (edges.rewind(); !edges.at_end();) visit(edges.get<Edge>());
-  }
-};
-
-/// For each of the level's edges, whether `a` is the child, given the same for those handed on.
-Spool directions_at(Context& context, Level& level, Spool below, u64 spool_bytes) {
+/// For each of the range's edges, whether `a` is the child, given the same for forwarded edges.
+Spool directions_at(Context& context, ContractedRange& range, Spool below, u64 spool_bytes) {
+  using enum DisjointSets::Union;
   Spool directions(context, spool_bytes);
-  InsideTrees trees(context, level.first, level.end);
+  InsideTrees trees(context, range.first, range.end);
   below.rewind();
-  level.for_each([&](const Level::Edge& edge) {
-    if (edge.handed_on != 0) {
+  range.for_each([&](const ContractedRange::Edge& edge) {
+    if (edge.role == outside) {
       const Vertex child = below.get<bool>() ? edge.a : edge.b;
       if (trees.has(child)) trees.make_root(child);
     } else if (trees.has(edge.a) && trees.has(edge.b)) {
@@ -109,17 +91,17 @@ Spool directions_at(Context& context, Level& level, Spool below, u64 spool_bytes
     }
   });
   trees.peel();
-  if (level.first > 0) {
-    level.for_each([&](const Level::Edge& edge) {
+  if (range.first > 0) {
+    range.for_each([&](const ContractedRange::Edge& edge) {
       const auto [low, high] = std::minmax(edge.a, edge.b);
-      if (edge.handed_on == 0 && !trees.has(low)) trees.attach(high, low);
+      if (edge.role != outside && !trees.has(low)) trees.attach(high, low);
     });
   }
   below.rewind();
-  level.for_each([&](const Level::Edge& edge) {
-    directions.put(edge.handed_on != 0 ? below.get<bool>()
-                   : trees.has(edge.a) ? trees.is_parent(edge.b, edge.a)
-                                       : !trees.is_parent(edge.a, edge.b));
+  range.for_each([&](const ContractedRange::Edge& edge) {
+    directions.put(edge.role == outside ? below.get<bool>()
+                   : trees.has(edge.a)  ? trees.is_parent(edge.b, edge.a)
+                                        : !trees.is_parent(edge.a, edge.b));
   });
   return directions;
 }
@@ -129,36 +111,16 @@ Spool directions_at(Context& context, Level& level, Spool below, u64 spool_bytes
 VertexArray<u32> Forest::parent_gaps() {
   const u64 width =
       std::max<u64>(budget_of(context_).array_room() / 4 * 3 / sizeof(InsideTrees::Member), 2);
-  const u64 spool_bytes = std::min(size_ * sizeof(Level::Edge),
+  const u64 spool_bytes = std::min(size_ * sizeof(ContractedRange::Edge),
                                    available_memory(context_) / 8 / (vertices_ / width + 4));
-  const auto file = std::make_shared<ScratchFile>(context_);
-  std::vector<Level> levels;
   Spool pending(context_, spool_bytes);
   for_each([&](u64 key, u64) { pending.put(key); });
-  for (u64 end = vertices_; end > 0; check_cancelled(context_)) {
-    Level& level =
-        levels.emplace_back(Level{end - std::min(end, width), end, {context_, file, spool_bytes}});
-    DisjointSets sets(context_, level.first > 0 ? end - level.first : 0, kRooting);
-    sets.move_to(level.first);
-    Spool in = std::exchange(pending, Spool(context_, spool_bytes));
-    end = 0;
-    for (in.rewind(); !in.at_end();) {
-      const auto key = in.get<u64>();
-      u32 a = source_of(key);
-      u32 b = target_of(key);
-      const bool handed_on = level.first > 0 && sets.unite(a, b) == DisjointSets::Union::outside;
-      level.edges.put(Level::Edge{source_of(key), target_of(key), handed_on});
-      if (!handed_on) continue;
-      pending.put(edge_key(a, b));
-      end = std::max<u64>(end, u64{std::max(a, b)} + 1);
-    }
-  }
-
+  auto ranges = contract_ranges(context_, vertices_, width, pending, spool_bytes, true, kRooting);
   Spool directions = std::move(pending);
-  for (size_t i = levels.size(); i-- > 0; check_cancelled(context_)) {
-    directions = directions_at(context_, levels[i], std::move(directions), spool_bytes);
+  for (size_t i = ranges.size(); i-- > 0; check_cancelled(context_)) {
+    directions = directions_at(context_, ranges[i], std::move(directions), spool_bytes);
   }
-  levels.clear();
+  ranges.clear();
   VertexArray<u32> gaps(context_, vertices_);
   Scatter<u32> scatter(context_, gaps, available_memory(context_), size_);
   directions.rewind();

@@ -37,11 +37,11 @@ void spread_by_pass(const EdgePasses& edges, const std::string& name,
 
 class DenseSpread {
  public:
-  /// So many stripes of targets at a time.
+  /// The number of stripes that a worker holds at a time.
   static constexpr u64 kStripes = 2;
 
   /// Whether it fits, and the edges are enough to repay a copy of each vertex for each worker.
-  static bool pays(const Traversal& edges, const std::vector<Use>& uses) {
+  static bool suits(const Traversal& edges, const std::vector<Use>& uses) {
     constexpr u64 kLeastEdgesPerVertex = 4;
     const StoreInfo& info = edges.graph.info();
     const u64 window = kStripes * Stripes(edges.context, info.vertices).width() * sizeof(Target);
@@ -96,7 +96,7 @@ class DenseSpread {
     u64 receives;
   };
   struct Worker {
-    Buffer<Target> targets;  ///< Its own copy of the stripes at hand.
+    Buffer<Target> targets;  ///< Its own copy of the current stripes.
     bool has_targets = false;
     Slice slice;
     Vec<u8> stored;
@@ -130,9 +130,9 @@ class DenseSpread {
     for (u64 tile = 0; tile < end_stripe_ - first_stripe_; ++tile) {
       Target* const targets = worker.targets.data() + (tile << tiles_.stripes().shift);
       slice.with_words([&](auto word) {
-        strengths != nullptr
-            ? run_tile(slice, tile, targets, word, [=](size_t i) { return std::abs(strengths[i]); })
-            : run_tile(slice, tile, targets, word, [](size_t) { return 1.0; });
+        if (strengths == nullptr)
+          return run_tile(slice, tile, targets, word, [](size_t) { return 1.0; });
+        run_tile(slice, tile, targets, word, [=](size_t i) { return std::abs(strengths[i]); });
       });
     }
   }
@@ -173,7 +173,7 @@ class DenseSpread {
   const double* sends_;
   u64* receives_;
   std::vector<Array::Pin> pins_;
-  u64 first_stripe_ = 0;  ///< These four are about the stripes at hand.
+  u64 first_stripe_ = 0;  ///< These four describe the current stripes.
   u64 end_stripe_ = 0;
   u64 first_target_ = 0;
   u64 target_count_ = 0;
@@ -188,9 +188,10 @@ void spread(const EdgePasses& edges, const std::string& name, const VertexArray<
             const VertexArray<u64>& receives) {
   const std::vector<Use> uses{sends.at_source().use, receives.sum_at_source().use};
   check_uses(uses, edges.graph().info());
-  if (DenseSpread::pays(edges.data(), uses)) return DenseSpread(edges.data(), name, uses).run();
-  has_strengths(edges.graph().info()) ? spread_by_pass<true>(edges, name, sends, receives)
-                                      : spread_by_pass<false>(edges, name, sends, receives);
+  if (DenseSpread::suits(edges.data(), uses)) return DenseSpread(edges.data(), name, uses).run();
+  if (has_strengths(edges.graph().info()))
+    return spread_by_pass<true>(edges, name, sends, receives);
+  spread_by_pass<false>(edges, name, sends, receives);
 }
 
 }  // namespace slim

@@ -58,8 +58,8 @@ std::vector<Tiles::Task> Tiles::cut(const std::vector<Shard>& shards) {
   if (!new_shards.empty())
     scan_shards(context_, edges_, new_shards, "cutting the edges into tiles", cut_one);
 
-  // Where edges are short, few blocks reach any one stripe, and those must do for all the workers.
-  // Tasks of a single block would wait for each other's `RowLocks`.
+  // If edges join nearby vertices, few blocks reach any one stripe, and all the workers share
+  // those. Tasks of a single block would wait for each other's `RowLocks`.
   const u64 grain = std::clamp<u64>(
       blocks / std::max<u64>(stripes_.count, 4) / (8 * worker_count(context_)), 2, 64);
   std::vector<Task> tasks;
@@ -94,9 +94,13 @@ void Tiles::cut_block(const EdgeBlock& block, const TileOrder& order) {
       std::memcpy(out + places[i] * width, &word, width);
     }
   };
-  bytes == 4   ? put_words(std::integral_constant<size_t, 4>())
-  : bytes == 5 ? put_words(std::integral_constant<size_t, 5>())
-               : put_words(bytes);
+  if (bytes == 4) {
+    put_words(std::integral_constant<size_t, 4>());
+  } else if (bytes == 5) {
+    put_words(std::integral_constant<size_t, 5>());
+  } else {
+    put_words(bytes);
+  }
   words_.write(header.offset, words.size(), words.data());
   starts_.write(number * (stripes_.count + 1), stripes_.count + 1, order.starts().data());
   for (size_t i = 0; sparse_ && i < block.size(); ++i) {
@@ -132,8 +136,8 @@ std::optional<u64> Tiles::locate(const Walk& walk, u64 block, Slice& out) const 
 
 u64 Tiles::walk(const Walk& walk, std::span<const Task> tasks, size_t number, Slice& slice,
                 const std::function<void()>& visit) const {
-  // A pass reads a small piece of each block. The system cannot foresee that, and once the files
-  // outgrow its cache each read would wait for the disk.
+  // A pass reads a small piece of each block. The OS cannot predict that, and once the files
+  // outgrow the page cache each read would wait for the disk.
   const Task coming = number + walk.ahead < tasks.size() ? tasks[number + walk.ahead] : Task{};
   for (u64 block = coming.begin; block < coming.end; ++block) {
     const std::optional<u64> offset = locate(walk, block, slice);

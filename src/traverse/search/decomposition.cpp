@@ -19,15 +19,15 @@ struct SharedList {
   Buffer<Vertex> items;
   std::atomic<u64> size{0};
 
-  void take(Vec<Vertex>& found) {
+  void append(Vec<Vertex>& found) {
     std::copy(found.begin(), found.end(), items.data() + size.fetch_add(found.size()));
     found.clear();
   }
 };
 
-/// A search from all vertices at once, each setting out when its shift says. A vertex's claim is
-/// the pair (time of arrival, centre), and the least claim wins whichever thread makes it. A level
-/// is one hop of time.
+/// A multi-source search in which a vertex's shift sets its start time. A vertex's claim is the
+/// pair (time of arrival, centre), and the least claim wins whichever thread makes it. A level is
+/// one hop of time.
 class ShiftedSearch {
  public:
   ShiftedSearch(Context& context, const Adjacency& lists, std::optional<double> longest)
@@ -75,7 +75,11 @@ class ShiftedSearch {
       phase.advance(tail - std::exchange(head, tail));
       while (!frontier.empty()) {
         sort_in_memory(frontier);
-        for (const Vertex vertex : frontier) longest_ ? flags_.clear(vertex) : flags_.set(vertex);
+        if (longest_) {
+          for (const Vertex vertex : frontier) flags_.clear(vertex);
+        } else {
+          for (const Vertex vertex : frontier) flags_.set(vertex);
+        }
         expand(frontier, level, queue, improved);
         std::swap(repeated, improved.items);
         frontier = repeated.span().first(improved.size.exchange(0));
@@ -99,8 +103,8 @@ class ShiftedSearch {
  private:
   static u32 level_of(u64 claim) { return source_of(claim) / kHop; }
 
-  /// Returns the claim that this one replaced, or 0 if it lost.
-  u64 contest(Vertex vertex, u64 claim) {
+  /// An atomic minimum. Returns the claim that this one replaced, or 0 if it lost.
+  u64 write_min(Vertex vertex, u64 claim) {
     const std::atomic_ref held(claims_[vertex]);
     for (u64 old = held.load(std::memory_order_relaxed); claim < old;) {
       if (held.compare_exchange_weak(old, claim, std::memory_order_relaxed)) return old;
@@ -117,20 +121,23 @@ class ShiftedSearch {
       lists_.reader().visit(frontier.subspan(begin, end - begin), [&](const Neighbours& list) {
         const u64 own = std::atomic_ref(claims_[list.vertex]).load(std::memory_order_relaxed);
         if (level_of(own) != level) return;
-        longest_ ? claim_by_length(list, own, next, again) : claim_by_hops(list, own, next);
+        if (longest_) {
+          claim_by_length(list, own, next, again);
+        } else {
+          claim_by_hops(list, own, next);
+        }
         if (next.size() + again.size() < 4096) return;
-        queue.take(next);
-        improved.take(again);
+        queue.append(next);
+        improved.append(again);
       });
-      queue.take(next);
-      improved.take(again);
+      queue.append(next);
+      improved.append(again);
     });
   }
 
   void claim_by_hops(const Neighbours& list, u64 own, Vec<Vertex>& next) {
     const u64 claim = own + edge_key(kHop, 0);
-    // The unsettled targets of a piece are gathered without a branch, and their claims fetched
-    // together.
+    // Gathers a piece's unsettled targets without a branch, and prefetches their claims together.
     std::array<Vertex, 64> open{};
     for (auto rest = list.targets; !rest.empty();) {
       const auto piece = rest.first(std::min(rest.size(), open.size()));
@@ -143,7 +150,7 @@ class ShiftedSearch {
       const auto targets = std::span(open).first(count);
       for (const Vertex target : targets) __builtin_prefetch(&claims_[target]);
       for (const Vertex target : targets) {
-        if (level_of(contest(target, claim)) > level_of(claim)) next.push_back(target);
+        if (level_of(write_min(target, claim)) > level_of(claim)) next.push_back(target);
       }
     }
   }
@@ -154,7 +161,7 @@ class ShiftedSearch {
       if (list.value(i) > longest) continue;
       const Vertex target = list.targets[i];
       const u64 claim = own + edge_key(distance_along(list.value(i), longest), 0);
-      const u64 old = contest(target, claim);
+      const u64 old = write_min(target, claim);
       if (old == 0) continue;
       if (level_of(claim) == level_of(own)) {
         if (flags_.set_shared(target)) again.push_back(target);

@@ -37,8 +37,7 @@ inline u32 distance_along(double length, double longest) {
 /// What `decompose` keeps for each vertex in hops.
 using DecompositionVertex = std::array<u32, 4>;
 
-/// The memory that `decompose` takes beside the lists: 16 bytes a vertex, or 24 by length. The
-/// result holds 8.
+/// Beside the lists, `decompose` takes 16 bytes a vertex, or 24 by length. The result holds 8.
 u64 decomposition_bytes(u64 vertices, bool by_length = false);
 
 /// Decomposes the graph of `lists`, which has both directions, for a `beta` above 0. It is one

@@ -7,12 +7,12 @@
 
 namespace slim {
 
-/// Visits the lists of `vertices`, side by side if they are enough to be worth it.
+/// Visits the lists of `vertices`, in parallel if there are enough of them.
 template <typename Visit>
 void visit_lists(const Adjacency& lists, std::span<const Vertex> vertices, Visit&& visit) {
-  constexpr size_t kWorthSharing = 512;
-  vertices.size() < kWorthSharing ? lists.reader().visit(vertices, visit)
-                                  : lists.visit(vertices, visit);
+  constexpr size_t kLeastForParallel = 512;
+  if (vertices.size() < kLeastForParallel) return lists.reader().visit(vertices, visit);
+  lists.visit(vertices, visit);
 }
 
 /// A queue of vertices, cut into levels. Each vertex enters at most once; 4 bytes a vertex.
@@ -25,13 +25,16 @@ class Frontier {
   void push(Vertex vertex) { queue_[size_.fetch_add(1, std::memory_order_relaxed)] = vertex; }
 
   /// Moves on to the vertices pushed since the last call; false if there are none. They are sorted,
-  /// so that their lists are read in one sweep and their order does not depend on the threads.
+  /// so that their lists are read sequentially and their order does not depend on the threads.
   bool advance() {
-    constexpr size_t kWorthVectors = 64;
+    constexpr size_t kLeastForSimdSort = 64;
     check_cancelled(context_);
     level_ = queue_.span().first(size_).subspan(std::exchange(done_, size_));
-    level_.size() < kWorthVectors ? std::sort(level_.begin(), level_.end())
-                                  : sort_in_memory(level_);
+    if (level_.size() < kLeastForSimdSort) {
+      std::sort(level_.begin(), level_.end());
+    } else {
+      sort_in_memory(level_);
+    }
     return !level_.empty();
   }
 

@@ -28,7 +28,7 @@ void PathSearch::start(Vertex source, Vertex* parents) {
   count_ = settled_ = level_end_ = 0;
   parents_ = parents;
   if (parents_ != nullptr) parents_[source] = source;
-  improve(source, 0);
+  relax(source, 0);
 }
 
 bool PathSearch::step(double limit) {
@@ -42,11 +42,15 @@ bool PathSearch::step(double limit) {
     for (size_t i = 0; i < list.targets.size(); ++i) {
       const Vertex target = list.targets[i];
       if (here + list.value(i) >= distances_[target]) continue;
-      improve(target, here + list.value(i));
+      relax(target, here + list.value(i));
       if (parents_ != nullptr) parents_[target] = list.vertex;
     }
   };
-  heap_.empty() ? reader_.visit(take_from_level(), follow) : reader_.visit(take_nearest(), follow);
+  if (heap_.empty()) {
+    reader_.visit(take_from_level(), follow);
+  } else {
+    reader_.visit(pop_nearest(), follow);
+  }
   return true;
 }
 
@@ -68,7 +72,7 @@ void PathSearch::place(u64 slot, Vertex vertex) {
   slots_[vertex] = static_cast<u32>(slot);
 }
 
-void PathSearch::improve(Vertex vertex, double distance) {
+void PathSearch::relax(Vertex vertex, double distance) {
   const bool is_new = std::exchange(distances_[vertex], distance) == kUnreachable;
   if (is_new) reached_[count_++] = vertex;
   if (heap_.empty()) return;
@@ -81,7 +85,7 @@ void PathSearch::improve(Vertex vertex, double distance) {
   place(slot, vertex);
 }
 
-Vertex PathSearch::take_nearest() {
+Vertex PathSearch::pop_nearest() {
   const Vertex nearest = heap_[0];
   const u64 size = count_ - ++settled_;
   const Vertex last = heap_[size];

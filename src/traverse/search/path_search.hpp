@@ -19,8 +19,7 @@ class PathSearch {
 
   /// `parents` (optional) gets, for each vertex reached, the one before it on its path.
   void start(Vertex source, Vertex* parents = nullptr);
-  /// Follows the edges of the nearest vertex left, or of several as near, unless that is further
-  /// than `limit`.
+  /// Settles the nearest vertex left, or several as near, unless that is further than `limit`.
   bool step(double limit = kUnreachable);
 
   /// Of the shortest path found so far.
@@ -30,9 +29,9 @@ class PathSearch {
   [[nodiscard]] u64 effort() const { return effort_; }
 
  private:
-  void improve(Vertex vertex, double distance);
+  void relax(Vertex vertex, double distance);
   void place(u64 slot, Vertex vertex);
-  Vertex take_nearest();
+  Vertex pop_nearest();
   std::span<const Vertex> take_from_level();
 
   Context& context_;

@@ -1,4 +1,4 @@
-// Strongly connected components, by Tarjan's depth-first search with a stack of its own.
+// Strongly connected components, by Tarjan's depth-first search with an explicit stack.
 #pragma once
 
 #include "traverse/lists/adjacency.hpp"
