@@ -48,7 +48,7 @@ struct AlgorithmOptions {
   /// with the context's seed; 0 means the algorithm's own default.
   std::vector<std::string> sources{};
   std::uint64_t samples = 0;
-  /// `pagerank` and `ppr` run exactly this many rounds. Unset, they run until the ranks settle.
+  /// `pagerank` and `ppr` run exactly this many rounds. Unset, they run until the scores converge.
   std::optional<unsigned> iterations{};
   double damping = 0.85;
   /// Matchings and edge covers are optimal, which takes the whole graph in memory.

@@ -1,4 +1,4 @@
-// Graphs from memory and back, a batch at a time, so that they need never be there whole.
+// Graphs from memory and back, a batch at a time, so that neither side holds them whole.
 #pragma once
 
 #include <cstdint>
@@ -60,7 +60,7 @@ struct ReadOptions {
   bool both_directions = false;  ///< Gives each undirected edge twice.
   /// Gives each vertex's position among the sorted ids, from 0, in place of its id or name.
   bool renumber = false;
-  /// The most edges in a batch. There are fewer if so many would crowd the budget.
+  /// The most edges in a batch. There are fewer if the budget is tight.
   std::size_t batch_edges = 1 << 16;
 };
 

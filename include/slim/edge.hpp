@@ -29,7 +29,7 @@ struct EdgeColumns {
   const StoreInfo* graph;
   Random random;
   std::size_t size = 0;
-  std::uint64_t first = 0;  ///< The first edge's place in the edge arrays.
+  std::uint64_t first = 0;  ///< The first edge's index in the edge arrays.
   const std::uint64_t* keys = nullptr;
   std::span<const std::uint32_t> row_ends{};  ///< Where each source's edges end; may be empty.
   const double* weights = nullptr;

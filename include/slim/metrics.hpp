@@ -15,8 +15,8 @@ struct Divergence {
 };
 Divergence divergence(const VertexValues& original, const VertexValues& compressed);
 
-/// The share of all pairs of vertices that the two series put in opposite orders. A pair that is
-/// tied in just one of them counts half. Exact, by two external sorts.
+/// Kendall's tau distance: the share of all pairs of vertices that the two series put in opposite
+/// orders. A pair that is tied in just one of them counts half. Exact, by two external sorts.
 double reordered_pairs(Context& context, const VertexValues& original,
                        const VertexValues& compressed);
 

@@ -152,7 +152,7 @@ class Subgraph {
 
   /// One of its vertices: under `LowDiameter` the centre, else the first member.
   [[nodiscard]] Vertex id() const { return worker_.subgraphs[members_[0]]; }
-  /// Except under `LowDiameter`, the vertices of a supervertex are all here, side by side.
+  /// Except under `LowDiameter`, the vertices of a supervertex are all here, and adjacent.
   [[nodiscard]] std::span<const Vertex> members() const { return members_; }
   [[nodiscard]] std::uint32_t round() const { return worker_.round; }
   [[nodiscard]] const StoreInfo& graph() const { return *worker_.graph; }

@@ -12,7 +12,7 @@ namespace slim {
 struct SchemeChoice {
   /// Append a size to it: `:keep=F`, or `,keep=F` if it already has a colon; or likewise `edges=N`.
   std::string spec;
-  std::string reason;  ///< What it is about the graph that speaks for the scheme.
+  std::string reason;  ///< The property of the graph that favours the scheme.
 };
 
 /// The scheme that serves the task best on this graph; it keeps the components. If `edges` says how

@@ -52,7 +52,7 @@ class VertexView {
   [[nodiscard]] Vertex vertex() const { return columns_.vertices[index_]; }
   [[nodiscard]] std::uint32_t degree() const { return columns_.degrees[vertex()]; }
 
-  /// Ascending. The next three take a place `i` in this list.
+  /// Ascending. The next three take an index `i` into this list.
   [[nodiscard]] std::span<const Vertex> neighbours() const {
     return {columns_.neighbours + start(), degree()};
   }
