@@ -45,7 +45,7 @@ struct Format {
   void (*write)(Writing&) = nullptr;
   Records records = Records::other;
   bool two_columns = false;   ///< Sources and targets may be separate ids, as --bipartite says.
-  bool needs_memory = false;  ///< Its reader may call `Reading::keep_memory`.
+  bool needs_memory = false;  ///< Its reader may call `Reading::reserve_memory`.
 };
 
 const std::vector<Format>& format_table();

@@ -142,7 +142,7 @@ class GraphReader {
       const Format& format = input_format(input, options_.format, options_.encoding);
       if (format.read == read_edge_list) survey_edge_list(reading_, input);
       if (format.read == read_parquet) survey_parquet(reading_, input);
-      if (format.needs_memory) reading_.keep_memory();
+      if (format.needs_memory) reading_.reserve_memory();
     }
   }
 

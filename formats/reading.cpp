@@ -144,7 +144,7 @@ bool Reading::begin(GraphHeader header) {
   return header.weights != WeightKind::none;
 }
 
-u64 Reading::keep_memory() {
+u64 Reading::reserve_memory() {
   if (kept_bytes_ == 0) kept_bytes_ = available_memory(context) / 3;
   return kept_bytes_;
 }

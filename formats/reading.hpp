@@ -34,7 +34,7 @@ class Reading {
   /// Declares vertices, or refuses a number that no store can hold.
   void declare_vertices(const Input& input, u64 first, u64 count);
   /// The bytes that a reader may take for a sort or a join of its own. Before `begin`.
-  u64 keep_memory();
+  u64 reserve_memory();
   /// A spool for data that waits for a later part of the file. At most two at once; after `begin`.
   Spool make_spool() { return {context, kSpoolBytes}; }
 

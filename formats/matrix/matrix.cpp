@@ -21,7 +21,7 @@ MatrixEntries::MatrixEntries(Reading& reading, const Input& input, const MatrixK
   if (!folded) header.duplicates = Duplicates::sum;
   const bool add_first = folded && kind.valued && kind.repeats && !options.ignore_weights &&
                          !options.duplicates && reading.tap == nullptr;
-  const u64 memory = add_first ? reading.keep_memory() : 0;
+  const u64 memory = add_first ? reading.reserve_memory() : 0;
   weighted_ = reading.begin(header);
   if (two_sides) {
     check_vertex_count(input, kind.rows + kind.columns);

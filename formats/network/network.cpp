@@ -95,7 +95,7 @@ std::unique_ptr<KeyJoin> Network::label_ends() {
     return nullptr;
   };
   if (label_count_ < std::max(vertex_count_, declared_)) return without("some have none");
-  const u64 memory = reading_.keep_memory();
+  const u64 memory = reading_.reserve_memory();
   auto join = std::make_unique<KeyJoin>(reading_.context, memory, vertex_count_, 0);
   for_each_vertex([&](auto& /*id*/, auto& label) { join->put(key_of_text(label), {}); });
   join->solve();

@@ -124,7 +124,7 @@ struct Lookup {
   Bound bound;
   T row{};  ///< With `kSumsRows`: the current source's sum, not yet added to the array.
 
-  void fetch_ahead(std::uint64_t key) const {
+  void prefetch(std::uint64_t key) const {
     if constexpr (Binding::at == Use::At::target) {
       __builtin_prefetch(bound.item<T>(static_cast<Vertex>(key)));
     } else if constexpr (Binding::at == Use::At::source && Binding::to == Use::To::update) {
@@ -164,7 +164,7 @@ template <typename Body, typename... Lookups>
     constexpr std::size_t kAhead = 32;
     if (i + kAhead < columns.size) {
       const std::uint64_t coming = columns.keys[i + kAhead];
-      (lookups.fetch_ahead(coming), ...);
+      (lookups.prefetch(coming), ...);
       if (columns.degrees != nullptr) {
         __builtin_prefetch(columns.degrees[1].item<std::uint32_t>(static_cast<Vertex>(coming)));
       }

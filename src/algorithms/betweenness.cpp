@@ -52,8 +52,8 @@ void run_betweenness(Workspace& work, Findings& findings) {
   const Buffer<double> totals(work.context, work.vertices, kBetweenness);
   Phase phase(work.context, "betweenness", sources.size(), "sources");
   for (const Vertex source : sources) {
-    paths[work.stand_in(source)] = 1;
-    search.run(work.stand_in(source), LevelSearch::Order::fixed,
+    paths[work.representative(source)] = 1;
+    search.run(work.representative(source), LevelSearch::Order::fixed,
                [&](Vertex from, Vertex to) { paths[to] += paths[from]; });
     add_dependencies(work.context, lists, search, paths, totals);
     for (const Vertex vertex : search.reached()) paths[vertex] = 0;

@@ -64,7 +64,7 @@ void run_diameter(Workspace& work, Findings& findings) {
   double total = 0;
   u64 pairs = 0;
   for (const Vertex source : sources) {
-    total += static_cast<double>(found.search_from(work.stand_in(source)));
+    total += static_cast<double>(found.search_from(work.representative(source)));
     pairs += found.search.reached().size() - 1;
     phase.advance(1);
   }

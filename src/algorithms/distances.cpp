@@ -33,7 +33,7 @@ void run_bfs(Workspace& work, Findings& findings) {
   u64 critical = 0;
   for (const Vertex source : sources) {
     std::ranges::fill(parents, kNoVertex);
-    critical += search.run(work.stand_in(source), LevelSearch::Order::any, keep_least_parent);
+    critical += search.run(work.representative(source), LevelSearch::Order::any, keep_least_parent);
     reached += search.reached().size();
     depth += search.depth();
     findings.add_column("distance", [&](Vertex vertex) {
@@ -61,7 +61,7 @@ void run_sssp(Workspace& work, Findings& findings) {
   double furthest = 0;
   for (const Vertex source : sources) {
     std::ranges::fill(parents, kNoVertex);
-    search.start(work.stand_in(source), parents.data());
+    search.start(work.representative(source), parents.data());
     while (search.step()) {
     }
     double here = 0;

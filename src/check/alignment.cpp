@@ -63,12 +63,12 @@ VertexArray<Vertex> match_vertices(Context& context, const Store& original, cons
   aligned.fates = gather(context, theirs, numbers, kNoVertex);
   const u64 collapsed = for_each_vertex(
       context,
-      [](Vertex vertex, Vertex fate, Vertex& stand_in) {
-        stand_in = fate == kNoVertex ? vertex : fate;
-        return u64{stand_in != vertex};
+      [](Vertex vertex, Vertex fate, Vertex& representative) {
+        representative = fate == kNoVertex ? vertex : fate;
+        return u64{representative != vertex};
       },
       aligned.fates->reading(), theirs.updating());
-  if (collapsed > 0) aligned.stand_ins = theirs;
+  if (collapsed > 0) aligned.representatives = theirs;
   return numbers;
 }
 
@@ -139,7 +139,7 @@ AlignedGraph align(Context& context, const Store& original, const Store& compres
   const VertexArray<Vertex> numbers = match_vertices(context, original, compressed, aligned);
   account_for_absent_vertices(context, lost_to_stages, aligned);
   // Merged vertices are not followed from names to numbers, and then count as removed.
-  aligned.has_merged = aligned.stand_ins.has_value() ||
+  aligned.has_merged = aligned.representatives.has_value() ||
                        (before.named != after.named && manifest_of(compressed).merged.count > 0);
 
   refuse_unknown_vertices(context, compressed, numbers);

@@ -16,7 +16,7 @@ struct AlignedGraph {
   /// the graph has the original's ids.
   std::optional<VertexArray<Vertex>> fates{};
   /// The same with a removed vertex standing for itself; unset if none was collapsed.
-  std::optional<VertexArray<Vertex>> stand_ins{};
+  std::optional<VertexArray<Vertex>> representatives{};
   u64 removed = 0;  ///< The vertices whose fate is `kNoVertex`.
   u64 missing = 0;  ///< How many more vertices it lacks than stages have removed.
   bool has_merged = false;

@@ -175,7 +175,7 @@ class Checker::State {
   std::vector<AlgorithmOutcome> run_on_compressed(const AlignedGraph& aligned,
                                                   const Store& compressed) {
     const bool lost_weights = aligned.graph.info().weights != original_.info().weights;
-    Workspace workspace(context_, aligned.graph, plan_, aligned.stand_ins, compressed);
+    Workspace workspace(context_, aligned.graph, plan_, aligned.representatives, compressed);
     std::vector<AlgorithmOutcome> outcomes(entries_.size());
     for (size_t i = 0; i < entries_.size(); ++i) {
       if (const std::string& skipped = before_.at(entries_[i]).skipped; !skipped.empty()) {
@@ -198,7 +198,7 @@ class Checker::State {
           return std::pair(before_.at(entries_[i]).result, after[i].result);
       }
       Workspace first(context_, original_, plan_);
-      Workspace second(context_, aligned.graph, plan_, aligned.stand_ins, compressed);
+      Workspace second(context_, aligned.graph, plan_, aligned.representatives, compressed);
       AlgorithmResult before = run_entry(find_algorithm(name), first);
       return std::pair(std::move(before), run_entry(find_algorithm(name), second));
     };

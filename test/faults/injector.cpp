@@ -72,7 +72,7 @@ Result pass(const char* name, const std::string& path, Args... args) {
   return original<Result>(name, args...);
 }
 
-std::string stand_in(const std::string& path) {
+std::string representative(const std::string& path) {
   std::string other = setting("FAULT_ROOT") + path;
   if (path.starts_with("/sys/fs/cgroup")) return other;
   return path.starts_with("/proc/") && ::access(other.c_str(), F_OK) == 0 ? other : path;
@@ -111,11 +111,11 @@ int renameat2(int from_folder, const char* from, int to_folder, const char* to,
 
 // The C++ library opens its streams with this.
 FILE* fopen64(const char* path, const char* mode) {
-  return original<FILE*>("fopen64", stand_in(path).c_str(), mode);
+  return original<FILE*>("fopen64", representative(path).c_str(), mode);
 }
 
 int stat(const char* path, struct stat* status) noexcept {
-  return original<int>("stat", stand_in(path).c_str(), status);
+  return original<int>("stat", representative(path).c_str(), status);
 }
 
 int sched_getaffinity(pid_t process, size_t size, cpu_set_t* mask) noexcept {

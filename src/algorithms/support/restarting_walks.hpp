@@ -17,7 +17,7 @@ class RestartingWalks {
         sends_(work.context, work.vertices),
         receives_(work.context, work.vertices) {
     sources_.fill(kNoVertex);
-    for (size_t i = 0; i < sources.size(); ++i) sources_[i] = work.stand_in(sources[i]);
+    for (size_t i = 0; i < sources.size(); ++i) sources_[i] = work.representative(sources[i]);
     update(0);
   }
 

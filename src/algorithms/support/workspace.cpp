@@ -49,14 +49,14 @@ void Plan::read_labels(Context& context) {
 }
 
 Workspace::Workspace(Context& job, Store store, Plan& shared,
-                     std::optional<VertexArray<Vertex>> stand_ins, Store given)
+                     std::optional<VertexArray<Vertex>> representatives, Store given)
     : context(job),
       graph(std::move(store)),
       as_given(std::move(given)),
       plan(shared),
       vertices(graph.info().vertices),
       edges(context, graph),
-      stand_ins_(std::move(stand_ins)) {}
+      stand_ins_(std::move(representatives)) {}
 
 const BothEnds<double>& Workspace::strengths() {
   if (!strengths_) strengths_ = strength_sums(edges);
@@ -66,7 +66,7 @@ const BothEnds<double>& Workspace::strengths() {
 u64 Workspace::collapsed_count() const {
   if (!stand_ins_) return 0;
   return for_each_vertex(
-      context, [](Vertex vertex, Vertex stand_in) { return u64{stand_in != vertex}; },
+      context, [](Vertex vertex, Vertex representative) { return u64{representative != vertex}; },
       stand_ins_->reading());
 }
 
@@ -81,8 +81,8 @@ VertexArray<u64> Workspace::group_sums(const VertexValues& amounts) const {
   Scatter<u64> scatter(context, sums, available_memory(context), vertices);
   const auto add_all = [&](auto add) {
     for_each_value(stand_ins_ ? values_of(*stand_ins_) : amounts, amounts,
-                   [&](Vertex vertex, double stand_in, double amount) {
-                     add(stand_ins_ ? static_cast<Vertex>(stand_in) : vertex,
+                   [&](Vertex vertex, double representative, double amount) {
+                     add(stand_ins_ ? static_cast<Vertex>(representative) : vertex,
                          static_cast<u64>(amount));
                    });
   };

@@ -41,9 +41,9 @@ class Workspace {
   Workspace(Context& job, const Store& store, Plan& shared)
       : Workspace(job, store, shared, {}, store) {}
   /// For the graph `given`, which has been put on the reference graph's vertices as `store`.
-  /// `stand_ins`, if set, has for each vertex the one that it was collapsed into, or itself.
+  /// `representatives`, if set, has for each vertex the one that it was collapsed into, or itself.
   /// Collapsed vertices have no edges in `store`.
-  Workspace(Context& job, Store store, Plan& shared, std::optional<VertexArray<Vertex>> stand_ins,
+  Workspace(Context& job, Store store, Plan& shared, std::optional<VertexArray<Vertex>> representatives,
             Store given);
 
   Context& context;
@@ -61,7 +61,7 @@ class Workspace {
 
   [[nodiscard]] bool has_collapsed() const { return stand_ins_.has_value(); }
   /// For a few vertices; this may cost a read from the disk.
-  [[nodiscard]] Vertex stand_in(Vertex vertex) const {
+  [[nodiscard]] Vertex representative(Vertex vertex) const {
     return stand_ins_ ? stand_ins_->get(vertex) : vertex;
   }
   [[nodiscard]] u64 collapsed_count() const;

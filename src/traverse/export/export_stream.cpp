@@ -82,7 +82,7 @@ class Exporter {
     }
     batch.ids.resize(count);
     if (packed_ids_) {
-      for (const u64 key : block.keys) packed_ids_->fetch_ahead(target_of(key));
+      for (const u64 key : block.keys) packed_ids_->prefetch(target_of(key));
       for (size_t i = 0; i < block.size(); ++i) {
         batch.ids[2 * i] = (*packed_ids_)[source_of(block.keys[i])];
         batch.ids[2 * i + 1] = (*packed_ids_)[target_of(block.keys[i])];

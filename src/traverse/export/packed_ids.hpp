@@ -22,7 +22,7 @@ class PackedIds {
     return group.first_id + index + (load<u64>(&bytes_[group.start + bit / 8]) >> bit % 8 & mask);
   }
 
-  void fetch_ahead(Vertex vertex) const { __builtin_prefetch(&groups_[vertex / kGroupVertices]); }
+  void prefetch(Vertex vertex) const { __builtin_prefetch(&groups_[vertex / kGroupVertices]); }
 
  private:
   static constexpr u64 kGroupVertices = 128;

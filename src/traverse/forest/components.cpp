@@ -73,7 +73,7 @@ class Contraction {
     u32 root = 0;
     u64 last_sent = 0;
     for (size_t i = 0; i < keys.size(); ++i) {
-      if (i + kAhead < keys.size()) sets.fetch_ahead(source_of(keys[i + kAhead]));
+      if (i + kAhead < keys.size()) sets.prefetch(source_of(keys[i + kAhead]));
       if (std::exchange(source, source_of(keys[i])) != source) root = sets.find(source);
       i = sets.skip_joined(keys, i, root);
       u32 other = target_of(keys[i]);
@@ -117,7 +117,7 @@ class Contraction {
       requests_->open(range, [&](std::span<const u64> keys) {
         Mailboxes::Sender out = replies.sender();
         for (size_t i = 0; i < keys.size(); ++i) {
-          if (i + kAhead < keys.size()) sets_->fetch_ahead(source_of(keys[i + kAhead]));
+          if (i + kAhead < keys.size()) sets_->prefetch(source_of(keys[i + kAhead]));
           const Vertex asked = source_of(keys[i]);
           const Vertex label = sets_->parent(asked);
           if (label != asked)

@@ -34,7 +34,7 @@ class DisjointSets {
     return vertex < first_ ? vertex : vertex - gap(vertex).load(kOrder);
   }
 
-  void fetch_ahead(u32 vertex) const {
+  void prefetch(u32 vertex) const {
     __builtin_prefetch(gaps_.data() + (std::max(vertex, first_) - first_));
   }
 
@@ -81,7 +81,7 @@ class DisjointSets {
   void flatten(u64 begin, u64 end) {
     for (auto vertex = static_cast<u32>(begin); vertex < end; ++vertex) {
       constexpr u32 kAhead = 16;
-      if (vertex + u64{kAhead} < end) fetch_ahead(parent(vertex + kAhead));
+      if (vertex + u64{kAhead} < end) prefetch(parent(vertex + kAhead));
       const u32 up = parent(vertex);
       u32 root = up;
       while (parent(root) != root) root = parent(root);

@@ -212,8 +212,8 @@ class Forest::Finder {
     constexpr size_t kAhead = 16;
     for (size_t i = 0; i < batch.size(); ++i) {
       const u64 coming = batch[std::min(i + kAhead, batch.size() - 1)].ends;
-      sets.fetch_ahead(source_of(coming));
-      sets.fetch_ahead(target_of(coming));
+      sets.prefetch(source_of(coming));
+      sets.prefetch(target_of(coming));
       Candidate& edge = batch[i];
       if (edge.ends != Candidate::kTaken) {
         u32 a = source_of(edge.ends);

@@ -22,12 +22,12 @@ class ResidentArrays final : public TileArrays {
                  const std::string& purpose)
       : TileArrays(context, tiles, uses), pins_(load_vertex_arrays(uses)), workers_(context) {
     const Stripes& stripes = tiles.stripes();
-    most_bands_ = 32;
+    most_panels_ = 32;
     // Unless the targets are summed, a tile too small to fill the cache joins its neighbours.
     if (is_ordered(uses) || bytes_at(Use::At::target) == 0) {
       group_stripes_ = std::max<u64>(stripes.count, 1);
     } else if (bytes_at(Use::At::target, true) == 0) {
-      group_stripes_ = std::max<u64>(stripes.count / most_bands_, 1);
+      group_stripes_ = std::max<u64>(stripes.count / most_panels_, 1);
     }
     workers_.for_each([&](Worker& worker) {
       for (const Use& use : uses) {
@@ -85,7 +85,7 @@ class StreamedArrays final : public TileArrays {
     const Stripes& stripes = tiles.stripes();
     const u64 room = budget_of(context).array_room();
     const u64 threads = worker_count(context);
-    most_bands_ = std::min<u64>(threads, 4);  // Each band streams the sources past its own stripes.
+    most_panels_ = std::min<u64>(threads, 4);  // Each panel streams the sources past its own stripes.
     const u64 all_windows = std::min(threads * kWindowBytes, room / 8);
     window_ = std::max<u64>(all_windows / threads / std::max<u64>(bytes_at(Use::At::source), 1), 1);
     const u64 stripe_bytes = std::max<u64>(bytes_at(Use::At::target), 1) << stripes.shift;

@@ -19,8 +19,8 @@ class TileArrays {
 
   /// How many stripes a pass takes at a time.
   [[nodiscard]] u64 group_stripes() const { return group_stripes_; }
-  /// The most bands that a wavefront should cut a group into.
-  [[nodiscard]] u64 most_bands() const { return most_bands_; }
+  /// The most panels that a wavefront should cut a group into.
+  [[nodiscard]] u64 most_panels() const { return most_panels_; }
   /// Whether slices with a source in common must not run at once.
   [[nodiscard]] bool adds_to_sources() const { return bytes_at(Use::At::source, true) > 0; }
 
@@ -51,7 +51,7 @@ class TileArrays {
   const Tiles& tiles_;
   const std::vector<Use>& uses_;
   u64 group_stripes_ = 1;
-  u64 most_bands_ = 1;
+  u64 most_panels_ = 1;
   u64 begin_ = 0;  ///< The group's vertices.
   u64 end_ = 0;
 };

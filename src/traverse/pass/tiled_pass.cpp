@@ -12,33 +12,33 @@ namespace {
 /// Runs a task's tiles in the stripes `first` to `last - 1`.
 using TaskRunner = std::function<void(size_t task, u64 first, u64 last)>;
 
-/// Cuts the stripes into bands, each of which follows the one before it through the tasks.
-void run_wavefront(Context& context, size_t tasks, u64 first, u64 last, u64 bands,
+/// Cuts the stripes into panels, each of which follows the one before it through the tasks.
+void run_wavefront(Context& context, size_t tasks, u64 first, u64 last, u64 panels,
                    const TaskRunner& run) {
-  std::vector<std::atomic<u32>> finished(bands);
+  std::vector<std::atomic<u32>> finished(panels);
   std::atomic<bool> failed = false;
-  const auto announce = [&](size_t band, size_t count) {
-    finished[band] = static_cast<u32>(count);
-    finished[band].notify_all();
+  const auto announce = [&](size_t panel, size_t count) {
+    finished[panel] = static_cast<u32>(count);
+    finished[panel].notify_all();
   };
-  // A band that has been started always runs, or the next would wait for ever.
+  // A panel that has been started always runs, or the next would wait for ever.
   std::atomic<size_t> next = 0;
-  parallel_for(context, bands, [&](size_t) {
-    const size_t band = next++;
+  parallel_for(context, panels, [&](size_t) {
+    const size_t panel = next++;
     try {
-      for (size_t task = 0; task < tasks; announce(band, ++task)) {
-        for (u32 seen = 0; band > 0 && (seen = finished[band - 1]) <= task;)
-          finished[band - 1].wait(seen);
+      for (size_t task = 0; task < tasks; announce(panel, ++task)) {
+        for (u32 seen = 0; panel > 0 && (seen = finished[panel - 1]) <= task;)
+          finished[panel - 1].wait(seen);
         if (failed) break;
-        run(task, first + (last - first) * band / bands,
-            first + (last - first) * (band + 1) / bands);
+        run(task, first + (last - first) * panel / panels,
+            first + (last - first) * (panel + 1) / panels);
       }
     } catch (...) {
       failed = true;
-      announce(band, tasks);
+      announce(panel, tasks);
       throw;
     }
-    announce(band, tasks);
+    announce(panel, tasks);
   });
 }
 
@@ -87,10 +87,10 @@ class TiledPass {
     const Stripes& stripes = tiles_.stripes();
     for (u64 first = 0; first < stripes.count; first += arrays_->group_stripes()) {
       const u64 last = std::min(first + arrays_->group_stripes(), stripes.count);
-      const u64 bands = std::min(last - first, arrays_->most_bands());
+      const u64 panels = std::min(last - first, arrays_->most_panels());
       const u64 end = std::min(last << stripes.shift, common_.graph->vertices);
       arrays_->with_group(first << stripes.shift, end, [&] {
-        if (ordered) return run_wavefront(context_, tasks.size(), first, last, bands, run_task);
+        if (ordered) return run_wavefront(context_, tasks.size(), first, last, panels, run_task);
         parallel_for(context_, tasks.size(), [&](size_t task) { run_task(task, first, last); });
       });
     }
