@@ -6,7 +6,7 @@
 
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
-#include "external/run_dealer.hpp"
+#include "external/run_partitioner.hpp"
 #include "system/progress.hpp"
 
 namespace slim {

@@ -8,7 +8,7 @@
 #include "base/fail.hpp"
 #include "cluster/messages.hpp"
 #include "cluster/rank_group.hpp"
-#include "external/run_dealer.hpp"
+#include "external/run_partitioner.hpp"
 #include "external/sorter.hpp"
 #include "import/graph_sink.hpp"
 #include "slim/edge_kernel.hpp"
