@@ -33,7 +33,11 @@ class RmatLevels {
       for (unsigned level = 0; level < kLevels; ++level) {
         mass[cell] *= kQuadrants[(cell >> (kLevels + level) & 1) * 2 + (cell >> level & 1)];
       }
-      (mass[cell] < 1 ? light : heavy).push_back(cell);
+      if (mass[cell] < 1) {
+        light.push_back(cell);
+      } else {
+        heavy.push_back(cell);
+      }
       cells_[cell] = {0, cell};
     }
     while (!light.empty() && !heavy.empty()) {

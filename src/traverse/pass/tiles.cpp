@@ -143,7 +143,7 @@ u64 Tiles::walk(const Walk& walk, std::span<const Task> tasks, size_t number, Sl
     const std::optional<u64> offset = locate(walk, block, slice);
     if (!offset) continue;
     words_.read_ahead(*offset, slice.size * slice.word_bytes);
-    walk.expect(slice);
+    walk.read_ahead(slice);
   }
   u64 edges = 0;
   for (u64 block = tasks[number].begin; block < tasks[number].end; ++block) {

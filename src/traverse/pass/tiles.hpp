@@ -96,7 +96,7 @@ class Tiles {
     u64 stride;    ///< Only every so many blocks.
     size_t ahead;  ///< A worker's next task is likely to be this many after the present one.
     /// Asks the disk for whatever else will be read for the slice, which has no words yet.
-    std::function<void(const Slice&)> expect;
+    std::function<void(const Slice&)> read_ahead;
   };
   /// Reads each slice of the task of this number into `slice`, without `keys` and `ends`, and calls
   /// `visit`. Returns the number of their edges.
