@@ -7,6 +7,7 @@ import scipy.sparse
 
 import harness
 import injection
+import scratch_use
 import sparse_graph
 from ranks import needs_mpi, run_ranks
 
@@ -152,7 +153,8 @@ class Weights(harness.Case):
     def test_full_blocks_of_weights_stay_within_the_least_budget(self):
         draw = np.random.default_rng(1)
         ends = draw.integers(0, 2_000_000, (2, 5_000_000))
-        matrix = scipy.sparse.coo_matrix((draw.lognormal(size=ends.shape[1]), ends), 2 * [2_000_000])
+        matrix = scipy.sparse.coo_matrix((draw.lognormal(size=ends.shape[1]), ends),
+                                         2 * [2_000_000])
         scipy.sparse.save_npz(self.dir / "in.npz", matrix, compressed=False)
         self.slim("import", "in.npz", "-o", "in.slim", "--undirected")
         for scheme in "balanced", "spectral", "coarsen:exact=yes":
@@ -177,6 +179,53 @@ class ScratchNotice(harness.Case):
                 # Each keeps from 4 to 20 bytes for a vertex.
                 self.assertTrue(4 <= float(found[1]) * 2**20 / 30_000_000 <= 20, first)
                 self.assertNotIn("scratch space", self.slim(*command, "4G").stderr)
+
+
+@unittest.skipIf(harness.SANITIZED, "graphs that spill take too long under sanitizers")
+class ScratchEstimate(harness.Case):
+    """A disk of the announced size is about enough, and not many times too large.
+
+    The band is wide below, where the estimate allows for the worst graph and sampling may miss the
+    peak. Each graph is large enough that the values for its vertices do not fit.
+    """
+
+    def generate(self, vertices, edges):
+        self.slim("generate", f"uniform:vertices={vertices},edges={edges}", "-o", "in.slim")
+
+    def compare(self, *command):
+        with self.subTest(command):
+            said, used = scratch_use.run_measured(self, *command, *THREADS, "--memory=64M")
+            found = re.search(r"expecting to use about ([\d.]+) ([MG])iB of scratch space", said)
+            self.assertTrue(found, f"{used} bytes were used without notice")
+            estimate = float(found[1]) * {"M": 2**20, "G": 2**30}[found[2]]
+            self.assertLessEqual(used, 1.25 * estimate)
+            self.assertGreaterEqual(used, estimate / 5)
+
+    def compare_schemes(self, *specs):
+        for spec in specs:
+            self.compare("compress", "in.slim", "-fo", "out.slim", *schemes(spec))
+
+    def test_steps_with_a_few_bytes_for_each_vertex(self):
+        self.generate(12_000_000, 3_000_000)
+        self.compare_schemes("neighbours:k=1", "low-degree")
+        self.compare("run", "components", "in.slim")
+        self.compare("run", "pagerank", "in.slim", "--iterations=2")
+
+    @unittest.expectedFailure  # It announces 116 MiB and uses 261.
+    def test_spectral(self):
+        self.generate(12_000_000, 3_000_000)
+        self.compare_schemes("spectral:keep=0.5")
+
+    def test_the_default_job_and_steps_that_sort_edges(self):
+        self.generate(2_500_000, 4_000_000)
+        self.compare_schemes("local-degree:keep=0.5", "backbone:keep=0.5",
+                             "uniform:keep=0.7,connected=yes", "balanced:keep=0.7")
+        self.compare("check", "in.slim", "out.slim", "--iterations=2")
+        self.compare("run", "mst", "in.slim")
+
+    def test_steps_with_dozens_of_bytes_for_each_vertex(self):
+        self.generate(800_000, 1_600_000)
+        self.compare_schemes("coarsen:keep=0.8", "resistance:keep=0.5,rounds=2")
 
 
 if __name__ == "__main__":
