@@ -96,7 +96,8 @@ def survey(graph: Graph, keeps: list[float], seeds: range) -> list[Row]:
     return [Row(measure,
                 list(dict.fromkeys(spec.partition("keep=")[0][:-1]
                                    for size in runs[measure.task][CHOSEN] for spec, _ in size)),
-                {scheme: [[measure.read(found[run]) for run in size if found[run]] for size in sizes]
+                {scheme: [[measure.read(found[run]) for run in size if found[run]]
+                          for size in sizes]
                  for scheme, sizes in runs[measure.task].items()}) for measure in measures(graph)]
 
 

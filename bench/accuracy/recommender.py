@@ -1,4 +1,4 @@
-"""A recommender for a bipartite graph: what it finds of held-out edges when it learns from a sample.
+"""A recommender for a bipartite graph: the held-out edges that it finds after learning a sample.
 
 The model is a truncated SVD of the degree-normalised matrix, the linear core of LightGCN (Shen et
 al., CIKM 2021). It needs NumPy and SciPy.

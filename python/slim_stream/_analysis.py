@@ -111,7 +111,8 @@ def compress(graph: Any, keep: float | str | None = None, *, edges: int | None =
 
     def work() -> _core.Store:
         if task is not None:
-            spec = _core.choose_scheme(job.core, original._store, task, specs[0] if amount else None)
+            spec = _core.choose_scheme(job.core, original._store, task,
+                                       specs[0] if amount else None)
             specs[0] = _sized(spec, amount)
         if limit is None:
             return _core.compress(job.core, original._store, specs)

@@ -11,7 +11,8 @@ class Loss(harness.Case):
 
     def test_the_printed_error_is_the_one_that_check_finds(self):
         for scheme in "balanced", "spectral", "uniform:reweight=yes":
-            done = self.slim("compress", "g.slim", "-fo", "s.slim", "--scheme", scheme, "--keep=0.8")
+            done = self.slim("compress", "g.slim", "-fo", "s.slim", "--scheme", scheme,
+                             "--keep=0.8")
             error = self.json("check", "g.slim", "s.slim")["results"]["strengths"]["mean_error"]
             for text in done.stdout, self.slim("info", "s.slim").stdout:
                 self.assertIn(f"loss: strengths are off by {error:.1%} on average", text)
@@ -27,7 +28,8 @@ class Loss(harness.Case):
                 self.assertRegex(self.slim("info", "s.slim").stdout, r"\npoor +\w")
         self.assertEqual(self.json("check", "g.slim", "s.slim")["grade"], "poor")
         for keep, poor in (0.01, True), (0.9, False):
-            made = self.json("compress", "g.slim", "-fo", "s.slim", "--scheme=uniform", "--keep", keep)
+            made = self.json("compress", "g.slim", "-fo", "s.slim", "--scheme=uniform",
+                             "--keep", keep)
             self.assertEqual(made["poor"], poor)
 
     def test_stages_that_are_poor_together_and_an_empty_result_are_called_so(self):
@@ -54,7 +56,8 @@ class Loss(harness.Case):
 
     def test_vertices_that_never_had_an_edge_are_no_loss(self):
         rows = "".join(f"{u} {v}\n" for u in range(1, 41) for v in range(1, u))
-        self.write("few.mtx", "%%MatrixMarket matrix coordinate pattern symmetric\n900 900 780\n" + rows)
+        self.write("few.mtx",
+                   "%%MatrixMarket matrix coordinate pattern symmetric\n900 900 780\n" + rows)
         done = self.slim("compress", "few.mtx", "-o", "s.slim", "--scheme=uniform:keep=0.5")
         self.assertIn("no vertex lost all its edges", done.stdout)
         self.assertNotIn("warning", done.stderr)
@@ -63,7 +66,8 @@ class Loss(harness.Case):
         bound = "--require=strengths.worst_error<=0"
         made = self.json("compress", "g.slim", "-o", "s.slim", bound)
         self.assertEqual(made["after"]["digest"], made["before"]["digest"])
-        self.assertEqual(self.json("sweep", "g.slim", bound, "--scheme=uniform")["smallest"]["keep"], 1)
+        swept = self.json("sweep", "g.slim", bound, "--scheme=uniform")
+        self.assertEqual(swept["smallest"]["keep"], 1)
         self.slim("sweep", "g.slim", bound, "--keep=0.5", code=3)
 
     def test_the_choice_for_a_task_has_a_reason_and_is_remembered(self):
@@ -73,7 +77,8 @@ class Loss(harness.Case):
                 (["likes.tsv", "--bipartite"], "learning", "balanced", "bipartite"),
                 (["likes.tsv", "--directed"], "distances", "routes", "directed"),
                 (["g.slim"], "distances", "local-degree", "hubs")):
-            text = self.slim("compress", *graph, "-fo", "s.slim", "--for", task, "--keep=0.5").stdout
+            text = self.slim("compress", *graph, "-fo", "s.slim", "--for", task,
+                             "--keep=0.5").stdout
             self.assertRegex(text, f"for {task}: --scheme {scheme}.*\nbecause .*{word}")
             self.assertEqual(self.json("info", "s.slim")["history"][0]["task"], task)
             self.assertEqual(self.json("check", graph[0], "s.slim", *graph[1:])["task"], task)
