@@ -193,14 +193,14 @@ typed::Table ParquetHelper::open(const fs::path& path, const std::string& name) 
   while (!schema.at_end())
     table.fields.push_back(
         {std::string(schema.part()), typed::ColumnType::of_arrow(schema.part())});
-  table.read = [this](const std::vector<size_t>& columns, bool glance) -> typed::NextBatch {
+  table.read = [this](const std::vector<size_t>& columns, bool preview) -> typed::NextBatch {
     Outgoing request(Kind::read);
-    request.add(glance ? 1 : 0);
+    request.add(preview ? 1 : 0);
     for (const size_t column : columns) request.add(column);
     send(request);
-    return [this, glance](typed::TableBatch& batch) {
+    return [this, preview](typed::TableBatch& batch) {
       if (!next_batch(batch)) return false;
-      if (glance) receive();  // The `done` that follows the one batch.
+      if (preview) receive();  // The `done` that follows the one batch.
       return true;
     };
   };

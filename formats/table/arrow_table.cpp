@@ -109,8 +109,8 @@ Table arrow_table(ArrowArrayStream* stream, std::string name) {
     table.fields.push_back(
         {child->name != nullptr ? child->name : "", ColumnType::of_arrow(values->format)});
   }
-  table.read = [source](const std::vector<size_t>& columns, bool glance) -> NextBatch {
-    return [=](TableBatch& batch) { return source->next(columns, glance, batch); };
+  table.read = [source](const std::vector<size_t>& columns, bool preview) -> NextBatch {
+    return [=](TableBatch& batch) { return source->next(columns, preview, batch); };
   };
   return table;
 }

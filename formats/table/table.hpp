@@ -35,9 +35,9 @@ struct Table {
   std::string name;  ///< For messages.
   std::vector<TableField> fields{};
   TableNotes notes{};
-  /// Starts to read these columns, by their positions in `fields`. With `glance` it gives one batch
-  /// of the first rows; such calls come before the one that reads all rows.
-  std::function<NextBatch(const std::vector<size_t>& columns, bool glance)> read{};
+  /// Starts to read these columns, by their positions in `fields`. With `preview` it gives one
+  /// batch of the first rows; such calls come before the one that reads all rows.
+  std::function<NextBatch(const std::vector<size_t>& columns, bool preview)> read{};
 };
 
 /// Takes the stream over, and releases it with the table's last copy or on failure.

@@ -4,6 +4,7 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "external/gather.hpp"
+#include "slim/passes.hpp"
 #include "store/tables/vertex_mapping.hpp"
 #include "traverse/relabel/relabel.hpp"
 #include "traverse/scan.hpp"

@@ -197,8 +197,9 @@ SchemeEntry spectral_scheme() {
           },
           [](const Arguments& arguments) { return !arguments.flag("connected"); },
           [](const StoreInfo&, const Arguments& arguments, unsigned) {
-            return Needs{arguments.flag("connected") ? kSizeOf<u32, float, ForestVertex>
-                                                     : kSizeOf<u32, float>};
+            // Degrees and their floats; then the result's rule and its strengths, for the loss.
+            return Needs{kSizeOf<u32, float, float, double> +
+                         (arguments.flag("connected") ? kSizeOf<ForestVertex> : 0)};
           }};
 }
 

@@ -211,7 +211,6 @@ class ScratchEstimate(harness.Case):
         self.compare("run", "components", "in.slim")
         self.compare("run", "pagerank", "in.slim", "--iterations=2")
 
-    @unittest.expectedFailure  # It announces 116 MiB and uses 261.
     def test_spectral(self):
         self.generate(12_000_000, 3_000_000)
         self.compare_schemes("spectral:keep=0.5")

@@ -79,20 +79,21 @@ Array join_with_store(const OrientedGraph& graph, const Array& values, T usual, 
 
 Array tally_triangles(const OrientedGraph& graph) {
   Array tallies = graph.new_column(sizeof(u32));
-  sweep(graph, {.phase = "counting each edge's triangles", .tallies = &tallies}, [](Tile& tile) {
-    u32* const low = tile.low.triangles;
-    u32* const high = tile.high.triangles;
-    tile.for_each_step([&](const SweepStep& step) {
-      tile.for_each_fan(step, [&](const Fan& fan) {
-        low[fan.uv] += fan.size;
-        for (u32 i = 0; i < fan.size; ++i) {
-          ++low[fan.uw[i]];
-          ++high[fan.vw[i]];
-        }
-        return true;
-      });
-    });
-  });
+  list_triangles(graph, {.phase = "counting each edge's triangles", .tallies = &tallies},
+                 [](ListingTask& task) {
+                   u32* const low = task.low.triangles;
+                   u32* const high = task.high.triangles;
+                   task.for_each_step([&](const ListingStep& step) {
+                     task.for_each_fan(step, [&](const Fan& fan) {
+                       low[fan.uv] += fan.size;
+                       for (u32 i = 0; i < fan.size; ++i) {
+                         ++low[fan.uw[i]];
+                         ++high[fan.vw[i]];
+                       }
+                       return true;
+                     });
+                   });
+                 });
   combine_across(graph.context(), tallies,
                  [&](std::span<u8> piece) { sum_across(graph.context(), words_of<u32>(piece)); });
   return tallies;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "traverse/both_ends.hpp"
+#include "traverse/strength_sums.hpp"
 
 namespace slim::resistance {
 namespace {
