@@ -18,6 +18,17 @@ class NoGraph : public GraphSink {
   void add(const EdgeBatch& /*batch*/) override {}
 };
 
+struct TextFile {
+  TextFile(Context& context, const fs::path& path)
+      : reading(context, options, sink, report), input(decode_text(reading.open({path}), {})) {}
+
+  ImportOptions options;
+  ImportReport report;
+  NoGraph sink;
+  Reading reading;
+  Input input;
+};
+
 constexpr size_t kLongestRow = 256 * kKiB;
 
 char delimiter_of(std::string_view rows) {
@@ -45,11 +56,8 @@ void join_later_fields(Record& record) {
 
 void read_pairs(Context& context, const fs::path& path, const PairSyntax& syntax,
                 const PairVisitor& visit) {
-  const ImportOptions options;
-  ImportReport report;
-  NoGraph sink;
-  Reading reading(context, options, sink, report);
-  Input input = decode_text(reading.open({path}), {});
+  TextFile file(context, path);
+  Input& input = file.input;
   std::optional<char> delimiter;
   Record record;
   while (const auto line = peek_line(input)) {
@@ -84,6 +92,14 @@ void read_pairs(Context& context, const fs::path& path, const PairSyntax& syntax
     }
     input.consume(static_cast<size_t>(rest.data() - start));
     input.line += record.lines;
+  }
+}
+
+void read_lines(Context& context, const fs::path& path,
+                const std::function<void(const Input&, std::string_view)>& visit) {
+  TextFile file(context, path);
+  for (Input& input = file.input; const auto line = peek_line(input); skip_line(input)) {
+    if (!trim(*line).empty()) visit(input, *line);
   }
 }
 

@@ -26,4 +26,8 @@ struct PairSyntax {
 void read_pairs(Context& context, const fs::path& path, const PairSyntax& syntax,
                 const PairVisitor& visit);
 
+/// Visits each line of such a file that is not blank.
+void read_lines(Context& context, const fs::path& path,
+                const std::function<void(const Input&, std::string_view)>& visit);
+
 }  // namespace slim::formats

@@ -18,11 +18,11 @@ void run_bfs(Workspace& work, Findings& findings) {
   constexpr std::string_view kPurpose = "breadth-first search";
   const auto& sources = few_sources(work, findings);
   const Adjacency& lists = work.lists<LevelSearch::PerVertex, Vertex>(
-      Adjacency::Direction::out, Adjacency::Values::none, kPurpose);
+      Adjacency::Direction::out, Adjacency::Values::none, kPurpose,
+      sources.size() == 1 ? Adjacency::Reads::few : Adjacency::Reads::many);
   LevelSearch search(work.context, lists, kPurpose);
   const Buffer<Vertex> parents = room_for_parents(work);
   const auto keep_least_parent = [&](Vertex from, Vertex to) {
-    if (parents.empty()) return;
     const std::atomic_ref parent(parents[to]);
     for (Vertex old = parent.load(); from < old && !parent.compare_exchange_weak(old, from);) {
     }
@@ -33,7 +33,9 @@ void run_bfs(Workspace& work, Findings& findings) {
   u64 critical = 0;
   for (const Vertex source : sources) {
     std::ranges::fill(parents, kNoVertex);
-    critical += search.run(work.representative(source), LevelSearch::Order::any, keep_least_parent);
+    const Vertex start = work.representative(source);
+    critical += parents.empty() ? search.run(start, LevelSearch::Order::any, [](Vertex, Vertex) {})
+                                : search.run(start, LevelSearch::Order::any, keep_least_parent);
     reached += search.reached().size();
     depth += search.depth();
     findings.add_column("distance", [&](Vertex vertex) {

@@ -30,6 +30,9 @@ std::string format_hex(u64 value);
 /// Users' text made safe for a message: quoted, shortened, control bytes escaped.
 std::string quote(std::string_view text);
 
+/// The text as one word of a shell command.
+std::string shell_word(std::string_view text);
+
 std::vector<std::string> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 

@@ -10,6 +10,7 @@
 #include "cli/compress_report.hpp"
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
+#include "cli/index_option.hpp"
 #include "cli/sweep_text.hpp"
 #include "cluster/cluster.hpp"
 #include "jobs/size/compress_to_size.hpp"
@@ -31,6 +32,7 @@ struct CompressArguments {
   std::optional<SizeLimit> limit;
   CheckOptions check;
   std::function<std::vector<std::string>()> algorithm_options;  ///< Those that were given.
+  IndexOption index;
   ImportOptions import;
   ExportOptions out;
 };
@@ -98,7 +100,8 @@ int run_compress(Session& session, CompressArguments& arguments) {
   const auto& [specs, search, schemes] = request;
   check_output(arguments.output, arguments.out);
   arguments.out.overwrite = session.force();
-  Context& context = session.start(arguments.inputs, {arguments.output});
+  Context& context =
+      session.start(arguments.inputs, arguments.index.outputs(arguments.output, arguments.out));
   Store graph =
       load_graph(context, {arguments.inputs.begin(), arguments.inputs.end()}, arguments.import);
   const StoreParts before(graph);
@@ -145,6 +148,7 @@ int run_compress(Session& session, CompressArguments& arguments) {
       context,
       {arguments.inputs, before, StoreParts(graph), arguments.output, arguments.out, bytes}, text,
       json);
+  arguments.index.write(context, arguments.output, text, json);
   return session.summary(text, json);
 }
 
@@ -178,6 +182,7 @@ Action declare_compress(Options& options) {
       [arguments](const std::string& text) { arguments->check.requirements.emplace_back(text); });
   for (const char* other : {"--keep", "--keep-edges", "--require"})
     options.exclusive("--size", other);
+  arguments->index.declare(options);
   options.group("Options for --require");
   arguments->algorithm_options = options.recorded(
       [&] { declare_algorithm_options(options, arguments->check.algorithm_options); });

@@ -10,6 +10,9 @@ Command run_command();
 Command import_command();
 Command export_command();
 Command filter_command();
+Command index_command();
+Command neighbours_command();
+Command subgraph_command();
 Command info_command();
 Command verify_command();
 Command generate_command();
@@ -36,6 +39,9 @@ int main(int argc, char** argv) {
                          distributed(import_command()),
                          export_command(),
                          filter_command(),
+                         index_command(),
+                         neighbours_command(),
+                         subgraph_command(),
                          info_command(),
                          verify_command(),
                          generate_command(),

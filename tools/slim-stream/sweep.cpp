@@ -60,13 +60,7 @@ std::vector<std::string> compress_words(const SweepArguments& arguments, const S
                              "--scheme", point.spec, "--seed", std::to_string(seed)});
   std::ranges::copy(arguments.file_options(), std::back_inserter(words));
   if (!arguments.output.empty()) words.emplace_back("--force");
-  const auto is_plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 ||
-           std::string_view("%+,-./:=@_").find(char(c)) != std::string::npos;
-  };
-  for (std::string& word : words) {
-    if (word.empty() || !std::ranges::all_of(word, is_plain)) word = enclosed(word, '\'', "'\\''");
-  }
+  for (std::string& word : words) word = shell_word(word);
   return words;
 }
 

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/describe.hpp"
+#include "store/index/index_file.hpp"
 
 namespace slim::cli {
 namespace {
@@ -14,10 +15,14 @@ Action declare_verify(Options& options) {
     Context& context = session.start({*path});
     const Store store = Store::open(*path);
     store.verify(context);
+    const auto index = IndexFile::of(context, store, {});
+    if (index) index->pages().verify(context);
     Json json = info_json(store.info());
     json["sound"] = true;
-    return session.summary(fmt::format("{} is sound: {}\n", *path, describe_graph(store.info())),
-                           json);
+    return session.summary(
+        fmt::format("{} is sound{}: {}\n", *path, index ? ", and so is its index" : "",
+                    describe_graph(store.info())),
+        json);
   };
 }
 

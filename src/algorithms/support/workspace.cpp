@@ -100,7 +100,7 @@ const std::vector<Vertex>& Workspace::sources(u64 fallback, u64 most) {
   const u64 wanted = std::min(plan.options.samples > 0 ? plan.options.samples : fallback, most);
   if (plan.sampled_sources.contains(wanted)) return plan.sampled_sources[wanted];
 
-  const VertexArray<u32> degrees = EdgePasses(context, plan.reference).out_degrees();
+  const VertexArray<u32> degrees = out_degrees_of(context, plan.reference);
   plan.possible_sources = for_each_nonzero_vertex(
       context, [](Vertex, u32 degree) { return u64{degree > 0}; }, degrees.reading());
   return plan.sampled_sources[wanted] =
@@ -112,7 +112,8 @@ void Workspace::require_room(u64 vertex_bytes, std::string_view purpose) {
 }
 
 const Adjacency& Workspace::lists_beside(u64 vertex_bytes, Adjacency::Direction direction,
-                                         Adjacency::Values values, std::string_view purpose) {
+                                         Adjacency::Values values, std::string_view purpose,
+                                         Adjacency::Reads reads) {
   using Values = Adjacency::Values;
   const StoreInfo& info = graph.info();
   if (!info.directed) direction = Adjacency::Direction::both;
@@ -131,7 +132,7 @@ const Adjacency& Workspace::lists_beside(u64 vertex_bytes, Adjacency::Direction 
   constexpr u64 kUsualVertexBytes = 32;
   const u64 spare = std::max(needed, kUsualVertexBytes * vertices) + available_memory(context) / 4;
   const Stopwatch watch;
-  lists_ = std::make_unique<Adjacency>(context, graph, direction, values, spare);
+  lists_ = std::make_unique<Adjacency>(context, graph, direction, values, spare, reads);
   kind_ = {direction, values};
   seconds_offset_ -= watch.seconds();
   return *lists_;

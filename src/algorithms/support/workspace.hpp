@@ -43,8 +43,8 @@ class Workspace {
   /// For the graph `given`, which has been put on the reference graph's vertices as `store`.
   /// `representatives`, if set, has for each vertex the one that it was collapsed into, or itself.
   /// Collapsed vertices have no edges in `store`.
-  Workspace(Context& job, Store store, Plan& shared, std::optional<VertexArray<Vertex>> representatives,
-            Store given);
+  Workspace(Context& job, Store store, Plan& shared,
+            std::optional<VertexArray<Vertex>> representatives, Store given);
 
   Context& context;
   const Store graph;
@@ -86,8 +86,9 @@ class Workspace {
   /// holds a value of each of the types `Kept` for each vertex.
   template <typename... Kept>
   const Adjacency& lists(Adjacency::Direction direction, Adjacency::Values values,
-                         std::string_view purpose) {
-    return lists_beside(kSizeOf<Kept...>, direction, values, purpose);
+                         std::string_view purpose,
+                         Adjacency::Reads reads = Adjacency::Reads::many) {
+    return lists_beside(kSizeOf<Kept...>, direction, values, purpose, reads);
   }
   /// The lists for a `PathSearch` and its tree.
   const Adjacency& lists_for_paths(Adjacency::Direction direction, bool by_weight,
@@ -113,7 +114,8 @@ class Workspace {
 
  private:
   const Adjacency& lists_beside(u64 vertex_bytes, Adjacency::Direction direction,
-                                Adjacency::Values values, std::string_view purpose);
+                                Adjacency::Values values, std::string_view purpose,
+                                Adjacency::Reads reads);
   void require_room(u64 vertex_bytes, std::string_view purpose);
 
   std::optional<VertexArray<Vertex>> stand_ins_;

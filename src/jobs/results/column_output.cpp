@@ -9,7 +9,6 @@
 #include "traverse/export/id_finder.hpp"
 
 namespace slim {
-namespace {
 
 void append_id(std::string_view id, std::string& out) {
   for (const char c : id) {
@@ -20,8 +19,6 @@ void append_id(std::string_view id, std::string& out) {
     }
   }
 }
-
-}  // namespace
 
 void write_columns(Context& context, const Store& graph, const AlgorithmResult& result,
                    std::string_view name, const std::function<void(std::string_view)>& write) {

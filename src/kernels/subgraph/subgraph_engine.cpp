@@ -223,7 +223,7 @@ class SubgraphEngine {
     parallel_ranges(context_, vertices_, grain, [&](u64 begin, u64 end) {
       KernelWorker worker(state, marks[this_worker()]);
       if (plan_.member_by_member) {
-        run_members(state, worker, begin, end);
+        run_members(worker, begin, end);
       } else {
         run_subgraphs(state, worker, begin, end);
       }
@@ -232,17 +232,9 @@ class SubgraphEngine {
     });
   }
 
-  void run_members(const RoundState& state, KernelWorker& worker, u64 begin, u64 end) {
-    const Adjacency& lists = state.lists;
-    u64 fetched = lists.in_memory() ? end : begin;
-    for (auto vertex = static_cast<Vertex>(begin); vertex < end; ++vertex) {
-      if (vertex >= fetched) {  // One read brings as many lists as the reader's window holds.
-        const u64 limit = lists.start(vertex) + Adjacency::kWindowArcs;
-        for (fetched = vertex; fetched < end && lists.start(fetched + 1) <= limit;) ++fetched;
-        lists.reader().visit_range(vertex, fetched, [](const Neighbours&) {});
-      }
+  void run_members(KernelWorker& worker, u64 begin, u64 end) {
+    for (auto vertex = static_cast<Vertex>(begin); vertex < end; ++vertex)
       worker.run(kernel_, {&vertex, 1});
-    }
   }
 
   /// Runs the subgraphs whose first members are at the places `begin` to `end - 1`.

@@ -1,205 +1,191 @@
 #include "traverse/lists/adjacency.hpp"
 
-#include "external/sorter.hpp"
+#include "cluster/cluster.hpp"
+#include "external/array_cursors.hpp"
+#include "store/index/index_writer.hpp"
 #include "system/progress.hpp"
+#include "traverse/lists/index_building.hpp"
 #include "traverse/pass/block_results.hpp"
-#include "traverse/scan.hpp"
 
 namespace slim {
 namespace {
 
 constexpr std::string_view kPurpose = "building the adjacency lists";
-constexpr u64 kEnd = ~u64{0};
 
-double value_of(u64 /*record*/) { return 1; }
-double value_of(const Pair& record) { return std::bit_cast<double>(record.value); }
+u64 memory_beyond(Context& context, u64 spare) {
+  return available_memory(context) - std::min(available_memory(context), spare);
+}
 
 }  // namespace
-
-/// Merges the stored edges with their sorted reverses.
-class Adjacency::Builder {
- public:
-  Builder(Adjacency& lists, const Store& store, Direction direction, Values values)
-      : lists_(lists),
-        context_(lists.context_),
-        edges_(edges_of(context_, store)),
-        forward_(!store.info().directed || direction != Direction::in),
-        backward_(!store.info().directed || direction != Direction::out) {
-    require_memory(context_, bytes_needed(store.info()), kPurpose);
-    lists_.starts_ = Buffer<u32>(context_, store.info().vertices + 1, kPurpose);
-    if (values == Values::strengths) strengths_ = strengths_of(context_, store);
-    lists_.has_values_ = strengths_ || (values == Values::weights && edges_.table().weighted);
-  }
-
-  void build(u64 vertices, u64 spare) {
-    const u64 most = edges_.size() * (forward_ && backward_ ? 2 : 1);
-    const u64 bytes = most * (sizeof(Vertex) + (lists_.has_values_ ? sizeof(double) : 0));
-    if (bytes + std::max(spare, std::min(bytes, 8 * kMiB) + Sorter<u64>::kLeastBytes) <=
-        available_memory(context_)) {
-      lists_.targets_ = Buffer<Vertex>(context_, most, kPurpose);
-      lists_.values_ = Buffer<double>(context_, lists_.has_values_ ? most : 0, kPurpose);
-    } else {
-      lists_.file_ = std::make_unique<ScratchFile>(context_);
-      lists_.value_file_ = std::make_unique<ScratchFile>(context_);
-    }
-    if (lists_.has_values_) {
-      merge<Pair>(most);
-    } else {
-      merge<u64>(most);
-    }
-    start_lists_up_to(vertices, written_);
-  }
-
- private:
-  void put_values_as_weights(EdgeBlock& block) const {
-    if (strengths_) strengths_->get(block, block.weights);
-  }
-
-  template <typename Record>
-  void sort_reverses(Sorter<Record>& sorter) {
-    scan_edges(context_, edges_, "reversing edges", [&](EdgeBlock& block) {
-      put_values_as_weights(block);
-      Vec<Record> records(block.size());
-      for (size_t i = 0; i < block.size(); ++i) {
-        if constexpr (std::is_same_v<Record, Pair>) {
-          records[i] = Pair::of(reversed(block.keys[i]), std::bit_cast<u64>(block.weights[i]));
-        } else {
-          records[i] = reversed(block.keys[i]);
-        }
-      }
-      sorter.add(records);
-    });
-  }
-
-  template <typename Record>
-  void merge(u64 most) {
-    Sorter<Record> sorter(context_, available_memory(context_), backward_ ? edges_.size() : 0);
-    if (backward_) sort_reverses(sorter);
-    sorter.finish();
-
-    Phase phase(context_, "building adjacency lists", most, "arcs");
-    EdgeCursor cursor(edges_);
-    EdgeBlock block;
-    size_t at = 0;
-    const auto forward_head = [&] {
-      if (at == block.size()) {
-        at = 0;
-        if (!forward_ || !cursor.next(block)) return kEnd;
-        put_values_as_weights(block);
-      }
-      return block.keys[at];
-    };
-    // The sorter's merge runs on one thread while another interleaves and writes.
-    bool drained = false;
-    const auto read = [&](Vec<Record>& records) {
-      if (drained) return false;
-      records.resize(kMaxBlockItems);
-      records.resize(sorter.read(records));
-      drained = records.empty();
-      return true;
-    };
-    const auto interleave = [&](Vec<Record>& records) {
-      const auto take_forward_below = [&](u64 limit) {
-        for (u64 key = forward_head(); key < limit; key = forward_head()) {
-          add(key, block.weight(at++), phase);
-        }
-      };
-      for (const Record& record : records) {
-        take_forward_below(key_of(record));
-        double value = value_of(record);
-        if (forward_head() == key_of(record)) {
-          const double other = block.weight(at++);
-          value = strengths_ ? value + other : std::min(value, other);
-        }
-        add(key_of(record), value, phase);
-      }
-      if (records.empty()) take_forward_below(kEnd);
-    };
-    pipeline<Vec<Record>>(context_, read, {{Step<Vec<Record>>::in_order, interleave}});
-    flush(phase);
-  }
-
-  void start_lists_up_to(u64 vertex, u64 arc) {
-    for (; started_ <= vertex; ++started_) {
-      lists_.starts_[started_] = static_cast<u32>(arc);
-      if (arc >> 32 > lists_.wraps_.size()) lists_.wraps_.push_back(started_);
-    }
-  }
-
-  void add(u64 key, double value, Phase& phase) {
-    start_lists_up_to(source_of(key), written_ + held_);
-    targets_[held_] = target_of(key);
-    values_[held_] = value;
-    if (++held_ == targets_.size()) flush(phase);
-  }
-
-  void flush(Phase& phase) {
-    if (held_ == 0) return;
-    if (lists_.in_memory()) {
-      std::copy_n(targets_.data(), held_, lists_.targets_.data() + written_);
-      if (lists_.has_values_) std::copy_n(values_.data(), held_, lists_.values_.data() + written_);
-    } else {
-      lists_.file_->append(targets_.data(), held_ * sizeof(Vertex));
-      if (lists_.has_values_) lists_.value_file_->append(values_.data(), held_ * sizeof(double));
-    }
-    phase.advance(held_);
-    written_ += std::exchange(held_, 0);
-  }
-
-  Adjacency& lists_;
-  Context& context_;
-  EdgeTable edges_;
-  bool forward_;
-  bool backward_;
-  std::unique_ptr<EdgeReals> strengths_;
-  Vec<Vertex> targets_ = Vec<Vertex>(kWindowArcs);
-  Vec<double> values_ = Vec<double>(kWindowArcs);
-  size_t held_ = 0;
-  u64 written_ = 0;
-  u64 started_ = 0;
-};
 
 u64 Adjacency::bytes_needed(const StoreInfo& info) {
   return (info.vertices + 1) * sizeof(u32) + Sorter<u64>::kLeastBytes;
 }
 
 Adjacency::Adjacency(Context& context, const Store& store, Direction direction, Values values,
-                     u64 spare)
-    : context_(context), readers_(context) {
-  Builder(*this, store, direction, values).build(store.info().vertices, spare);
+                     u64 spare, Reads reads)
+    : context_(context),
+      symmetric_(!store.info().directed || direction == Direction::both),
+      readers_(context) {
+  const StoreInfo& info = store.info();
+  if (!has_index(store)) edges_of(context, store);  // Expands a summary while the budget is free.
+  require_memory(context, bytes_needed(info), kPurpose);
+  starts_ = Buffer<u32>(context, info.vertices + 1, kPurpose);
+  has_values_ = values == Values::strengths
+                    ? has_strengths(info)
+                    : values == Values::weights && info.weights != WeightKind::none;
+  index_value_ = values == Values::strengths ? ArcValue::strength : ArcValue::weight;
   readers_.for_each([&](Reader& reader) { reader = Reader(*this); });
-}
-
-std::span<const Vertex> Adjacency::Reader::targets_from(Vertex vertex, u32 index) {
-  constexpr u32 kMost = 512;
-  const u64 arc = adjacency_->start(vertex) + index;
-  const u64 count = std::min(adjacency_->degree(vertex) - index, kMost);
-  if (count == 0) return {};
-  if (arc < begin_ || arc >= end_) load(arc, arc + count);
-  return {targets_ + (arc - begin_), std::min(count, end_ - arc)};
-}
-
-void Adjacency::Reader::load(u64 begin, u64 end) {
-  const Adjacency& lists = *adjacency_;
-  if (lists.in_memory()) {
-    end_ = lists.arcs();
-    targets_ = lists.targets_.data();
-    values_ = lists.values_.data();
+  if (!has_index(store) || (info.directed && direction == Direction::both)) {
+    build(store, direction, values, spare);
     return;
   }
-  begin_ = end_ = 0;
-  target_space_.resize(kWindowArcs);
-  targets_ = target_space_.data();
-  lists.file_->read_at(begin * sizeof(Vertex), target_space_.data(),
-                       (end - begin) * sizeof(Vertex));
-  if (lists.has_values_) {
-    value_space_.resize(kWindowArcs);
-    values_ = value_space_.data();
-    lists.value_file_->read_at(begin * sizeof(double), value_space_.data(),
-                               (end - begin) * sizeof(double));
+  side_ = direction == Direction::in ? Arcs::in : Arcs::out;
+  const bool unpacks = reads == Reads::many && has_room(info.edges * (symmetric_ ? 2 : 1), spare);
+  index_ = IndexFile::of(context, store, {unpacks ? kMiB : memory_beyond(context, spare)});
+  adopt_index(store);
+  if (unpacks) unpack_index();
+}
+
+bool Adjacency::has_room(u64 arcs, u64 spare) const {
+  const u64 bytes = arcs * (sizeof(Vertex) + (has_values_ ? sizeof(double) : 0));
+  return bytes + std::max(spare, std::min(bytes, 8 * kMiB) + Sorter<u64>::kLeastBytes) <=
+         available_memory(context_);
+}
+
+void Adjacency::start_lists_up_to(u64 vertex, u64 arc) {
+  for (; started_ <= vertex; ++started_) {
+    starts_[started_] = static_cast<u32>(arc);
+    if (arc >> 32 > wraps_.size()) wraps_.push_back(started_);
   }
-  begin_ = begin;
-  end_ = end;
+}
+
+void Adjacency::build(const Store& store, Direction direction, Values values, u64 spare) {
+  const u64 most = store.info().edges * (symmetric_ ? 2 : 1);
+  const ArcRequest request{direction, false, has_values_, false,
+                           values == Values::strengths ? Duplicates::sum : Duplicates::min};
+  const auto own_index = IndexFile::of(context_, store, {});
+  auto strengths =
+      values == Values::strengths && !own_index ? strengths_of(context_, store) : nullptr;
+  const bool unpacked = has_room(most, spare);
+  if (unpacked) {
+    targets_ = Buffer<Vertex>(context_, most, kPurpose);
+    values_ = Buffer<double>(context_, has_values_ ? most : 0, kPurpose);
+  }
+  u64 arcs = 0;
+  const auto read_arcs = [&](const ArcVisitor& visit) {
+    const auto count_and_visit = [&](const EdgeBlock& block) {
+      for (size_t i = 0; i < block.size(); ++i)
+        start_lists_up_to(source_of(block.keys[i]), arcs + i);
+      visit(block);
+      arcs += block.size();
+    };
+    if (own_index) return merge_sides(context_, *own_index, request, index_value_, count_and_visit);
+    std::optional<Reservation> for_writer(
+        std::in_place, context_,
+        unpacked ? 0 : std::min(64 * kKiB, memory_beyond(context_, Sorter<u64>::kLeastBytes)),
+        kPurpose);
+    ArcSorter sorted(context_, store, request, [&](EdgeBlock& block) {
+      if (strengths) strengths->get(block, block.weights);
+    });
+    for_writer.reset();
+    sorted.read(count_and_visit);
+  };
+  if (unpacked) {
+    read_arcs([&](const EdgeBlock& block) {
+      std::ranges::transform(block.keys, targets_.data() + arcs, target_of);
+      if (has_values_) std::ranges::copy(block.weights, values_.data() + arcs);
+    });
+  } else {
+    File file = create_temporary_index(context_);
+    IndexWriter writer(context_, store, file, most);
+    writer.write_side(read_arcs, {has_values_}, {});
+    writer.finish();
+    strengths.reset();
+    index_value_ = ArcValue::weight;
+    index_ = std::make_unique<IndexFile>(context_, store, std::move(file),
+                                         IndexAccess{memory_beyond(context_, spare)});
+  }
+  start_lists_up_to(vertices(), arcs);
+}
+
+/// The index counts self-loops among the arcs.
+void Adjacency::adopt_index(const Store& store) {
+  u64 loops = 0;
+  const auto adopt_up_to = [&](u64 last) {
+    for (u64 vertex = started_; vertex <= last; ++vertex)
+      start_lists_up_to(vertex, index_->start(vertex, side_) - loops);
+  };
+  EdgeCursor cursor({store, kLoopTable});
+  for (EdgeBlock block; cursor.next(block);) {
+    for (const u64 key : block.keys) {
+      adopt_up_to(source_of(key));
+      ++loops;
+    }
+  }
+  adopt_up_to(vertices());
+  u64 total = 0;
+  for (Vertex vertex = 0; vertex < vertices(); ++vertex) total += degree(vertex);
+  if (total != arcs() || total != store.info().edges * (symmetric_ ? 2 : 1))
+    index_->pages().fail_damaged("its lists do not add up to the store's edges");
+}
+
+void Adjacency::unpack_index() {
+  Phase phase(context_, "unpacking the index", vertices(), "vertices");
+  Buffer<Vertex> targets(context_, arcs(), kPurpose);
+  Buffer<double> values(context_, has_values_ ? arcs() : 0, kPurpose);
+  visit_all([&](const Neighbours& part) {
+    std::ranges::copy(part.targets, targets.data() + part.first_arc);
+    if (part.values != nullptr)
+      std::copy_n(part.values, part.targets.size(), values.data() + part.first_arc);
+    if (part.last && part.vertex % 4096 == 4095) phase.advance(4096);
+  });
+  targets_ = std::move(targets);
+  values_ = std::move(values);
+  index_.reset();
+}
+
+VertexArray<u32> out_degrees_of(Context& context, const Store& store) {
+  const auto index = in_cluster(context)
+                         ? nullptr
+                         : IndexFile::of(context, store, {available_memory(context) / 2});
+  if (!index) return EdgePasses(context, store).out_degrees();
+  VertexArray<u32> degrees(context, store.info().vertices);
+  for_each_vertex(
+      context, [&](Vertex vertex, u32& degree) { degree = index->list(vertex, Arcs::out).size; },
+      degrees.updating());
+  ArrayEditor<u32> degree_of(degrees);
+  EdgeCursor loops({store, kLoopTable});
+  for (EdgeBlock block; loops.next(block);) {
+    for (const u64 key : block.keys) --degree_of[source_of(key)];
+  }
+  degree_of.flush();
+  return degrees;
+}
+
+Neighbours Adjacency::Reader::decode(Neighbours part, u32 first, u32 count) {
+  const Adjacency& lists = *adjacency_;
+  const IndexList list = lists.index_->list(part.vertex, lists.side_);
+  const u32 loop = list.size - lists.degree(part.vertex);
+  if (loop > 1) lists.index_->pages().fail_damaged("a list has the wrong length");
+  target_space_.resize(count + loop);
+  lists.index_->decode(list, first, target_space_);
+  if (lists.has_values_) {
+    value_space_.resize(count + loop);
+    lists.index_->values(list, first, lists.index_value_, value_space_);
+    part.values = value_space_.data();
+  }
+  if (loop > 0) {
+    // One item too many has been read: the self-loop, or else the one at the end that is nearer to
+    // it.
+    const auto extra =
+        std::lower_bound(target_space_.begin(), target_space_.end() - 1, part.vertex) -
+        target_space_.begin();
+    target_space_.erase(target_space_.begin() + extra);
+    if (lists.has_values_) value_space_.erase(value_space_.begin() + extra);
+  }
+  part.targets = target_space_;
+  return part;
 }
 
 }  // namespace slim

@@ -27,6 +27,9 @@ class CodeBook {
     }
   }
 
+  /// The bits of the values so far.
+  [[nodiscard]] std::span<const u64> values() const { return {&values_[1], used_}; }
+
   /// Ends the encoding, and frees what only that needs.
   void close() {
     slots_ = std::vector<std::atomic<u16>>();

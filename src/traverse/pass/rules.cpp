@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "base/decimals.hpp"
+#include "store/tables/factor_rounding.hpp"
 #include "store/tables/values.hpp"
 
 namespace slim {
@@ -12,8 +12,6 @@ namespace {
 
 constexpr size_t kPiece = 256;
 using Piece = std::array<double, kPiece>;
-
-double tidy(double product) { return round_to_digits(product, 12); }
 
 /// What a rule multiplies each of `keys` by, from `first` on, given their strengths so far in `by`.
 /// Fetching the values apart from the arithmetic keeps many cache misses in flight, and leaves
@@ -117,7 +115,7 @@ void Rules::factors(std::span<const u64> keys, const double* weights, const doub
       for (size_t i = 0; rule.digits != 0 && i < count; ++i)
         joined[i] = round_to_digits(joined[i], rule.digits);
       for (size_t i = 0; rule.digits != 0 && any && i < count; ++i) {
-        if (joined[i] != 1) total[i] = tidy(total[i] * std::exchange(joined[i], 1));
+        if (joined[i] != 1) total[i] = tidy_product(total[i] * std::exchange(joined[i], 1));
       }
       for (size_t i = 0; i < count; ++i) total[i] *= joined[i];
       any = true;
@@ -130,10 +128,8 @@ void Rules::scale(const double* weights, std::span<double> factors) const {
   if (weights == nullptr) return;
   const bool rounded =
       std::ranges::any_of(rules_, [](const Rule& rule) { return rule.rule.digits != 0; });
-  for (size_t i = 0; i < factors.size(); ++i) {
-    factors[i] =
-        rounded && factors[i] != 1 ? tidy(factors[i] * weights[i]) : factors[i] * weights[i];
-  }
+  for (size_t i = 0; i < factors.size(); ++i)
+    factors[i] = scaled_weight(weights[i], factors[i], rounded);
 }
 
 }  // namespace slim

@@ -6,6 +6,7 @@
 #include "external/array_cursors.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "system/progress.hpp"
+#include "traverse/lists/arcs.hpp"
 #include "traverse/pass/block_results.hpp"
 #include "traverse/relabel/edge_sorter.hpp"
 
@@ -57,7 +58,9 @@ class Relabeller {
     if (sorts_) {
       write_sorted(edges, loops);
     } else {
-      edges.rewrite(edges_->edges, "relabelling", [&](EdgeBlock& block) { relabel_edges(block); });
+      if (!write_from_index(edges))
+        edges.rewrite(edges_->edges, "relabelling",
+                      [&](EdgeBlock& block) { relabel_edges(block); });
       for_each_loop_block([&](const EdgeBlock& block) { loops.append(block); });
     }
     edges.finish();
@@ -102,6 +105,32 @@ class Relabeller {
       gone[i] = u8{std::max(source, target) == kNoVertex || (source == target && !keep_loops)};
     }
     block.remove(gone.data());
+  }
+
+  /// Reads only the lists of the vertices that stay, if those are few and the store has an index.
+  /// That has no edge's own factor apart from the rules'.
+  bool write_from_index(EdgeWriter& edges) {
+    const StoreInfo& info = graph_.info();
+    if (output_.manifest().vertices > info.vertices / 16 || values_ ||
+        edges_->edges.table().has_factors || !keys_->on_demand())
+      return false;
+    const auto index = IndexFile::of(context_, graph_, {available_memory(context_) / 2});
+    if (!index) return false;
+    const Array::Pin pin = to_.data()->pin();
+    const std::span to(reinterpret_cast<const Vertex*>(pin.data()), info.vertices);
+    ListCursor lists(*index, Arcs::out,
+                     keeps_weights_ ? std::optional(ArcValue::weight) : std::nullopt,
+                     [&](Vertex vertex) { return to[vertex] != kNoVertex; });
+    edges.write_all([&](EdgeBlock& block) { return lists.next(block); },
+                    [&](EdgeBlock& block) {
+                      for (u64& key : block.keys) {
+                        const bool is_reverse = !info.directed && target_of(key) < source_of(key);
+                        key = edge_key(to[source_of(key)],
+                                       is_reverse ? kNoVertex : to[target_of(key)]);
+                      }
+                      finish_block(block, false);
+                    });
+    return true;
   }
 
   void write_sorted(EdgeWriter& edges, EdgeWriter& loops) {

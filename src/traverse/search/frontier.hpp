@@ -1,6 +1,8 @@
 // Traversals that go level by level, and read only the lists of the vertices in a level.
 #pragma once
 
+#include <array>
+
 #include "external/records.hpp"
 #include "system/progress.hpp"
 #include "traverse/lists/adjacency.hpp"
@@ -23,6 +25,11 @@ class Frontier {
 
   /// Adds a vertex to the next level. From any thread.
   void push(Vertex vertex) { queue_[size_.fetch_add(1, std::memory_order_relaxed)] = vertex; }
+
+  void push(std::span<const Vertex> vertices) {
+    std::ranges::copy(vertices,
+                      &queue_[size_.fetch_add(vertices.size(), std::memory_order_relaxed)]);
+  }
 
   /// Moves on to the vertices pushed since the last call; false if there are none. They are sorted,
   /// so that their lists are read sequentially and their order does not depend on the threads.
@@ -51,7 +58,8 @@ class Frontier {
   alignas(64) std::atomic<u64> size_ = 0;
 };
 
-/// Breadth-first search. A search costs only what it reaches; 8 bytes a vertex.
+/// Direction-optimising breadth-first search. A search costs only what it reaches; 8 bytes a
+/// vertex.
 class LevelSearch {
  public:
   /// What it keeps for each vertex.
@@ -64,7 +72,8 @@ class LevelSearch {
   enum class Order { any, fixed };
 
   LevelSearch(Context& context, const Adjacency& lists, std::string_view purpose)
-      : frontier_(context, lists.vertices(), purpose),
+      : context_(context),
+        frontier_(context, lists.vertices(), purpose),
         lists_(lists),
         levels_(context, lists.vertices(), purpose) {
     std::ranges::fill(levels_, kUnreached);
@@ -79,25 +88,28 @@ class LevelSearch {
     frontier_.push(source);
     levels_[source] = 0;
     std::atomic<u64> edges = 0;
+    u64 unreached_arcs = lists_.arcs();
     for (u32 next = 1; frontier_.advance(); ++next) {
-      const auto expand = [&, next, levels = levels_.data()](const Neighbours& list) {
-        u64 count = 0;
-        for (const Vertex target : list.targets) {
-          const std::atomic_ref level(levels[target]);
-          const u32 seen = level.load(std::memory_order_relaxed);
-          if (seen < next) continue;
-          if (seen == kUnreached && level.exchange(next, std::memory_order_relaxed) == kUnreached) {
-            frontier_.push(target);
+      constexpr u64 kArcsInTask = 1 << 14;
+      const std::span<const Vertex> level = frontier_.level();
+      u64 arcs = 0;
+      for (const Vertex vertex : level) arcs += lists_.degree(vertex);
+      unreached_arcs -= arcs;
+      if (order == Order::fixed || arcs < kArcsInTask) {
+        edges += step<false>(level, next, onward);
+      } else if (lists_.is_symmetric() && unreached_arcs + lists_.vertices() < arcs) {
+        parallel_ranges(context_, lists_.vertices(), 4096, [&](u64 begin, u64 end) {
+          Vec<Vertex> unreached;
+          for (auto vertex = static_cast<Vertex>(begin); vertex < end; ++vertex) {
+            if (levels_[vertex] == kUnreached) unreached.push_back(vertex);
           }
-          onward(list.vertex, target);
-          ++count;
-        }
-        if (count > 0) edges.fetch_add(count, std::memory_order_relaxed);
-      };
-      if (order == Order::fixed) {
-        lists_.reader().visit(frontier_.level(), expand);
+          edges += step<true>(unreached, next, onward);
+        });
       } else {
-        visit_lists(lists_, frontier_.level(), expand);
+        const u64 grain = ceil_div(level.size(), arcs / (kArcsInTask / 4));
+        parallel_ranges(context_, level.size(), grain, [&](u64 begin, u64 end) {
+          edges += step<false>(level.subspan(begin, end - begin), next, onward);
+        });
       }
     }
     return edges;
@@ -109,6 +121,36 @@ class LevelSearch {
   [[nodiscard]] u32 depth() const { return levels_[reached().back()]; }
 
  private:
+  /// Finds the level `next` from the lists of the one before it or, `kBottomUp`, from those of the
+  /// vertices that are still unreached. Returns the number of edges between the two levels.
+  template <bool kBottomUp, typename Onward>
+  u64 step(std::span<const Vertex> vertices, u32 next, Onward& onward) {
+    u64 edges = 0;
+    std::array<Vertex, 256> found;
+    size_t count = 0;
+    u32* const levels = levels_.data();
+    const auto claim = [&](Vertex vertex) {
+      if (std::atomic_ref(levels[vertex]).exchange(next, std::memory_order_relaxed) == next) return;
+      found[count++] = vertex;
+      if (count == found.size()) frontier_.push(std::span(found).first(std::exchange(count, 0)));
+    };
+    lists_.reader().visit(vertices, [&](const Neighbours& list) {
+      u64 here = 0;
+      for (const Vertex other : list.targets) {
+        const u32 seen = std::atomic_ref(levels[other]).load(std::memory_order_relaxed);
+        const bool leads_on = kBottomUp ? seen == next - 1 : seen >= next;
+        if (!kBottomUp && seen == kUnreached) claim(other);
+        if (leads_on) onward(kBottomUp ? other : list.vertex, kBottomUp ? list.vertex : other);
+        here += u64{leads_on};
+      }
+      if (kBottomUp && here > 0) claim(list.vertex);
+      edges += here;
+    });
+    frontier_.push(std::span(found).first(count));
+    return edges;
+  }
+
+  Context& context_;
   Frontier frontier_;
   const Adjacency& lists_;
   Buffer<u32> levels_;

@@ -1,0 +1,128 @@
+#include "store/index/index_pages.hpp"
+
+#include <sys/mman.h>
+
+#include "base/fail.hpp"
+#include "base/text.hpp"
+#include "store/tables/store_data.hpp"
+#include "system/parallel.hpp"
+#include "system/progress.hpp"
+
+namespace slim {
+namespace {
+
+constexpr u64 kPagesInRead = 16;
+constexpr u64 kNoPage = ~u64{0};
+
+}  // namespace
+
+IndexPages::IndexPages(Context& context, const Store& store, File file, const IndexAccess& access)
+    : file_(std::move(file)), store_name_(store.data().folder.string()), mapped_(access.map) {
+  read_header(store);
+  const u64 size = pages_ * kIndexPageBytes;
+  if (access.map) {
+    void* const start = ::mmap(nullptr, size, PROT_READ, MAP_SHARED, file_.descriptor(), 0);
+    if (start == MAP_FAILED) fail_errno("map", file_.name());
+    memory_ = Pages(start, Unmapper{size});
+  } else if (size + pages_ <= access.memory) {
+    reservation_ = Reservation(context, size + pages_, "holding the index");
+    memory_ = map_pages(size);
+  } else {
+    constexpr u64 kFreeSlots = 64;  // The process's allowance covers these.
+    constexpr u64 kSlotBytes = kIndexPageBytes + sizeof(u64);
+    const u64 paid = access.memory / kSlotBytes;
+    reservation_ = Reservation(context, paid * kSlotBytes, "caching the index");
+    cached_.assign(std::max(paid, kFreeSlots), kNoPage);
+    memory_ = map_pages(cached_.size() * kIndexPageBytes);
+  }
+  bytes_ = static_cast<u8*>(memory_.get());
+  if (!cached_.empty()) return;
+  resident_bytes_ = size;
+  ready_.resize(pages_);
+}
+
+void IndexPages::read_header(const Store& store) {
+  const u64 size = file_.size();
+  std::array<u8, kIndexPageBytes> page{};
+  file_.read_at(0, page.data(), std::min(size, kIndexPageBytes));
+  header_ = load<IndexHeader>(page.data());
+  if (header_.magic != kIndexMagic) refuse("is damaged, or is no index");
+  if (header_.version != kIndexVersion)
+    refuse(fmt::format("has format {}, and this release reads {}", header_.version, kIndexVersion));
+  pages_ = size / (kIndexPageBytes + sizeof(u64));
+  if (pages_ == 0 || size % (kIndexPageBytes + sizeof(u64)) != 0)
+    fail_damaged("it has been cut short or added to");
+  check(0, 1, page.data());
+  if (header_.digest != digest_number(store.info()) || header_.vertices != store.info().vertices)
+    refuse("is stale: it was made for another graph");
+}
+
+void IndexPages::check(u64 first_page, u64 count, const u8* bytes) const {
+  std::array<u64, kPagesInRead> sums{};
+  file_.read_at(pages_ * kIndexPageBytes + first_page * sizeof(u64), sums.data(),
+                count * sizeof(u64));
+  for (u64 i = 0; i < count; ++i) {
+    if (page_checksum(bytes + i * kIndexPageBytes, first_page + i, header_.digest) != sums[i])
+      fail_damaged(fmt::format("the checksum of page {} is wrong", first_page + i));
+  }
+}
+
+void IndexPages::make_ready(u64 page) const {
+  const auto set_ready = [&](u64 number) {
+    std::atomic_ref(ready_[number]).store(1, std::memory_order_release);
+  };
+  if (is_ready(page)) return;
+  if (mapped_) {  // No lock, which a fork could leave held.
+    check(page, 1, bytes_ + page * kIndexPageBytes);
+    return set_ready(page);
+  }
+  const u64 first = page - page % kPagesInRead;
+  const u64 count = std::min(kPagesInRead, pages_ - first);
+  const std::lock_guard<std::mutex> lock(locks_[page / kPagesInRead % locks_.size()]);
+  if (is_ready(page)) return;
+  file_.read_at(first * kIndexPageBytes, bytes_ + first * kIndexPageBytes, count * kIndexPageBytes);
+  check(first, count, bytes_ + first * kIndexPageBytes);
+  for (u64 i = 0; i < count; ++i) set_ready(first + i);
+}
+
+const u8* IndexPages::copy_from_cache(u64 offset, size_t size, u8* space) const {
+  for (size_t done = 0; done < size;) {
+    const u64 page = offset / kIndexPageBytes;
+    if (page >= pages_ || cached_.empty()) fail_damaged("it points beyond its end");
+    const u64 slot = page % cached_.size();
+    u8* const bytes = bytes_ + slot * kIndexPageBytes;
+    const std::lock_guard<std::mutex> lock(locks_[slot % locks_.size()]);
+    if (cached_[slot] != page) {
+      cached_[slot] = kNoPage;
+      file_.read_at(page * kIndexPageBytes, bytes, kIndexPageBytes);
+      check(page, 1, bytes);
+      cached_[slot] = page;
+    }
+    const size_t count = std::min(size - done, kIndexPageBytes - offset % kIndexPageBytes);
+    std::memcpy(space + done, bytes + offset % kIndexPageBytes, count);
+    done += count;
+    offset += count;
+  }
+  return space;
+}
+
+void IndexPages::verify(Context& context) const {
+  Phase phase(context, "verifying the index", pages_, "pages");
+  parallel_ranges(context, pages_, kPagesInRead, [&](u64 begin, u64 end) {
+    Vec<u8> bytes((end - begin) * kIndexPageBytes);
+    file_.read_at(begin * kIndexPageBytes, bytes.data(), bytes.size());
+    check(begin, end - begin, bytes.data());
+    phase.advance(end - begin);
+  });
+}
+
+void IndexPages::fail_damaged(std::string_view cause) const {
+  refuse(fmt::format("is damaged: {}", cause));
+}
+
+void IndexPages::refuse(std::string_view state) const {
+  fail("{} {}; make it again with: slim-stream index {} --force", file_.name(), state,
+       shell_word(store_name_));
+}
+
+}  // namespace slim

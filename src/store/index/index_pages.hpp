@@ -1,0 +1,83 @@
+// The bytes of an index, for any number of threads. None is handed out before its page is verified.
+#pragma once
+
+#include <mutex>
+
+#include "store/index/index_format.hpp"
+#include "system/memory.hpp"
+
+namespace slim {
+
+/// How an index is held.
+struct IndexAccess {
+  /// The most memory that it may take. If all of it fits, each page is read when it is first needed
+  /// and then stays. If not, pages go through a cache.
+  u64 memory = 0;
+  /// Maps the file instead, outside the budget, so that processes share its pages.
+  bool map = false;
+};
+
+class IndexPages {
+ public:
+  /// Refuses a file that is no index of this store, or has the wrong size.
+  IndexPages(Context& context, const Store& store, File file, const IndexAccess& access);
+
+  [[nodiscard]] const IndexHeader& header() const { return header_; }
+
+  /// The bytes, in place or in `space`. `size` is from 1 to `kIndexPageBytes`.
+  const u8* fetch(u64 offset, size_t size, u8* space) const {
+    if (offset >= resident_bytes_ || size > resident_bytes_ - offset) [[unlikely]]
+      return copy_from_cache(offset, size, space);
+    if (!is_ready(offset / kIndexPageBytes) || !is_ready((offset + size - 1) / kIndexPageBytes))
+        [[unlikely]] {
+      make_ready(offset / kIndexPageBytes);
+      make_ready((offset + size - 1) / kIndexPageBytes);
+    }
+    return bytes_ + offset;
+  }
+  /// The bits from this one on: at least 57 of them, and 64 if it starts a byte.
+  [[nodiscard]] u64 word_at(u64 bit) const {
+    std::array<u8, sizeof(u64)> space;
+    return load<u64>(fetch(bit / 8, space.size(), space.data())) >> bit % 8;
+  }
+  [[nodiscard]] u64 item(const PackedColumn& column, u64 index) const {
+    return word_at(column.first_bit + index * column.stride) & low_mask(column.bits);
+  }
+  void prefetch(u64 bit) const {
+    if (bit / 8 < resident_bytes_) __builtin_prefetch(bytes_ + bit / 8);
+  }
+  void prefetch(const PackedColumn& column, u64 index) const {
+    prefetch(column.first_bit + index * column.stride);
+  }
+
+  /// Verifies every page.
+  void verify(Context& context) const;
+  /// Throws the error that names the command which makes the index again.
+  [[noreturn]] void fail_damaged(std::string_view cause) const;
+
+ private:
+  [[nodiscard]] bool is_ready(u64 page) const {
+    return std::atomic_ref(ready_[page]).load(std::memory_order_acquire) != 0;
+  }
+  void read_header(const Store& store);
+  void make_ready(u64 page) const;
+  const u8* copy_from_cache(u64 offset, size_t size, u8* space) const;
+  void check(u64 first_page, u64 count, const u8* bytes) const;
+  [[noreturn]] void refuse(std::string_view state) const;
+
+  File file_;
+  std::string store_name_;
+  u64 pages_ = 0;
+  IndexHeader header_;
+  Reservation reservation_;
+  Pages memory_{nullptr, Unmapper{}};
+  u8* bytes_ = nullptr;     ///< The whole file, or the cache.
+  u64 resident_bytes_ = 0;  ///< 0 if there is a cache.
+  bool mapped_ = false;
+  mutable std::vector<u8> ready_;    ///< By page, without a cache.
+  mutable std::vector<u64> cached_;  ///< The page in each slot of the direct-mapped cache.
+  struct alignas(64) Lock : std::mutex {};
+  mutable std::array<Lock, 64> locks_;
+};
+
+}  // namespace slim

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "store/index/index_file.hpp"
+
+namespace slim {
+
+/// A file for an index, which vanishes when it is closed.
+File create_temporary_index(Context& context);
+
+/// The store's own index, or a temporary one if it has none.
+std::unique_ptr<IndexFile> open_or_build_index(Context& context, const Store& store,
+                                               const IndexAccess& access);
+
+}  // namespace slim
