@@ -43,13 +43,15 @@ char delimiter_of(std::string_view rows) {
   return kBlanks;
 }
 
-/// Joins all the fields after the first, as they are written.
-void join_later_fields(Record& record) {
-  if (record.fields.size() <= 2) return;
-  const Field& second = record.fields[1];
-  const char* const begin = second.text.data() - (second.quoted ? 1 : 0);
-  const char* const end = record.text.data() + record.text.size();
-  record.fields = {record.fields[0], {trim({begin, static_cast<size_t>(end - begin)})}};
+/// Cuts a line in two. Unless it is in quotes, the second field is all that follows the first.
+void take_free_form(std::string_view line, Record& record) {
+  std::string_view text = line;
+  take_record(text, delimiter_of(line), record);
+  if (record.fields.size() < 2) return;
+  Field& second = record.fields[1];
+  if (!second.quoted)
+    second.text = trim(line.substr(static_cast<size_t>(second.text.data() - line.data())));
+  record.fields.resize(2);
 }
 
 }  // namespace
@@ -60,37 +62,40 @@ void read_pairs(Context& context, const fs::path& path, const PairSyntax& syntax
   Input& input = file.input;
   std::optional<char> delimiter;
   Record record;
+  const std::string too_long = fmt::format("the row is too long to be {}", syntax.shape);
   while (const auto line = peek_line(input)) {
     const bool marked = begins_comment(trim(*line));
     if (trim(*line).empty() || (marked && !syntax.is_id)) {
       skip_line(input);
       continue;
     }
-    std::string_view ahead = input.peek(kLongestRow).substr(0, kLongestRow);
-    if (syntax.free_form)
-      ahead.remove_prefix(std::min(ahead.find_first_not_of(" \t"), ahead.size()));
-    const char* const start = input.peek(0).data();
-    if (!delimiter || syntax.free_form) delimiter = delimiter_of(ahead);
-    std::string_view rest = ahead;
-    take_record(rest, *delimiter, record);
-    if (marked && (record.fields.empty() || !syntax.is_id(record.fields[0].value()))) {
-      skip_line(input);
-      continue;
+    size_t size = 0;
+    if (syntax.free_form) {
+      if (line->size() > kLongestRow) fail_line(input, input.line, too_long);
+      take_free_form(trim(*line), record);
+    } else {
+      const std::string_view ahead = input.peek(kLongestRow).substr(0, kLongestRow);
+      if (!delimiter) delimiter = delimiter_of(ahead);
+      std::string_view rest = ahead;
+      take_record(rest, *delimiter, record);
+      if (record.open_quote) fail_line(input, input.line, "a quote is never closed");
+      if (rest.empty() && ahead.size() == kLongestRow) fail_line(input, input.line, too_long);
+      size = ahead.size() - rest.size();
     }
-    if (syntax.free_form) join_later_fields(record);
-    if (record.open_quote) fail_line(input, input.line, "a quote is never closed");
-    if (rest.empty() && rest.data() == start + kLongestRow)
-      fail_line(input, input.line, fmt::format("the row is too long to be {}", syntax.shape));
     if (record.fields.size() > 2) {
       fail_line(input, input.line,
                 fmt::format("a row should be {}, and {} has {} fields", syntax.shape,
                             quote(record.text), record.fields.size()));
     }
-    if (!record.fields.empty()) {
+    if (!record.fields.empty() && (!marked || syntax.is_id(record.fields[0].value()))) {
       visit(input, record.fields[0].value(),
             record.fields.size() > 1 ? record.fields[1].value() : std::string());
     }
-    input.consume(static_cast<size_t>(rest.data() - start));
+    if (syntax.free_form) {
+      skip_line(input);
+      continue;
+    }
+    input.consume(size);
     input.line += record.lines;
   }
 }

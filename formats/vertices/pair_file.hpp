@@ -13,7 +13,8 @@ using PairVisitor = std::function<void(const Input&, const std::string&, const s
 
 struct PairSyntax {
   std::string_view shape;  ///< Describes a row for messages, as in "an id and a label".
-  /// Each row has a delimiter of its own, and its second field is all that follows the first.
+  /// Each row is one line with a delimiter of its own, and its second field is all that follows the
+  /// first.
   bool free_form = false;
   /// If set, a line that begins with # or % is a row, and no comment, if this takes its first
   /// field.

@@ -12,7 +12,7 @@ void gather_values(Context& context, const VertexArray<Vertex>& places, const Ar
 }  // namespace detail
 
 // These follow no edges, and run in any budget. `groups` gives each vertex a number, and those with
-// the same number are one group.
+// the same number are one group; `kNoVertex` is no group.
 
 /// For each of `places`, the value there, or `none` for `kNoVertex`.
 template <typename T>

@@ -10,7 +10,8 @@ namespace slim {
 struct RelabelRule {
   enum class Parallel {
     /// They become one with the greatest strength, and with the least length. Weights keep their
-    /// kind, and the edges their factors.
+    /// kind, and the edges their factors. A self-loop has none: a strength takes it into its
+    /// weight.
     strongest,
     /// They become one whose weight is the sum of their strengths, factors included.
     sum,

@@ -6,11 +6,9 @@
 #include "base/decimals.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "cluster/cluster.hpp"
 #include "external/array_cursors.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "store/tables/values.hpp"
-#include "system/output.hpp"
 #include "system/runtime.hpp"
 #include "traverse/pass/block_results.hpp"
 
@@ -165,14 +163,16 @@ Store rewrite_edges(Context& context, const Store& input, const Stage& stage, co
 }
 
 Store with_facts(Context& context, const Store& made, const std::map<std::string, double>& facts) {
-  if (!made.data().temporary || made.info().history.empty())
-    fail_usage("with_facts takes the store that a stage has returned");
-  for (const auto& [name, value] : facts) finite(value, {made.info().history.back().scheme});
+  if (made.info().history.empty()) fail_usage("with_facts takes the store that a stage has made");
   Manifest manifest = manifest_of(made);
-  manifest.history.back().facts.insert(facts.begin(), facts.end());
-  const std::shared_ptr<TemporaryFolder>& folder = made.data().temporary;
-  if (folder->sharing() == Sharing::ranks) wait_for_all(context);
-  if (folder->is_mine()) remove_tree(folder->path() / kManifestFile);
+  StageRecord& stage = manifest.history.back();
+  for (const auto& [name, value] : facts) stage.facts[name] = finite(value, {stage.scheme});
+  const auto& before = made.data().temporary;
+  const auto folder =
+      std::make_shared<TemporaryFolder>(context, before ? before->sharing() : Sharing::alone);
+  if (folder->is_mine())
+    link_tables(context, made, folder->path(),
+                [&](const std::string& name) { return folder->create(name); });
   return write_manifest(context, folder, manifest);
 }
 

@@ -2,7 +2,7 @@
 #include "base/fail.hpp"
 #include "cluster/cluster.hpp"
 #include "store/codec/block_file.hpp"
-#include "store/tables/store_data.hpp"
+#include "store/tables/store_writer.hpp"
 #include "system/output.hpp"
 #include "system/progress.hpp"
 
@@ -21,6 +21,17 @@ void copy_shard(Context& context, const Store& from, const std::string& table, c
   copy.finish();
 }
 
+void link_tables(Context& context, const Store& store, const fs::path& folder,
+                 const std::function<File(const std::string&)>& create) {
+  for (const auto& [name, table] : manifest_of(store).tables) {
+    for (const Shard& shard : table.shards) {
+      const std::string file = shard_file_name(name, shard.number);
+      if (store.data().temporary && try_link(store.data().folder / file, folder / file)) continue;
+      copy_shard(context, store, name, shard, create(file));
+    }
+  }
+}
+
 namespace {
 
 void publish(Context& context, const Store& store, const fs::path& folder, bool overwrite) {
@@ -28,19 +39,11 @@ void publish(Context& context, const Store& store, const fs::path& folder, bool 
   const auto output = open_output(context, folder, overwrite);
   check_cancelled(context);
   make_folder(output->staging());
-  // A temporary store is linked and not moved, so that it outlives a failure here.
-  const auto linked = [&](const std::string& name) {
-    return store.data().temporary && try_link(store.data().folder / name, output->staging() / name);
-  };
   const auto create = [&](const std::string& name) {
     return File::create(output->staging() / name, (folder / name).string());
   };
-  for (const auto& [name, table] : manifest_of(store).tables) {
-    for (const Shard& shard : table.shards) {
-      const std::string file = shard_file_name(name, shard.number);
-      if (!linked(file)) copy_shard(context, store, name, shard, create(file));
-    }
-  }
+  // A temporary store is linked and not moved, so that it outlives a failure here.
+  link_tables(context, store, output->staging(), create);
   const std::string text = format_manifest(manifest_of(store));
   create(kManifestFile).write(text.data(), text.size());
   output->commit();

@@ -139,6 +139,8 @@ std::vector<std::string> ids_of(const Store& graph, const std::vector<Vertex>& v
   IdCursor ids(graph);
   u64 passed = 0;
   for (const auto& [vertex, place] : places) {
+    if (vertex >= graph.info().vertices)
+      fail_usage("there is no vertex {} in a graph of {}", vertex, graph.info().vertices);
     for (; passed <= vertex; ++passed) ids.next();
     found[place] = ids.text();
   }

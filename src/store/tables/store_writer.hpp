@@ -50,6 +50,11 @@ class StoreWriter {
   Manifest manifest_;
 };
 
+/// Puts the store's tables in `folder`: as hard links if it is temporary and the file system
+/// allows, and else as copies in the files that `create` makes.
+void link_tables(Context& context, const Store& store, const fs::path& folder,
+                 const std::function<File(const std::string&)>& create);
+
 /// Completes the store whose tables are in the folder, and opens it.
 Store write_manifest(Context& context, const std::shared_ptr<TemporaryFolder>& folder,
                      const Manifest& manifest);

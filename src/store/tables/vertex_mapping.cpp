@@ -89,6 +89,9 @@ bool MergedCursor::next() {
 
 VertexArray<Vertex> map_vertices(Context& context, const Store& original, const Store& derived,
                                  bool follow_merges) {
+  if (original.info().named != derived.info().named && original.info().vertices > 0 &&
+      derived.info().vertices > 0)
+    fail_usage("map_vertices cannot match names with numbers");
   VertexArray<Vertex> mapped(context, original.info().vertices);
   ArrayEditor<Vertex> result(mapped);
   IdCursor ids(original);

@@ -155,8 +155,13 @@ class Relabeller {
     edges.write_all([&](EdgeBlock& block) {
       if (!sorter.read_merged(block, merge)) return false;
       phase.advance(block.size());
-      for (size_t i = 0; divides && i < block.factors.size(); ++i)
-        block.factors[i] = block.weights[i] != 0 ? block.factors[i] / block.weights[i] : 1;
+      for (size_t i = 0; i < block.factors.size(); ++i) {
+        const double strength = block.factors[i];
+        if (!std::isfinite(strength)) fail("an edge's weight times its factors is infinite");
+        if (!divides) continue;
+        if (block.keys[i] == reversed(block.keys[i])) block.weights[i] = strength;
+        block.factors[i] = block.weights[i] != 0 ? strength / block.weights[i] : 1;
+      }
       take_loops(block, own_loops);
       loops.append(own_loops);
       return true;

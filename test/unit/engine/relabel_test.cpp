@@ -3,6 +3,8 @@
 #include <cmath>
 #include <map>
 
+#include "slim/groups.hpp"
+#include "slim/ids.hpp"
 #include "slim/schemes.hpp"
 #include "store/tables/edge_table.hpp"
 #include "support/catch.hpp"
@@ -57,7 +59,12 @@ EdgeMap relabel_plainly(const EdgeMap& edges, const StoreInfo& info, const std::
     merged.weight = info.weights == WeightKind::lengths ? std::min(merged.weight, edge.weight)
                                                         : std::max(merged.weight, edge.weight);
     merged.strength = std::max(merged.strength, edge.strength);
-    if (u == v) merged.strength = info.weights == WeightKind::strengths ? merged.weight : 1;
+    if (u != v) continue;
+    if (info.weights == WeightKind::strengths) {
+      merged.weight = merged.strength;
+    } else {
+      merged.strength = 1;
+    }
   }
   return result;
 }
@@ -138,6 +145,20 @@ TEST_CASE("relabel and contract refuse maps that lead nowhere") {
   CHECK(mentions(refusal({0, 1, 3}), "vertex 2 into 3"));
   CHECK(mentions(refusal({0, 1}), "3 vertices"));
   CHECK(refusal({0, 0, kNoVertex}).empty());
+}
+
+TEST_CASE("calls on groups and ids refuse numbers that are out of range") {
+  Job job;
+  const VertexArray<float> shares(job, 3);
+  shares.write(0, std::vector{0.5F, -0.F, 0.25F});
+  const auto groups = array_with(job, {1, 1, kNoVertex});
+  CHECK(shares_of_groups(job, groups, shares, 2).get(1) == 0.5F);
+  CHECK(greatest_members(job, groups, shares).get(1) == 0);
+  CHECK(greatest_members(job, groups, shares).get(2) == kNoVertex);
+  CHECK(mentions(error_of([&] { shares_of_groups(job, groups, shares, 1); }), "group 1"));
+  CHECK(mentions(error_of([&] { gather(job, array_with(job, {0, 3}), shares); }), "place 3"));
+  const Store graph = to_store(job, {3, false, WeightKind::none, {{0, 1}}});
+  CHECK(mentions(error_of([&] { ids_of(graph, {3}); }), "no vertex 3"));
 }
 
 }  // namespace slim::test

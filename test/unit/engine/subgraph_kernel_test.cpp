@@ -134,6 +134,8 @@ TEST_CASE("a mapping file names the clusters") {
   CHECK(read("# a note\n0\tred wine\n3\tred wine\n1\tred\n2\tred\n2\tred\n") == expected);
 
   CHECK(read("0 red wine\n3,red wine\n\"1\" x, y\n  2\tx, y\n") == expected);
+  CHECK(read("0,a\t\n3 a\t\n1\t\"7\"\t0.9\n2\t\"7\"\t0.8\n") == expected);
+  CHECK(read("0,\"a\n3,\"a\n1,b\"\n2,b\"\n") == expected);
   CHECK(read("0 a\r3 a\r1 7\r2 7\r") == expected);
 
   CHECK(mentions(error_of([&] { read("0 a\n9 a\n"); }), "map.txt, line 2", "no vertex", "own ids"));

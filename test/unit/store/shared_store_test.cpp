@@ -2,6 +2,7 @@
 #include <future>
 
 #include "slim/schemes.hpp"
+#include "slim/stage.hpp"
 #include "support/catch.hpp"
 
 namespace slim::test {
@@ -17,6 +18,7 @@ TEST_CASE("several threads use one store at once") {
     if (save_first) store.save(job, job.path("copy.slim"));
     std::string digest = Scheme("balanced:keep=0.6").apply(job, store).info().digest;
     store.verify(job);
+    digest += with_facts(job, store, {{"tried", 1}}).info().digest;
     return digest;
   };
   const std::string expected = work(make(), false);
