@@ -4,12 +4,14 @@
 #include "cluster/cluster.hpp"
 #include "formats/group_map.hpp"
 #include "formats/writing.hpp"
+#include "system/tar.hpp"
 
 namespace slim {
 
 bool formats::names_a_store(const fs::path& output, const ExportOptions& options) {
   const fs::path name = output.has_filename() ? output : output.parent_path();
-  return options.format.empty() ? name.extension() == ".slim" : options.format == "slim";
+  return options.format.empty() ? name.extension() == ".slim" || names_a_tar_store(name)
+                                : options.format == "slim";
 }
 
 void formats::check_export(const fs::path& output, const ExportOptions& options) {

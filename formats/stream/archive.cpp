@@ -186,6 +186,11 @@ std::vector<std::string> choose_members(Input input, const std::string& wanted,
     if (*member == "[Content_Types].xml" || *member == "META-INF/manifest.xml") {
       fail("{} is a spreadsheet or other office document; save it as CSV", archive.name());
     }
+    if (wanted.empty() && member->ends_with("-00000.blocks"))
+      fail(
+          "{} holds a store, which is read only from a folder or a plain tar file on disk; unpack "
+          "it",
+          archive.name());
     if (all.size() == kMostMembers || member->size() > 512) {
       fail("{} has too many members, or names too long, to choose from; unpack it", archive.name());
     }

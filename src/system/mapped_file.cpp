@@ -82,10 +82,10 @@ template <typename Use>
 auto MappedFile::with_file(Use use) const {
   if (kept_open_) return use(*kept_open_);
   const std::lock_guard lock(one_more_file);
-  return use(File::open_regular(name_));
+  return use(File::open_regular(path_));
 }
 
-MappedFile::MappedFile(const fs::path& path) : name_(path.string()) {
+MappedFile::MappedFile(const fs::path& path) : path_(path), name_(path.string()) {
   if (take_descriptor()) {
     std::unique_ptr<File, Closer> file(new File);  // Gives the descriptor back if opening fails.
     *file = File::open_regular(path);
@@ -94,12 +94,19 @@ MappedFile::MappedFile(const fs::path& path) : name_(path.string()) {
   size_ = with_file([](const File& file) { return file.size(); });
 }
 
+MappedFile::MappedFile(const fs::path& path, FileExtent member, std::string name)
+    : MappedFile(path) {
+  name_ = std::move(name);
+  start_ = std::min(member.offset, size_);
+  size_ = std::min(member.size, size_ - start_);
+}
+
 void MappedFile::read_at(u64 offset, void* to, size_t size) const {
-  with_file([&](const File& file) { file.read_at(offset, to, size); });
+  with_file([&](const File& file) { file.read_at(start_ + offset, to, size); });
 }
 
 MappedWindow MappedFile::map(u64 offset, size_t size) const {
-  return with_file([&](const File& file) { return MappedWindow(file, offset, size); });
+  return with_file([&](const File& file) { return MappedWindow(file, start_ + offset, size); });
 }
 
 }  // namespace slim

@@ -3,6 +3,7 @@
 
 #include "system/file.hpp"
 #include "system/memory.hpp"
+#include "system/tar.hpp"
 
 namespace slim {
 
@@ -38,6 +39,8 @@ class MappedWindow {
 class MappedFile {
  public:
   explicit MappedFile(const fs::path& path);
+  /// A member of the tar file at `path`, which messages call `name`.
+  MappedFile(const fs::path& path, FileExtent member, std::string name);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] u64 size() const { return size_; }
@@ -52,7 +55,9 @@ class MappedFile {
   template <typename Use>
   auto with_file(Use use) const;
 
+  fs::path path_;
   std::string name_;
+  u64 start_ = 0;
   u64 size_ = 0;
   std::unique_ptr<const File, Closer> kept_open_;
 };

@@ -7,6 +7,7 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "system/runtime.hpp"
+#include "system/tar.hpp"
 #include "system/temporaries.hpp"
 
 namespace slim {
@@ -76,6 +77,8 @@ bool is_stream(const fs::path& path) {
 
 bool is_store(const fs::path& path) {
   std::error_code error;
+  if (fs::is_regular_file(path, error))
+    return names_a_tar_store(path) || !store_in_tar(path).empty();
   if (!fs::is_directory(path, error)) return false;
   // Other programs have a manifest.json too.
   bool only_store_files = true;

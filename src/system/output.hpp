@@ -12,7 +12,7 @@ fs::path resolved(const fs::path& path);
 /// Whether `path` is a pipe or a device such as /dev/null.
 bool is_stream(const fs::path& path);
 
-/// Whether `path` is a folder that holds a store, sound or damaged.
+/// Whether `path` is a folder or a tar file that holds a store, sound or damaged.
 bool is_store(const fs::path& path);
 
 /// The right to publish a file or a store at one path. It is built at `staging()`, inside a hidden

@@ -22,7 +22,7 @@ set_source_files_properties(${PROJECT_SOURCE_DIR}/src/external/run_merger.cpp
 slim_group_by_folder(slim-fuzz)
 set_target_properties(slim-fuzz PROPERTIES UNITY_BUILD ON)
 foreach(target any snap mtx dimacs konect metis ligra adjacency graph-txt graphalytics sg wsg npy
-               u32 u64 bv npz graphml gml pajek sif nt table store filter mapping labels id-map spec)
+               u32 u64 bv npz graphml gml pajek sif nt table store index filter mapping labels id-map spec)
   add_custom_command(TARGET slim-fuzz POST_BUILD COMMAND
     ${CMAKE_COMMAND} -E create_symlink slim-fuzz $<TARGET_FILE_DIR:slim-fuzz>/fuzz-${target})
 endforeach()

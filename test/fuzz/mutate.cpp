@@ -7,8 +7,10 @@
 #include <sstream>
 
 #include "formats/format.hpp"
+#include "slim/index.hpp"
 #include "slim/io.hpp"
 #include "slim/schemes.hpp"
+#include "store/index/index_format.hpp"
 #include "store/tables/store_data.hpp"
 #include "targets.hpp"
 
@@ -169,6 +171,11 @@ Seeds make_seeds() {
   }
   for (const char* spec : {"spectral:keep=0.5", "summary:epsilon=0", "collapse:p=1"})
     seeds.emplace("store", pack_store(Scheme(spec).apply(context, plain)));
+  const Store indexed = indexed_graph(context, work.path());
+  write_index(context, indexed);
+  std::string pages = content_of(index_path(indexed));
+  pages.resize(pages.size() / (kIndexPageBytes + sizeof(u64)) * kIndexPageBytes);
+  seeds.emplace("index", pages.substr(0, pages.find_last_not_of('\0') + 16));
   return seeds;
 }
 

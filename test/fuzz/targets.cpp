@@ -15,7 +15,9 @@
 #include "slim/check.hpp"
 #include "slim/schemes.hpp"
 #include "store/codec/block_file.hpp"
+#include "store/index/index_file.hpp"
 #include "traverse/export/export_stream.hpp"
+#include "traverse/lists/adjacency.hpp"
 #include "typed_table.hpp"
 
 namespace slim::fuzz {
@@ -167,6 +169,10 @@ bool Target::run(std::string_view input) {
       parse_spec(std::string(input.substr(0, input.find('\0'))));
       return true;
     }
+    if (name_ == "index") {
+      read_index(input);
+      return true;
+    }
     Files files = unpack(input);
     if (name_ == "table") {
       read_table(files, input.size());
@@ -245,6 +251,47 @@ void Target::filter_rows(std::string_view input) {
       formats::filter_rows(context_, {folder_ / "graph"}, {.skip_bad_lines = input.size() % 2 == 1},
                            graph, {folder_ / "kept rows", folder_ / "kept rows.npy"});
   require(report.rows_kept <= report.rows_read, "more rows kept than read");
+}
+
+Store indexed_graph(Context& context, const fs::path& folder) {
+  std::string text;
+  for (int i = 0; i < 150; ++i)
+    text += fmt::format("hub v{} {}\nv{} v{} 2\n", i, i % 5 + 1, i % 20, i * i % 23);
+  File::create(folder / "indexed.el").write(text.data(), text.size());
+  return Scheme("spectral:keep=0.9")
+      .apply(context, load_graph(context, {folder / "indexed.el"}, {.directed = true}));
+}
+
+void Target::read_index(std::string_view input) {
+  if (!indexed_) indexed_ = indexed_graph(context_, folder_);
+  const Store graph = indexed_.value();
+  std::string bytes(input);
+  const u64 pages = ceil_div(bytes.size() + 1, kIndexPageBytes);
+  bytes.resize(pages * (kIndexPageBytes + sizeof(u64)));
+  for (u64 page = 0; page < pages; ++page) {
+    store_at(&bytes[pages * kIndexPageBytes + page * sizeof(u64)],
+             page_checksum(reinterpret_cast<const u8*>(&bytes[page * kIndexPageBytes]), page,
+                           digest_number(graph.info())));
+  }
+  File::create(index_path(graph)).write(bytes.data(), bytes.size());
+  const auto check = [&](std::span<const Vertex> targets) {
+    for (const Vertex target : targets)
+      require(target < graph.info().vertices, "a neighbour beyond the vertices");
+  };
+  const auto index = IndexFile::of(context_, graph, {input.size() % 2 * kMiB});
+  for (Vertex vertex = 0; vertex < graph.info().vertices; ++vertex) {
+    std::ignore = index->find(index->id(vertex));
+    const IndexList list = index->list(vertex, Arcs::in);
+    if (list.size == 0) continue;
+    Vertex last = 0;
+    const IndexFile::Pick pick{0, list.size - 1};
+    index->select({&list, 1}, {&pick, 1}, &last);
+    check({&last, 1});
+  }
+  for (const Direction direction : {Direction::out, Direction::both}) {
+    Adjacency(context_, graph, direction, Adjacency::Values::strengths, 0)
+        .visit_all([&](const Neighbours& part) { check(part.targets); });
+  }
 }
 
 void Target::read_store() {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 
 #include "slim/store.hpp"
@@ -13,6 +14,9 @@ namespace slim::fuzz {
 /// Several files as one input. Each begins after a line "@@NAME"; what comes first is "graph".
 using Files = std::map<std::string, std::string>;
 std::string pack(const Files& files);
+
+/// The graph whose index the target of that name takes its input for.
+Store indexed_graph(Context& context, const fs::path& folder);
 
 class Target {
  public:
@@ -29,6 +33,7 @@ class Target {
   void read_labels(const Store& graph);
   void read_id_map(bool prefer_names);
   void read_store();
+  void read_index(std::string_view input);
   void filter_rows(std::string_view input);
   /// The one with names if the input has one of them, and else the one with numbers.
   [[nodiscard]] const Store& graph_for(std::string_view input) const;
@@ -37,7 +42,8 @@ class Target {
   Context context_;
   WorkFolder work_;
   fs::path folder_;
-  std::vector<Store> graphs_;   ///< For the targets that read a file about a graph.
+  std::vector<Store> graphs_;  ///< For the targets that read a file about a graph.
+  std::optional<Store> indexed_;
   std::vector<Store> samples_;  ///< Of each, with factors, which `filter` adds to the rows.
 };
 

@@ -7,6 +7,7 @@
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
 #include "formats/store_parts.hpp"
+#include "formats/writing.hpp"
 #include "store/tables/store_data.hpp"
 
 namespace slim::cli {
@@ -28,7 +29,7 @@ void check_parts_output(const ExportArguments& arguments) {
       out.weights != ExportWeights::automatic) {
     fail_usage("{} writes lines of ids, not a graph file; leave out the options for those", flag);
   }
-  if (fs::path(arguments.output).extension() == ".slim") {
+  if (formats::names_a_store(arguments.output, {})) {
     fail_usage("{} writes text, not a store; name the output .tsv or .csv", flag);
   }
 }

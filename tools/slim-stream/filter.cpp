@@ -8,6 +8,7 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "cli/graph_options.hpp"
+#include "formats/writing.hpp"
 #include "system/output.hpp"
 
 namespace slim::cli {
@@ -30,7 +31,7 @@ void check_filter_arguments(const FilterArguments& arguments) {
   }
   if (arguments.small == "-" && std::ranges::count(arguments.inputs, "-") > 0)
     fail_usage("only one of the input and --by can come from standard input");
-  if (fs::path(arguments.output).extension() == ".slim")
+  if (formats::names_a_store(arguments.output, {}))
     fail_usage("filter writes rows as the input has them, not a store");
   for (const std::string& input : arguments.inputs) {
     if (is_store(input)) fail_usage("{} is a store, which has no rows; name its input file", input);

@@ -14,9 +14,11 @@ namespace slim::formats {
 namespace {
 
 /// As it is saved: the manifest of a store in an older format is written anew.
-OutputSize size_as_store(const Store& graph) {
+OutputSize size_as_store(const Store& graph, const fs::path& output) {
   const Manifest& manifest = manifest_of(graph);
-  const u64 bytes = manifest.info().bytes + format_manifest(manifest).size();
+  const u64 bytes = names_a_tar_store(output)
+                        ? bytes_as_tar(graph)
+                        : manifest.info().bytes + format_manifest(manifest).size();
   return {bytes, bytes - table_bytes(manifest.table(kEdgeTable))};
 }
 
@@ -84,7 +86,7 @@ OutputMeter::OutputMeter(Context& context, fs::path output, ExportOptions option
 }
 
 OutputSize OutputMeter::count(const Store& graph) const {
-  if (store_) return size_as_store(graph);
+  if (store_) return size_as_store(graph, output_);
   const Format& format = output_format(output_, options_.format);
   return from_leader(context_, [&] {
     Writing writing(context_, graph, format, output_, options_, Trial{.dry = true});
@@ -154,7 +156,7 @@ u64 export_and_count(Context& context, const Store& graph, const fs::path& outpu
                      const ExportOptions& options) {
   if (names_a_store(output, options)) {
     export_graph(context, graph, output, options);
-    return size_as_store(graph).bytes;
+    return size_as_store(graph, output).bytes;
   }
   check_export(output, options);
   const Format& format = output_format(output, options.format);

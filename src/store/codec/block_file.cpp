@@ -46,7 +46,7 @@ Shard BlockFileWriter::finish() {
 }
 
 BlockFile::BlockFile(const Store& store, const std::string& table, const Shard& shard)
-    : file_(store.data().folder / shard_file_name(table, shard.number)) {
+    : file_(store.data().open(shard_file_name(table, shard.number))) {
   const auto expect = [&](bool condition, std::string_view cause) {
     if (!condition) fail_damaged(name(), cause);
   };
@@ -94,6 +94,15 @@ void BlockFile::read(size_t block, Vec<u8>& buffer, const Decode& decode) const 
   buffer.resize(index_[block].size);
   file_.read_at(offset(block), buffer.data(), buffer.size());
   deliver(block, buffer.data(), decode);
+}
+
+void BlockFile::copy(const std::function<void(std::span<const u8>)>& write) const {
+  Vec<u8> buffer;
+  for (size_t block = 0; block < index_.size(); ++block)
+    read(block, buffer, [&](size_t, std::span<const u8> bytes) { write(bytes); });
+  const Footer footer{index_.size(), kMagic};
+  write({reinterpret_cast<const u8*>(index_.data()), index_.size() * sizeof(BlockEntry)});
+  write({reinterpret_cast<const u8*>(&footer), sizeof footer});
 }
 
 void BlockFile::map(size_t begin, size_t end, const Decode& decode) const {

@@ -57,6 +57,8 @@ class BlockFile {
   [[nodiscard]] const std::string& name() const { return file_.name(); }
 
   void read(size_t block, Vec<u8>& buffer, const Decode& decode) const;
+  /// Passes on all the bytes of the file, in order.
+  void copy(const std::function<void(std::span<const u8>)>& write) const;
   /// Maps the blocks `begin` to `end - 1` with mmap only while they are being decoded, so that they
   /// do not pile up in the resident set. Without `catch_bus_errors` it reads them instead.
   void map(size_t begin, size_t end, const Decode& decode) const;

@@ -10,15 +10,11 @@ namespace slim {
 
 void copy_shard(Context& context, const Store& from, const std::string& table, const Shard& shard,
                 File to) {
-  const BlockFile source(from, table, shard);
-  BlockFileWriter copy(std::move(to), shard.number);
-  EncodedBlock block;
-  for (size_t number = 0; number < source.index().size(); ++number) {
+  BlockFile(from, table, shard).copy([&](std::span<const u8> bytes) {
     check_cancelled(context);
-    block.entry = source.index()[number];
-    source.read(number, block.bytes, [&](size_t, std::span<const u8>) { copy.append(block); });
-  }
-  copy.finish();
+    to.write(bytes.data(), bytes.size());
+  });
+  to.close();
 }
 
 void link_tables(Context& context, const Store& store, const fs::path& folder,
@@ -34,7 +30,31 @@ void link_tables(Context& context, const Store& store, const fs::path& folder,
 
 namespace {
 
+void write_tar(Context& context, const Store& store, File file, std::string folder) {
+  if (folder.size() > 60) folder = "graph.slim";  // A long name would take further headers.
+  TarWriter tar(file);
+  const std::string text = format_manifest(manifest_of(store));
+  tar.begin_member(folder + "/" + kManifestFile, text.size());
+  tar.write({reinterpret_cast<const u8*>(text.data()), text.size()});
+  for (const auto& [name, table] : manifest_of(store).tables) {
+    for (const Shard& shard : table.shards) {
+      tar.begin_member(folder + "/" + shard_file_name(name, shard.number), shard.bytes);
+      BlockFile(store, name, shard).copy([&](std::span<const u8> bytes) {
+        check_cancelled(context);
+        tar.write(bytes);
+      });
+    }
+  }
+  tar.finish();
+  file.close();
+}
+
 void publish(Context& context, const Store& store, const fs::path& folder, bool overwrite) {
+  if (names_a_tar_store(folder)) {
+    const auto output = open_output(context, folder, overwrite);
+    write_tar(context, store, output->create_file(), folder.stem());
+    return output->commit();
+  }
   if (is_stream(folder)) fail_usage("a store is a folder, so it cannot go to {}", folder.string());
   const auto output = open_output(context, folder, overwrite);
   check_cancelled(context);
@@ -51,20 +71,37 @@ void publish(Context& context, const Store& store, const fs::path& folder, bool 
 
 }  // namespace
 
+u64 bytes_as_tar(const Store& store) {
+  u64 bytes =
+      TarWriter::member_bytes(format_manifest(manifest_of(store)).size()) + TarWriter::kEndBytes;
+  for (const auto& [name, table] : manifest_of(store).tables) {
+    for (const Shard& shard : table.shards) bytes += TarWriter::member_bytes(shard.bytes);
+  }
+  return bytes;
+}
+
+MappedFile StoreData::open(const std::string& name) const {
+  if (members.empty()) return MappedFile(folder / name);
+  const auto member = members.find(name);
+  if (member == members.end()) fail_damaged(folder.string(), "it lacks the member " + name);
+  return {resolved(folder), member->second, (folder / name).string()};
+}
+
 Store Store::open(const fs::path& folder) {
+  auto data = std::make_shared<StoreData>();
+  data->folder = folder;
   std::error_code error;
-  if (!fs::is_directory(folder, error)) {
+  if (fs::is_regular_file(folder, error)) data->members = store_in_tar(folder);
+  if (data->members.empty() && !fs::is_directory(folder, error)) {
     fail("{} is not a store: {}", folder.string(),
-         fs::exists(folder, error) ? "a store is a folder" : "there is no such folder");
+         fs::exists(folder, error) ? "a store is a folder, or a plain tar file of one"
+                                   : "there is no such folder");
   }
   constexpr u64 kMaxManifestBytes = 4 * kMiB;
-  const File file = File::open_regular(folder / kManifestFile);
+  const MappedFile file = data->open(kManifestFile);
   if (file.size() > kMaxManifestBytes) fail_damaged(file.name(), "it is too large");
   std::string text(file.size(), '\0');
   file.read_at(0, text.data(), text.size());
-
-  auto data = std::make_shared<StoreData>();
-  data->folder = folder;
   data->manifest = parse_manifest(text, file.name());
   data->info = data->manifest.info();
   data->info.bytes += text.size();

@@ -75,6 +75,8 @@ void Adjacency::build(const Store& store, Direction direction, Values values, u6
   u64 arcs = 0;
   const auto read_arcs = [&](const ArcVisitor& visit) {
     const auto count_and_visit = [&](const EdgeBlock& block) {
+      if (own_index && arcs + block.size() > most)
+        own_index->pages().fail_damaged("it has more arcs than the store");
       for (size_t i = 0; i < block.size(); ++i)
         start_lists_up_to(source_of(block.keys[i]), arcs + i);
       visit(block);
