@@ -77,7 +77,9 @@ void fit_values(Reweighting& sample, u64 size);
 struct Weighing {
   Loss loss;
   bool exceptions = false;
-  double flow_error = 0;  ///< The mean relative error of what the targets receive.
+  /// The mean relative error of what the targets receive, if a unit of strength carries what it did
+  /// in the input. `check` divides by the sample's out-strengths, which would take another pass.
+  double flow_error = 0;
 };
 
 /// Chooses the digits, the scale and, if much strength is missing, further changes of the values.

@@ -135,6 +135,27 @@ TEST_CASE("a stage records the loss that a reader of its result finds") {
   }
 }
 
+TEST_CASE("the recorded flow error goes by the input's out-strengths") {
+  const PlainGraph graph = random_graph(5, 500, 2500, true, WeightKind::strengths);
+  const Outcome found = outcome_of(graph, "balanced:connected=no,keep=0.2");
+  const std::vector<double> out = out_strengths(graph);
+  const double mean = std::reduce(out.begin(), out.end()) / graph.vertices;
+  std::vector<double> sent(graph.vertices, 1);
+  for (const PlainEdge& edge : graph.edges) sent[edge.v] += edge.weight / mean;
+  const auto flows_in = [&](const PlainGraph& plain) {
+    std::map<u32, double> flows;
+    for (const PlainEdge& edge : plain.edges)
+      flows[edge.v] += sent[edge.u] * edge.weight * edge.factor / out[edge.u];
+    return flows;
+  };
+  const auto before = flows_in(graph);
+  auto after = flows_in(found.kept);
+  double errors = 0;
+  for (const auto& [v, flow] : before) errors += std::abs(after[v] / flow - 1);
+  CHECK(found.facts.at("flow_error") ==
+        Approx(errors / static_cast<double>(before.size())).epsilon(1e-4));
+}
+
 TEST_CASE("the unit of the strengths does not matter") {
   const std::string spec = GENERATE("balanced", "spectral", "resistance");
   const bool directed = GENERATE(false, true);
