@@ -5,11 +5,14 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
 #include "base/text.hpp"
 #include "check/grades.hpp"
 #include "import/sides.hpp"
 #include "kernels/edge/size_errors.hpp"
-#include "kernels/triangle/triangle_counts.hpp"
 #include "slim/schemes.hpp"
 #include "system/progress.hpp"
 #include "traverse/strength_sums.hpp"
@@ -22,37 +25,115 @@ bool is_small(const StoreInfo& graph) {
   return graph.edges <= 4'000'000 && graph.vertices <= 400'000;
 }
 
-/// The candidate that loses least by `metric` at this size. The first has a small head start.
+/// One metric of a candidate's result.
+struct TrialScore {
+  std::string metric;
+  double value;
+  double loss;
+};
+
+/// The worst of the `metrics` that the result has.
+std::optional<TrialScore> worst_score(const CheckResult& result,
+                                      const std::vector<std::string>& metrics) {
+  std::optional<TrialScore> worst;
+  for (const std::string& metric : metrics) {
+    const std::optional<double> value = result.value(metric);
+    if (!value) continue;
+    const double loss = relative_loss(metric, *value);
+    if (!worst || loss > worst->loss) worst = {metric, *value, loss};
+  }
+  return worst;
+}
+
+/// The candidate that loses least at this size by the worst of `metrics`, as `check` grades. The
+/// first has a small head start.
 SchemeChoice best_in_trials(Context& context, const Store& graph, u64 size,
-                            const std::vector<std::string>& candidates, const std::string& metric) {
+                            const std::vector<std::string>& candidates,
+                            const std::vector<std::string>& metrics) {
   constexpr double kHeadStart = 0.05;  // As a share of the loss that a good result may have.
   std::optional<MutedNotices> muted(context);
-  Checker checker(context, graph,
-                  {.algorithms = {metric.substr(0, metric.find('.'))}, .guarantees = false});
-  SchemeChoice best{candidates[0], "no scheme could be measured at this size"};
-  double least = HUGE_VAL;
-  std::optional<double> best_value;
+  CheckOptions options{.guarantees = false};
+  for (const std::string& metric : metrics)
+    options.algorithms.push_back(metric.substr(0, metric.find('.')));
+  Checker checker(context, graph, options);
+  std::string winner = candidates[0];
+  std::optional<TrialScore> best;
   for (const std::string& spec : candidates) {
-    std::optional<double> value;
+    std::optional<TrialScore> score;
     try {
       const char joint = spec.find(':') == spec.npos ? ':' : ',';
       const Scheme scheme(fmt::format("{}{}edges={}", spec, joint, size));
-      value = checker.check(scheme.apply(context, graph)).value(metric);
+      score = worst_score(checker.check(scheme.apply(context, graph)), metrics);
     } catch (const TooFewEdges&) {  // Another may reach the size.
     }
-    if (!value) continue;
-    const double loss = relative_loss(metric, *value) - (spec == candidates[0] ? kHeadStart : 0);
-    if (loss >= least) continue;
-    least = loss;
-    best_value = value;
-    best = {spec, fmt::format("it did best of {} schemes that were tried on this graph: {} is {}",
-                              candidates.size(), metric, format_number(*value))};
+    if (!score) continue;
+    if (spec == candidates[0]) score->loss -= kHeadStart;
+    if (score->loss >= (best ? best->loss : HUGE_VAL)) continue;
+    best = score;
+    winner = spec;
   }
   muted.reset();
-  if (best_value && grade_of(metric, *best_value) == Grade::poor)
+  if (!best) return {winner, "no scheme could be measured at this size"};
+  if (grade_of(best->metric, best->value) == Grade::poor)
     warn(context,
-         "the result is poor at this size: " + describe_against_bounds(metric, *best_value));
-  return best;
+         "the result is poor at this size: " + describe_against_bounds(best->metric, best->value));
+  return {winner, fmt::format("it did best of {} schemes that were tried on this graph: {} is {}",
+                              candidates.size(), best->metric, format_number(best->value))};
+}
+
+/// The clustering coefficient of a random graph with these degrees, in which vertices of degrees a
+/// and b that share a neighbour are joined with the chance min(1, (a - 1)(b - 1) / 2m).
+double clustering_by_chance(const EdgePasses& edges, const VertexArray<u32>& degrees) {
+  // Four classes of degrees to an octave. Each has its edges' ends, and their other edges.
+  constexpr size_t kClasses = 4 * 32 + 1;
+  const Totals totals(edges.context(), 2 * kClasses);
+  const auto add = [](const Edge&, u32 source, u32 target, u64* sums) {
+    for (const u32 degree : {source, target}) {
+      const size_t number =
+          (std::bit_cast<u32>(static_cast<float>(degree)) - std::bit_cast<u32>(1.F)) >> 21;
+      ++sums[number];
+      sums[kClasses + number] += degree - 1;
+    }
+  };
+  edges.for_each({.name = "counting degrees"}, add, degrees.at_source(), degrees.at_target(),
+                 totals.adding());
+  const std::vector<u64> sums = totals.values();
+  const auto product = [&](size_t a, size_t b) {
+    return static_cast<double>(sums[a]) * static_cast<double>(sums[b]);
+  };
+  const double ends = 2 * static_cast<double>(edges.graph().info().edges);
+  double joined = 0;
+  for (size_t a = 0; a < kClasses; ++a) {
+    for (size_t b = 0; b < kClasses; ++b)
+      joined += std::min(product(a, b), product(kClasses + a, kClasses + b) / ends);
+  }
+  return joined / (ends * ends);
+}
+
+/// Whether the edges of an undirected graph lie in a triangle or more on average, and the odds that
+/// two neighbours of a vertex are joined are twice what the degrees explain. Hubs alone make many
+/// triangles, but those say nothing of communities.
+bool triangles_mark_communities(Context& context, const Store& graph) {
+  constexpr double kOne = 0x1p30;  // The local clustering coefficients are added up in fixed point.
+  const EdgePasses edges(context, graph);
+  const EdgeArray<u32> triangles = edges.triangles();
+  const VertexArray<u32> degrees = edges.out_degrees();
+  const Totals totals(context, 2);
+  const auto add = [](const Edge&, u32 shared, u32 source, u32 target, u64* sums) {
+    if (shared == 0) return;
+    sums[0] += shared;
+    for (const u32 degree : {source, target})
+      sums[1] += static_cast<u64>(std::llround(kOne * shared / (degree * (degree - 1.))));
+  };
+  edges.for_each({.name = "measuring clustering"}, add, triangles.reading(), degrees.at_source(),
+                 degrees.at_target(), totals.adding());
+  const std::vector<u64> sums = totals.values();
+  if (sums[0] == 0 || sums[0] < graph.info().edges) return false;
+  const double centres = for_each_nonzero_vertex(
+      context, [](Vertex, u32 degree) { return degree > 1 ? 1. : 0.; }, degrees.reading());
+  const double found = static_cast<double>(sums[1]) / kOne / centres;
+  const double by_chance = clustering_by_chance(edges, degrees);
+  return found * (1 - by_chance) >= 2 * by_chance * (1 - found);
 }
 
 /// Whether an edge leads to a vertex of twice the mean degree or more, on average.
@@ -84,7 +165,7 @@ SchemeChoice for_communities(Context& context, const Store& graph, std::optional
     return best_in_trials(
         context, graph, *size,
         {merging, "affinity", "balanced", "balanced:weights=no", "uniform:connected=yes"},
-        "communities.modularity_ratio");
+        {"communities.modularity_ratio"});
   }
   if (size < 8 * info.vertices)
     return {merging, "merging close-knit vertices keeps communities where few edges are left"};
@@ -100,19 +181,32 @@ SchemeChoice for_learning(Context& context, const Store& graph, std::optional<u6
               "the graph is bipartite, and with so few edges a vertex factors would be noise"};
     return {"balanced", "the graph is bipartite, so no triangles show which edges matter"};
   }
-  if (!info.directed && !has_strengths(info) &&
-      3 * count_triangles(context, graph, TriangleCounts::Detail::total).total >= info.edges) {
-    return {scheme_for(Task::learning), "the graph's many triangles show which vertices are alike"};
+  if (!info.directed && !has_strengths(info) && triangles_mark_communities(context, graph)) {
+    return {scheme_for(Task::learning),
+            "the graph's triangles mark communities, which helps to predict labels; judge it by "
+            "`check --labels`"};
   }
-  if (size && is_small(info) && info.directed) {
+  if (size && is_small(info)) {
     return best_in_trials(context, graph, *size,
                           {"balanced", "spectral:connected=yes", "local-degree:connected=yes",
                            "uniform:connected=yes"},
-                          "propagation.error");
+                          {"propagation.error"});
   }
   return {"balanced", info.directed || has_strengths(info)
                           ? "it keeps what flows along the edges, by their direction and strength"
-                          : "the graph has too few triangles to show which edges matter"};
+                          : "the graph has too few triangles beyond chance to mark communities"};
+}
+
+SchemeChoice for_cuts(Context& context, const Store& graph, std::optional<u64> size) {
+  // Without factors the cuts lose the share of the edges that goes, which is poor beyond 30%. Below
+  // that it can be less than the factors' noise in thin cuts, as in a graph that is nearly a tree.
+  if (size && is_small(graph.info()) && 10 * *size >= 7 * graph.info().edges) {
+    return best_in_trials(
+        context, graph, *size,
+        {"balanced", "balanced:weights=no", "local-degree:connected=yes", "uniform:connected=yes"},
+        {"communities.cut_error", "laplacian.mean_error"});
+  }
+  return {scheme_for(Task::cuts), "its factors make up for the lost edges, in every cut"};
 }
 
 }  // namespace
@@ -143,7 +237,7 @@ SchemeChoice choose_scheme(Context& context, const Store& graph, Task task,
     case Task::distances:
       return for_distances(context, graph);
     case Task::cuts:
-      return {scheme_for(task), "its factors make up for the lost edges, in every cut"};
+      return for_cuts(context, graph, edges);
     case Task::ranking:
       break;
   }

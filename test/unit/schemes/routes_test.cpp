@@ -178,6 +178,59 @@ TEST_CASE("the choice of a scheme follows the kind of graph") {
   CHECK(chosen(social, Task::learning) == "affinity");
 }
 
+TEST_CASE("triangles that the degrees explain do not make affinity the choice for learning") {
+  const Random random(GENERATE(1U, 2U), 0);
+  const u32 groups = GENERATE(1U, 10U);
+  PlainGraph graph{600};
+  const auto member = [&](u64 draw) {
+    const u32 members = graph.vertices / groups;
+    return static_cast<u32>(members * std::pow(random.unit(draw), 3)) * groups;
+  };
+  for (u32 i = 0; i < 6000; ++i)
+    graph.edges.push_back({member(2 * i) + i % groups, member(2 * i + 1) + i % groups});
+  graph.tidy();
+  Job job({.working_memory = GENERATE(u64{0}, 12 * kMiB)});
+  CHECK(choose_scheme(job, to_store(job, graph), Task::learning).spec ==
+        (groups > 1 ? "affinity" : "balanced"));
+}
+
+TEST_CASE("the choice for learning warns if no scheme serves an undirected graph at the size") {
+  PlainGraph graph{600};
+  for (u32 i = 0; i < 4000; ++i)
+    graph.edges.push_back({i % 600, static_cast<u32>(Random(1, 0).bits(i) % 600)});
+  graph.tidy();
+  Job job({.tiny_layout = false});
+  const SchemeChoice choice = choose_scheme(job, to_store(job, graph), Task::learning, 700);
+  CAPTURE(choice.reason);
+  CHECK(job.notices().size() == 1);
+}
+
+TEST_CASE("the choice for cuts does without factors where they are noise, as in a near-tree") {
+  const Random random(GENERATE(1U, 2U, 3U), 0);
+  // Stars, whose centres are joined through some of their leaves.
+  constexpr u32 kCentres = 150;
+  PlainGraph graph{1400};
+  for (u32 v = kCentres; v < graph.vertices; ++v) {
+    graph.edges.push_back({static_cast<u32>(random.bits(v) % kCentres), v});
+    if (v % 5 == 0) graph.edges.push_back({v / 5 % kCentres, v});
+  }
+  graph.tidy();
+  Job job({.tiny_layout = false});
+  const Store store = to_store(job, graph);
+  const u64 size = graph.edges.size() * 95 / 100;
+  const auto error_after = [&](const std::string& spec) {
+    const Scheme scheme(spec + (spec.find(':') == spec.npos ? ":" : ",") +
+                        "edges=" + std::to_string(size));
+    const CheckResult result =
+        Checker(job, store, {.task = Task::cuts}).check(scheme.apply(job, store));
+    return std::max(result.value("communities.cut_error").value(),
+                    result.value("laplacian.mean_error").value());
+  };
+  CHECK(error_after(choose_scheme(job, store, Task::cuts, size).spec) < error_after("balanced"));
+  CHECK(choose_scheme(job, to_store(job, random_graph(1, 300, 6000)), Task::cuts, 4800).spec ==
+        "balanced");
+}
+
 TEST_CASE("a small graph gets the scheme that keeps its communities best at the size") {
   Job job({.tiny_layout = false});
   const Store store = to_store(job, random_graph(GENERATE(1U, 2U), 300, 6000));
