@@ -76,7 +76,7 @@ VertexValues predict_labels(Workspace& work, const VertexArray<double>& known,
     double score;
     size_t place;  ///< Among the classes.
   };
-  const VertexArray<GroupInfo> groups = group_infos(work, Arcs::both);
+  const VertexArray<GroupInfo> groups = group_infos(work, Along::both);
   const VertexArray<Guess> best(work.context, work.vertices);
   for (size_t first = 0; first < classes.size(); first += kChannels) {
     const auto batch =

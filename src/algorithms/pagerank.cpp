@@ -139,7 +139,7 @@ void run_pagerank(Workspace& work, Findings& findings) {
   if (work.plan.options.iterations.value_or(kRoundsThatRepayTiles) >= kRoundsThatRepayTiles)
     work.expect_many_passes();
   if (keeps_inner_edges(work)) {
-    RestartingWalks<1> walk(work, group_infos(work, Arcs::out), {});
+    RestartingWalks<1> walk(work, group_infos(work, Along::out), {});
     return iterate(
         work, findings, [&](unsigned number) { return walk.round(number); },
         [&] { return channel_of<1>(walk.scores(), 0); });

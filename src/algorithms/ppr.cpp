@@ -11,7 +11,7 @@ template <size_t N>
 void walk_from(const std::vector<Vertex>& sources, Workspace& work, Findings& findings) {
   // A distance between two graphs needs fewer digits than a vertex's own score does.
   const double tolerance = work.plan.comparing ? 1e-4 : 1e-9;
-  const VertexArray<GroupInfo> groups = group_infos(work, Arcs::out);
+  const VertexArray<GroupInfo> groups = group_infos(work, Along::out);
   Convergence slowest{0, 0};
   for (size_t first = 0; first < sources.size(); first += N) {
     const auto batch = std::span(sources).subspan(first, std::min(N, sources.size() - first));

@@ -40,7 +40,7 @@ void convolve(const Workspace& work, const VertexArray<GroupInfo>& groups,
 
 void run_propagation(Workspace& work, Findings& findings) {
   const Random random = work.random("features");
-  const VertexArray<GroupInfo> groups = group_infos(work, Arcs::in);
+  const VertexArray<GroupInfo> groups = group_infos(work, Along::in);
   const VertexArray<Channels<>> features(work.context, work.vertices);
   for_each_vertex(
       work.context,

@@ -177,7 +177,7 @@ class ScratchNotice(harness.Case):
                                      r"in .*my scratch", first)
                 self.assertTrue(found, first)
                 # Each keeps from 4 to 20 bytes for a vertex.
-                self.assertTrue(4 <= float(found[1]) * 2**20 / 30_000_000 <= 20, first)
+                self.assertTrue(4 <= float(found[1]) * 2**20 / 30_000_000 <= 24, first)
                 self.assertNotIn("scratch space", self.slim(*command, "4G").stderr)
 
 

@@ -18,7 +18,8 @@ class Case(harness.Case):
             u, v = (KINDS[kind](int(900 * rng.random() ** 2)) for _ in range(2))
             graph.add_edge(u, v, weight=rng.randrange(1, 40) / 4)
         self.write("g.tsv", "".join(f"{u}\t{v}\t{w}\n" for u, v, w in graph.edges(data="weight")))
-        options = ["--force", "--directed" if directed else "--undirected"]
+        options = ["--force", "--weight-column=3",
+                   "--directed" if directed else "--undirected"]
         self.slim("import", "g.tsv", "-o", "plain.slim", *options)
         self.slim("import", "g.tsv", "-o", "indexed.slim", "--index", *options)
         return graph

@@ -4,9 +4,9 @@
 
 namespace slim {
 
-VertexArray<GroupInfo> group_infos(Workspace& work, Arcs arcs) {
+VertexArray<GroupInfo> group_infos(Workspace& work, Along arcs) {
   const bool directed = work.graph.info().directed;
-  const bool adds_both = directed && arcs == Arcs::both;
+  const bool adds_both = directed && arcs == Along::both;
   const double loop_ends = directed && !adds_both ? 1 : 2;
   const BothEnds<double>& sums = work.strengths();
   const VertexArray<double> loops = inner_strengths(work);
@@ -15,7 +15,7 @@ VertexArray<GroupInfo> group_infos(Workspace& work, Arcs arcs) {
   for_each_vertex(
       work.context,
       [=](Vertex, double out, double in, double loop, i64 others, GroupInfo& group) {
-        const double outer = adds_both ? out + in : arcs == Arcs::in ? in : out;
+        const double outer = adds_both ? out + in : arcs == Along::in ? in : out;
         group = {outer + loop_ends * loop, loop_ends * loop, static_cast<double>(others + 1)};
         refuse_extreme_strength(group.strength);
       },

@@ -17,7 +17,7 @@ template <size_t N = kChannels>
 using Channels = std::array<double, N>;
 
 /// Which arcs of a directed graph make up a vertex's strength.
-enum class Arcs { out, in, both };
+enum class Along { out, in, both };
 
 /// What spreading needs to know of a vertex, or of the group that it stands for.
 struct GroupInfo {
@@ -27,7 +27,7 @@ struct GroupInfo {
 };
 
 /// Throws `NotApplicable` if a strength is too extreme to divide by.
-VertexArray<GroupInfo> group_infos(Workspace& work, Arcs arcs);
+VertexArray<GroupInfo> group_infos(Workspace& work, Along arcs);
 
 /// Gives each stand-in the sum of its group's values over the square root of its size, and the
 /// other members 0. Spreading that equals spreading over identical members. The values are whole
