@@ -7,6 +7,7 @@
 #include "base/fail.hpp"
 #include "formats/batches/edges.hpp"
 #include "store/tables/store_data.hpp"
+#include "system/fork.hpp"
 #include "system/memory.hpp"
 
 namespace slim {
@@ -56,7 +57,11 @@ class EdgeReader::State {
     if (thread_.joinable()) thread_.join();
   }
 
+  [[nodiscard]] bool is_inherited() const { return origin_.is_inherited(); }
+
   bool next(Edges& edges) {
+    if (is_inherited())
+      fail_usage("this reading of edges began before a fork; start a new one in the child");
     if (!thread_.joinable()) thread_ = std::thread([this] { run(); });
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return offered_ != nullptr || ended_; });
@@ -125,6 +130,7 @@ class EdgeReader::State {
     if (abandoned_) throw Error(Error::Kind::interrupted, "the reader is gone");
   }
 
+  const Origin origin_;
   Context& context_;
   const Store graph_;
   const ReadOptions options_;
@@ -142,7 +148,10 @@ class EdgeReader::State {
 EdgeReader::EdgeReader(Context& context, const Store& graph, const ReadOptions& options)
     : state_(std::make_unique<State>(context, graph, options)) {}
 
-EdgeReader::~EdgeReader() = default;
+EdgeReader::~EdgeReader() {
+  // A forked child lacks the thread, and would wait for it forever.
+  if (state_->is_inherited()) std::ignore = state_.release();
+}
 
 bool EdgeReader::next(Edges& edges) { return state_->next(edges); }
 

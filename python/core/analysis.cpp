@@ -20,7 +20,7 @@ using Texts = std::vector<std::string>;
 std::unique_ptr<Graph> compress(Job& job, const Graph& graph, const Texts& specs) {
   const std::vector<Scheme> schemes(specs.begin(), specs.end());
   Store store = graph.open();
-  const py::gil_scoped_release release;
+  const WithoutGil release;
   const StoreInfo before = store.info();
   for (const Scheme& scheme : schemes) store = scheme.apply(*job.context, store);
   warn_if_poor(*job.context, before, store.info());
@@ -30,7 +30,7 @@ std::unique_ptr<Graph> compress(Job& job, const Graph& graph, const Texts& specs
 std::unique_ptr<Graph> compress_within(Job& job, const Graph& graph, const Texts& specs,
                                        const std::string& size) {
   const Store store = graph.open();
-  const py::gil_scoped_release release;
+  const WithoutGil release;
   const Store small = compress_to_size(*job.context, store, SizeLimit(size), specs).graph;
   warn_if_poor(*job.context, store.info(), small.info());
   return std::make_unique<Graph>(small);

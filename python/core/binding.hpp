@@ -5,11 +5,13 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
+#include <unistd.h>
 
 #include <mutex>
 
 #include "base/types.hpp"
 #include "slim/batches.hpp"
+#include "system/fork.hpp"
 
 namespace slim::python {
 
@@ -33,7 +35,7 @@ class Job {
     std::vector<std::string> notices;
     std::optional<std::tuple<std::string, std::string, u64, u64>> progress;
   };
-  std::shared_ptr<News> news_ = std::make_shared<News>();
+  std::shared_ptr<News> news_ = make_process_owned<News>();
 };
 
 /// A store that Python holds.
@@ -41,7 +43,6 @@ class Graph {
  public:
   explicit Graph(Store store);
   Graph(const Graph&) = delete;
-  ~Graph() { close(); }
 
   /// The store, unless it has been closed or its files have been replaced.
   [[nodiscard]] Store open() const;
@@ -50,14 +51,33 @@ class Graph {
   void close();
 
  private:
-  std::unique_ptr<Store> store_;
-  int process_;
+  mutable std::shared_ptr<Store> store_;  ///< A forked child opens its own.
+  mutable Origin origin_;
+};
+
+/// Releases the GIL for a scope. Python ends a daemon thread that asks for it back during the
+/// interpreter's exit by unwinding it, which aborts in `py::gil_scoped_release`. Here the thread
+/// sleeps until the process ends, as it does from Python 3.14 on.
+class WithoutGil {
+ public:
+  WithoutGil() = default;
+  WithoutGil(const WithoutGil&) = delete;
+  ~WithoutGil() {
+    try {
+      PyEval_RestoreThread(thread_);
+    } catch (...) {
+      for (;;) ::pause();
+    }
+  }
+
+ private:
+  PyThreadState* thread_ = PyEval_SaveThread();
 };
 
 /// Runs `work` without the GIL.
 template <typename Work>
 auto released(Work work) {
-  const py::gil_scoped_release release;
+  const WithoutGil release;
   return work();
 }
 

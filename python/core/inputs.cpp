@@ -141,7 +141,7 @@ void add_vertices(Context& context, const Table& table, const ImportOptions& opt
 std::unique_ptr<Graph> load_tables(Job& job, const py::iterator& tables, u64 count,
                                    const Table* vertices, const py::dict& values) {
   ImportOptions options = import_options(values);
-  const py::gil_scoped_release release;
+  const WithoutGil release;
   ImportReport report;
   return std::make_unique<Graph>(build_store(*job.context, options, report, [&](GraphSink& sink) {
     sink.declare_vertices(0, count);
@@ -155,7 +155,7 @@ std::unique_ptr<Graph> load_tables(Job& job, const py::iterator& tables, u64 cou
 std::unique_ptr<Graph> load_files(Job& job, const std::vector<std::string>& paths,
                                   const py::dict& values) {
   const ImportOptions options = import_options(values);
-  const py::gil_scoped_release release;
+  const WithoutGil release;
   Store store = load_graph(*job.context, {paths.begin(), paths.end()}, options);
   store.data().folder = fs::absolute(store.data().folder);  // Python may change its directory.
   return std::make_unique<Graph>(store);

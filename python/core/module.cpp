@@ -1,10 +1,13 @@
 // Jobs, graphs and errors.
-#include <unistd.h>
-
+#include "algorithms/algorithm_table.hpp"
+#include "base/checksum.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "formats/format.hpp"
 #include "python/core/binding.hpp"
+#include "schemes/scheme_table.hpp"
 #include "store/tables/store_data.hpp"
+#include "system/temporaries.hpp"
 
 namespace slim::python {
 namespace {
@@ -23,6 +26,14 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-v
   }
 }
 
+/// A child that is forked while another thread initializes a static would wait for it forever.
+void initialize_tables() {
+  algorithm_table();
+  checksum("", 0);
+  formats::format_table();
+  scheme_table();
+}
+
 }  // namespace
 
 Job::Job(u64 memory, unsigned threads, u64 seed, const std::string& scratch) {
@@ -36,7 +47,7 @@ Job::Job(u64 memory, unsigned threads, u64 seed, const std::string& scratch) {
     news->progress.emplace(now.phase, now.unit, now.done, now.total);
     if (now.finished) news->progress.reset();
   };
-  context = std::make_shared<Context>(std::move(settings));
+  context = make_process_owned<Context>(std::move(settings));
 }
 
 py::list Job::take_notices() {
@@ -55,23 +66,24 @@ py::object Job::progress() {
   return py::cast(progress);
 }
 
-Graph::Graph(Store store)
-    : store_(std::make_unique<Store>(std::move(store))), process_(::getpid()) {}
+Graph::Graph(Store store) : store_(make_process_owned<Store>(std::move(store))) {}
 
 Store Graph::open() const {
   if (!store_) fail_usage("the graph has been closed");
   const fs::path& folder = store_->data().folder;
-  if (Store::open(folder).info().digest != store_->info().digest)
+  const Store now = Store::open(folder);
+  if (now.info().digest != store_->info().digest)
     fail("{} has been replaced since it was loaded; load it again", folder.string());
+  if (origin_.is_inherited()) {  // One of the parent's threads may have held the store's mutex.
+    store_ = make_process_owned<Store>(now);
+    origin_ = {};
+  }
   return *store_;
 }
 
 py::dict Graph::info() const { return info_dict(open().info()); }
 
-void Graph::close() {
-  if (::getpid() != process_) std::ignore = store_.release();
-  store_.reset();
-}
+void Graph::close() { store_.reset(); }
 
 std::shared_ptr<py::object> shared_object(py::object object) {
   return {new py::object(std::move(object)), [](py::object* held) {
@@ -110,8 +122,12 @@ py::dict info_dict(const StoreInfo& info) {
 PYBIND11_MODULE(_core, module) {
   using namespace slim::python;
   py::register_local_exception_translator(translate);
+  initialize_tables();
   module.attr("version") = SLIM_VERSION;
   module.def("parse_size", slim::parse_size);
+  const auto clear_scratch = [] { slim::remove_temporaries(); };
+  module.def("clear_scratch", clear_scratch);
+  Py_AtExit(clear_scratch);  // Python never drops what its daemon threads hold.
   py::class_<Job>(module, "Job")
       .def(py::init<slim::u64, unsigned, slim::u64, const std::string&>())
       .def("cancel", [](Job& job) { job.context->cancel(); })

@@ -149,7 +149,7 @@ void save(Job& job, const Graph& graph, const std::string& path, const py::dict&
           const std::optional<py::function>& start_parquet) {
   const ExportOptions options = export_options(values);
   const Store store = graph.open();
-  const py::gil_scoped_release release;
+  const WithoutGil release;
   if (!start_parquet) return export_graph(*job.context, store, path, options);
   formats::check_export(path, options);
   formats::with_group_map(*job.context, store, path, options, [&] {

@@ -60,6 +60,7 @@ class Graph:
         self._info = store.info()
         self._greatest: int | None = None
         self._close = weakref.finalize(self, store.close)
+        self._close.atexit = False  # Daemon threads may still use it; `_core` clears up last.
 
     @property
     def vertices(self) -> int:

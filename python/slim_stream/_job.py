@@ -5,6 +5,7 @@ handling of Ctrl-C goes on, and warnings and progress come from there.
 """
 from __future__ import annotations
 
+import atexit
 import contextlib
 import contextvars
 import dataclasses
@@ -24,6 +25,7 @@ Path = Union[str, "os.PathLike[str]"]
 
 _POLL_SECONDS = 0.1
 _QUIET_SECONDS = 1.0  # Shorter work shows no progress.
+_EXIT_SECONDS = 2.0  # How long the exit waits for work that is stuck, as on a silent pipe.
 _STOP = object()
 _expected = contextvars.ContextVar[tuple[str, ...]]("expected", default=())
 
@@ -115,6 +117,52 @@ def warn(text: str) -> None:
     warnings.warn(text.removeprefix("warning: "), Notice, stacklevel=level)
 
 
+class _Process:
+    """The calls that this process is in, and what becomes of them when it exits."""
+
+    def __init__(self) -> None:
+        self.working: set[Job] = set()
+        self._exiting_thread: int | None = None
+        self._watched = False
+
+    def end_thread_if_exiting(self) -> None:
+        """Quietly ends a daemon thread once the process has begun to exit."""
+        if self._exiting_thread not in (None, threading.get_ident()):
+            raise SystemExit from None
+
+    def stop_work(self) -> None:
+        self._exiting_thread = threading.get_ident()
+        for job in self.working.copy():
+            job.stop()
+        deadline = time.monotonic() + _EXIT_SECONDS
+        while self.working and time.monotonic() < deadline:
+            time.sleep(0.005)
+
+    def watch_exit(self) -> None:
+        """A child of `multiprocessing` skips Python's exit handlers, and runs only that module's."""
+        package = sys.modules.get("multiprocessing")
+        if not self._watched and package and package.parent_process():
+            from multiprocessing.util import Finalize
+            self._watched = True
+            Finalize(None, self._clear_up, exitpriority=-1000)
+
+    def _clear_up(self) -> None:
+        me = threading.current_thread()
+        if all(thread.daemon or thread is me for thread in threading.enumerate()):
+            self.stop_work()
+            _core.clear_scratch()
+
+
+def _enter_child() -> None:
+    global _process
+    _process = _Process()
+
+
+_process = _Process()
+os.register_at_fork(after_in_child=_enter_child)
+atexit.register(lambda: _process.stop_work())
+
+
 class Job:
     """The budget, threads and scratch space of one call. Once it is stopped it stays so."""
 
@@ -125,6 +173,8 @@ class Job:
             1 if resources.seed is None else whole("seed", resources.seed, 0),
             os.fsencode(resources.scratch or ""))
         self._progress = resources.progress
+        self._process = _process
+        _process.watch_exit()
         # From the work to the caller: something to call, or None once the work has ended.
         self._requests: queue.SimpleQueue[Callable[[], Any] | None] = queue.SimpleQueue()
         self._answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -144,16 +194,25 @@ class Job:
                 raise InterruptedError
             yield item
 
+    def stop(self) -> None:
+        """Cancels the work, even if it waits for the caller's next item."""
+        self.core.cancel()
+        self._answers.put(_STOP)
+
     def run(self, work: Callable[[], T]) -> T:
         """Waits for `work`. Ctrl-C cancels it, and is raised once it has cleared up."""
+        self._refuse_if_inherited()
         results: list[T] = []
         failures: list[BaseException] = []
 
         def body() -> None:
+            self._process.working.add(self)
             try:
+                self._process.end_thread_if_exiting()
                 results.append(work())
             except BaseException as failure:
                 failures.append(failure)
+            self._process.working.discard(self)
             self._requests.put(None)
 
         line = _ProgressLine()
@@ -165,16 +224,21 @@ class Job:
                 raise failures[0]
             return results[0]
         except BaseException:
-            self.core.cancel()
-            self._answers.put(_STOP)
+            self.stop()
+            self._process.end_thread_if_exiting()
             raise
         finally:
-            if thread.ident is not None:
+            if thread.ident is not None and self._process is _process:
                 thread.join()
             # A traceback holds this frame, and must not keep a graph's files with it.
             results.clear()
             failures.clear()
             line.wipe()
+
+    def _refuse_if_inherited(self) -> None:
+        if self._process is not _process:
+            raise UsageError("this call or batches() began before a fork, and goes on only in the "
+                             "parent; start a new one in the child")
 
     def _serve(self, line: _ProgressLine) -> None:
         wanted = _someone_watches() if self._progress is None else self._progress
@@ -189,6 +253,7 @@ class Job:
                 ended = request is None
                 if request:
                     self._answers.put(request())
+            self._refuse_if_inherited()  # The user's iterable or callback may have forked.
             for text in self.core.take_notices():
                 line.wipe()
                 warn(reworded(text))

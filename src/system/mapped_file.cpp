@@ -7,6 +7,8 @@
 #include <csignal>
 #include <mutex>
 
+#include "system/fork.hpp"
+
 namespace slim {
 
 /// The process's handler of SIGBUS. A fault outside every mmap window goes to the previous handler.
@@ -62,6 +64,7 @@ namespace {
 
 std::atomic<u64> files_kept_open{0};
 std::mutex one_more_file;
+[[maybe_unused]] const bool kOneMoreFileHeld = hold_during_forks<one_more_file>();
 
 bool take_descriptor() {
   rlimit limit{};

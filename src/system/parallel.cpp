@@ -11,6 +11,7 @@
 #include <numeric>
 #include <optional>
 
+#include "system/fork.hpp"
 #include "system/runtime.hpp"
 #include "system/timings.hpp"
 
@@ -72,7 +73,10 @@ class ForkedTask {
 
 class Workers {
  public:
-  explicit Workers(unsigned count) : arena_(static_cast<int>(count)), orders_(count) {
+  explicit Workers(unsigned count) : orders_(count) {
+    if (lost_thread_pool()) return;
+    note_thread_pool();
+    arena_.emplace(static_cast<int>(count));
     if (static_cast<int>(count) > tbb::info::default_concurrency()) {
       more_than_cores_.emplace(tbb::global_control::max_allowed_parallelism, count);
     }
@@ -83,20 +87,22 @@ class Workers {
   template <typename Job>
   void run(const Job& job) {
     const Working waiting(Work::waiting);
-    arena_.execute([&] { tbb::this_task_arena::isolate(job); });
+    if (lost_thread_pool() || !arena_) return job();
+    arena_->execute([&] { tbb::this_task_arena::isolate(job); });
   }
 
   [[nodiscard]] const void* order_of_this_worker() const { return orders_.data() + this_worker(); }
 
  private:
   std::optional<tbb::global_control> more_than_cores_;
-  tbb::task_arena arena_;
+  std::optional<tbb::task_arena> arena_;
   std::vector<char> orders_;  ///< For each worker number.
 };
 
-std::shared_ptr<Workers> make_workers(unsigned count) { return std::make_shared<Workers>(count); }
+std::shared_ptr<Workers> make_workers(unsigned count) { return make_process_owned<Workers>(count); }
 
 unsigned this_worker() {
+  if (lost_thread_pool()) return 0;
   return static_cast<unsigned>(std::max(0, tbb::this_task_arena::current_thread_index()));
 }
 
@@ -118,7 +124,7 @@ void parallel_for(Context& context, size_t count, const std::function<void(size_
   };
   const size_t threads = std::min<size_t>(count, worker_count(context));
   workers.run([&] {
-    if (threads <= 1) return take_tasks(0);
+    if (threads <= 1 || lost_thread_pool()) return take_tasks(0);
     tbb::parallel_for(size_t{0}, threads, take_tasks, tbb::simple_partitioner());
   });
 }
@@ -131,6 +137,13 @@ void parallel_ranges(Context& context, u64 count, u64 grain,
 
 void run_slots(Context& context, const std::function<bool(size_t)>& produce,
                const std::vector<Step<const size_t>>& steps) {
+  if (lost_thread_pool()) {
+    for (context.runtime().throw_if_cancelled(); produce(0);
+         context.runtime().throw_if_cancelled()) {
+      for (const auto& step : steps) step.run(0);
+    }
+    return;
+  }
   std::vector<size_t> free_slots(pipeline_slots(context));
   std::iota(free_slots.begin(), free_slots.end(), size_t{0});
   std::mutex mutex;

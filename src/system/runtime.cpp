@@ -4,8 +4,10 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "system/fork.hpp"
 #include "system/parallel.hpp"
 #include "system/scratch.hpp"
+#include "system/temporaries.hpp"
 
 namespace slim {
 
@@ -23,6 +25,7 @@ Runtime::Runtime(Settings settings)
 void Runtime::fit_machine(const Sharers& sharers) {
   u64 memory = memory_asked_ != 0 ? memory_asked_ : allowed_memory(sharers) / 2;
   unsigned threads = threads_asked_ != 0 ? threads_asked_ : allowed_cores(sharers);
+  if (lost_thread_pool()) threads = 1;
   if (const auto space = free_address_space()) {
     // A thread maps far more than it touches: a stack, and a 64 MiB arena of the allocator.
     constexpr u64 kSpaceOfThread = 72 * kMiB;
@@ -46,7 +49,7 @@ Runtime::~Runtime() { ranks.reset(); }
 
 std::shared_ptr<WorkFolder> Runtime::work_folder() {
   const std::lock_guard lock(folder_mutex_);
-  if (!work_folder_) {
+  if (!work_folder_ || !owns_temporary(work_folder_->path())) {
     for (const std::string& remark : clear_abandoned(settings_.scratch)) notice(remark);
     work_folder_ = std::make_shared<WorkFolder>(settings_.scratch);
   }

@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "base/fail.hpp"
+#include "system/fork.hpp"
 #include "system/progress.hpp"
 #include "system/runtime.hpp"
 #include "system/temporaries.hpp"
@@ -78,7 +79,11 @@ WorkFolder::WorkFolder(const fs::path& parent) {
   note_temporary(path_);
 }
 
-WorkFolder::~WorkFolder() { remove_temporary(path_); }
+WorkFolder::~WorkFolder() {
+  remove_temporary(path_);
+  // A pool ends its workers with a signal, which leaves their folders behind.
+  if (has_forked()) clear_abandoned(path_.parent_path());
+}
 
 std::string name_for_file_in(const fs::path& work_folder) {
   return "a temporary file in " + work_folder.parent_path().string();

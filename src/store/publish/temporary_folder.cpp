@@ -9,6 +9,7 @@
 #include "store/tables/store_data.hpp"
 #include "system/output.hpp"
 #include "system/runtime.hpp"
+#include "system/temporaries.hpp"
 
 namespace slim {
 
@@ -56,7 +57,7 @@ TemporaryFolder::TemporaryFolder(Context& context, Sharing sharing)
 }
 
 TemporaryFolder::~TemporaryFolder() {
-  if (!mine_) return;
+  if (!mine_ || !owns_temporary(parent_->path())) return;
   if (const auto readers = readers_.lock()) {
     readers->remove_later(path_);
   } else {
