@@ -139,7 +139,7 @@ class _Process:
             time.sleep(0.005)
 
     def watch_exit(self) -> None:
-        """A child of `multiprocessing` skips Python's exit handlers, and runs only that module's."""
+        """A child of `multiprocessing` skips Python's exit handlers, and runs only its own."""
         package = sys.modules.get("multiprocessing")
         if not self._watched and package and package.parent_process():
             from multiprocessing.util import Finalize
