@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <array>
 #include <csignal>
 #include <mutex>
 
@@ -14,23 +15,28 @@ namespace slim {
 /// The process's handler of SIGBUS. A fault outside every mmap window goes to the previous handler.
 struct BusErrors {
   static inline thread_local MappedWindow* innermost = nullptr;
+  static inline std::array<std::atomic<MappedWindow*>, 32> whole_files{};
   static inline struct sigaction earlier {};
   static inline std::atomic<bool> caught{false};
 
   /// On return, the instruction that failed runs again.
   static void handle(int /*number*/, siginfo_t* info, void* /*registers*/) {
     const bool from_memory = info->si_code > 0;  // And not from `kill`.
-    for (MappedWindow* window = innermost; from_memory && window != nullptr;
-         window = window->outer_) {
+    const auto recovers = [info](MappedWindow* window) {
       void* const start = window->pages_.get();
       const size_t size = window->pages_.get_deleter().bytes;
-      if (reinterpret_cast<uintptr_t>(info->si_addr) - reinterpret_cast<uintptr_t>(start) >= size) {
-        continue;
-      }
+      if (reinterpret_cast<uintptr_t>(info->si_addr) - reinterpret_cast<uintptr_t>(start) >= size)
+        return false;
       window->lost_ = true;
-      if (::mmap(start, size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) == start) {
-        return;
-      }
+      return ::mmap(start, size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) ==
+             start;
+    };
+    for (MappedWindow* window = innermost; from_memory && window != nullptr;
+         window = window->outer_) {
+      if (recovers(window)) return;
+    }
+    for (MappedWindow* window : whole_files) {
+      if (from_memory && window != nullptr && recovers(window)) return;
     }
     ::sigaction(SIGBUS, &earlier, nullptr);
     if (!from_memory) std::raise(SIGBUS);
@@ -58,7 +64,23 @@ MappedWindow::MappedWindow(const File& file, u64 offset, size_t size)
   BusErrors::innermost = this;
 }
 
-MappedWindow::~MappedWindow() { BusErrors::innermost = outer_; }
+MappedWindow::MappedWindow(const File& file) : whole_(true) {
+  const u64 size = file.size();
+  void* const start = ::mmap(nullptr, size, PROT_READ, MAP_SHARED, file.descriptor(), 0);
+  if (start == MAP_FAILED) fail_errno("map", file.name());
+  pages_ = Pages(start, Unmapper{size});
+  data_ = static_cast<const u8*>(start);
+  for (auto& slot : BusErrors::whole_files) {
+    if (MappedWindow* none = nullptr; !slot.compare_exchange_strong(none, this)) continue;
+    slot_ = &slot;
+    break;
+  }
+}
+
+MappedWindow::~MappedWindow() {
+  if (slot_ != nullptr) *slot_ = nullptr;
+  if (!whole_) BusErrors::innermost = outer_;
+}
 
 namespace {
 

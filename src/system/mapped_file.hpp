@@ -18,12 +18,17 @@ void catch_bus_errors();
 class MappedWindow {
  public:
   MappedWindow(const File& file, u64 offset, size_t size);
+  /// The whole file, for all threads. Its pages come as they are touched.
+  explicit MappedWindow(const File& file);
   ~MappedWindow();
   MappedWindow(const MappedWindow&) = delete;
   MappedWindow& operator=(const MappedWindow&) = delete;
 
   [[nodiscard]] const u8* data() const { return data_; }
-  [[nodiscard]] bool lost() const { return lost_; }
+  [[nodiscard]] bool lost() const {
+    std::atomic_signal_fence(std::memory_order_seq_cst);  // Earlier reads stay earlier.
+    return lost_.load(std::memory_order_relaxed);
+  }
 
  private:
   friend struct BusErrors;
@@ -31,7 +36,9 @@ class MappedWindow {
   Pages pages_;
   const u8* data_;
   std::atomic<bool> lost_{false};
-  MappedWindow* outer_;  ///< This thread's enclosing mmap window.
+  MappedWindow* outer_ = nullptr;               ///< This thread's enclosing mmap window.
+  std::atomic<MappedWindow*>* slot_ = nullptr;  ///< Where one for all threads is registered.
+  bool whole_ = false;
 };
 
 /// A regular file, for reading from any number of threads. Such files take at most a quarter of

@@ -58,6 +58,8 @@ class Runtime {
   std::set<std::filesystem::path> companions;
   /// What this job has worked out about each store, for as long as someone holds it.
   std::map<const StoreData*, std::weak_ptr<Traversal>> traversals;
+  /// The edges of each summary that this job has read, until it finds that summary gone.
+  std::map<std::weak_ptr<StoreData>, Store, std::owner_less<>> expansions;
   /// Null in a single process; see cluster/cluster.hpp.
   std::shared_ptr<RankGroup> ranks;
   /// The work folder for results, which all ranks see; see store/publish/temporary_folder.hpp.

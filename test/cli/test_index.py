@@ -56,7 +56,7 @@ class Neighbours(Case):
 class Subgraphs(Case):
     def read(self, graph, *arguments):
         self.slim("subgraph", *arguments, "-o", "part.slim", "--force")
-        rows = self.slim("export", "part.slim", "-o", "-").stdout.splitlines()
+        rows = self.slim("export", "part.slim", "-o", "-", "--to", "tsv").stdout.splitlines()
         part = type(graph)()
         part.add_weighted_edges_from((u, v, float(w)) for u, v, w in (r.split("\t") for r in rows))
         ids = self.slim("export", "part.slim", "--mapping", "-o", "-").stdout.splitlines()
@@ -77,7 +77,7 @@ class Subgraphs(Case):
     def test_a_fanout_caps_a_hub(self):
         graph = self.make()
         parts = [self.read(graph, store, "--around", 1, "--fanout", 5, "--seed", seed)
-                 for store, seed in (("plain.slim", 1), ("indexed.slim", 1), ("g.tsv", 2))]
+                 for store, seed in (("plain.slim", 1), ("indexed.slim", 1), ("plain.slim", 2))]
         self.assertEqual([len(part) for part in parts], [6, 6, 6])
         self.assertEqual(set(parts[0]), set(parts[1]))
         self.assertNotEqual(set(parts[0]), set(parts[2]))
@@ -98,9 +98,8 @@ class Indexes(Case):
     def test_algorithms_give_the_same_with_an_index(self):
         for directed in False, True:
             self.make(directed=directed)
-            for name in "bfs", "sssp", "cores", "communities", "betweenness", "diameter":
+            for name in "bfs", "sssp", "cores", "communities", "betweenness", "coloring":
                 plain, indexed = (self.slim("run", name, store, "-o", "-", "-q").stdout
-                                  if name != "diameter" else self.json("run", name, store)["figures"]
                                   for store in ("plain.slim", "indexed.slim"))
                 self.assertEqual(plain, indexed, name)
 
@@ -127,7 +126,7 @@ class Tars(Case):
     def test_a_store_as_one_file(self):
         self.make("names")
         digest = self.json("info", "plain.slim")["digest"]
-        self.slim("import", "g.tsv", "-o", "one.slim.tar", "--index")
+        self.slim("import", "g.tsv", "-o", "one.slim.tar", "--index", "--weight-column=3")
         for arguments in (["cf", "gnu.tar", "plain.slim", "g.tsv"], ["xf", "one.slim.tar"],
                           ["cf", "pax.slim.tar", "--format=pax", "-C", "plain.slim", "."]):
             subprocess.run(["tar", *arguments], cwd=self.dir, check=True)

@@ -112,7 +112,7 @@ VertexSet vertex_set(Context& context, const Store& graph, std::span<const Verte
 
 void visit_arcs_at(Context& context, const Store& graph, const VertexSet& set, Arcs arcs,
                    const ArcVisitor& visit) {
-  const auto index = IndexFile::of(context, graph, {});
+  const auto index = IndexFile::of(context, graph, {available_memory(context) / 4});
   if (!index) return scan_arcs_at(context, graph, set, arcs, visit);
   ArrayReader<u32> has(set);
   ListCursor lists(*index, arcs, ArcValue::exported,

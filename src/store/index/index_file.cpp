@@ -129,6 +129,7 @@ void IndexFile::decode(const IndexList& list, u32 first, std::span<Vertex> out) 
       target = static_cast<Vertex>(value);
     }
   }
+  pages_.confirm();
   std::ignore = checked(greatest);
 }
 
@@ -177,6 +178,7 @@ void IndexFile::read_reals(const RealColumn& column, u64 first, std::span<double
           column.dictionary.bits == 0 ? item : pages_.item(column.dictionary, item));
     }
   }
+  pages_.confirm();
 }
 
 bool IndexFile::has_values(ArcValue kind) const {
@@ -207,7 +209,9 @@ std::string IndexFile::id(Vertex vertex) const {
   const u64 size = pages_.item(header_.ids, vertex + u64{1}) - begin;
   if (size == 0 || size > kMaxNameBytes) pages_.fail_damaged("a name's length is out of range");
   std::array<u8, kMaxNameBytes> space;
-  return {reinterpret_cast<const char*>(pages_.fetch(begin, size, space.data())), size};
+  std::string name(reinterpret_cast<const char*>(pages_.fetch(begin, size, space.data())), size);
+  pages_.confirm();
+  return name;
 }
 
 std::optional<Vertex> IndexFile::find(u64 wanted) const {

@@ -1,7 +1,5 @@
 #include "store/index/index_pages.hpp"
 
-#include <sys/mman.h>
-
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "store/tables/store_data.hpp"
@@ -17,28 +15,22 @@ constexpr u64 kNoPage = ~u64{0};
 }  // namespace
 
 IndexPages::IndexPages(Context& context, const Store& store, File file, const IndexAccess& access)
-    : file_(std::move(file)), store_name_(store.data().folder.string()), mapped_(access.map) {
+    : file_(std::move(file)), store_name_(store.data().folder.string()) {
   read_header(store);
-  const u64 size = pages_ * kIndexPageBytes;
-  if (access.map) {
-    void* const start = ::mmap(nullptr, size, PROT_READ, MAP_SHARED, file_.descriptor(), 0);
-    if (start == MAP_FAILED) fail_errno("map", file_.name());
-    memory_ = Pages(start, Unmapper{size});
-  } else if (size + pages_ <= access.memory) {
-    reservation_ = Reservation(context, size + pages_, "holding the index");
-    memory_ = map_pages(size);
-  } else {
-    constexpr u64 kFreeSlots = 64;  // The process's allowance covers these.
-    constexpr u64 kSlotBytes = kIndexPageBytes + sizeof(u64);
-    const u64 paid = access.memory / kSlotBytes;
-    reservation_ = Reservation(context, paid * kSlotBytes, "caching the index");
-    cached_.assign(std::max(paid, kFreeSlots), kNoPage);
-    memory_ = map_pages(cached_.size() * kIndexPageBytes);
+  const u64 bytes = pages_ * (kIndexPageBytes + sizeof(u64) + sizeof(u8));
+  if (access.map || (bytes <= access.memory && catches_bus_errors())) {
+    reservation_ = Reservation(context, access.map ? 0 : bytes, "mapping the index");
+    bytes_ = mapping_.emplace(file_).data();
+    mapped_bytes_ = pages_ * kIndexPageBytes;
+    ready_.resize(pages_);
+    return;
   }
-  bytes_ = static_cast<u8*>(memory_.get());
-  if (!cached_.empty()) return;
-  resident_bytes_ = size;
-  ready_.resize(pages_);
+  constexpr u64 kFreeSlots = 64;  // The process's allowance covers these.
+  constexpr u64 kSlotBytes = kIndexPageBytes + sizeof(u64);
+  const u64 paid = std::min(access.memory / kSlotBytes, pages_);
+  reservation_ = Reservation(context, paid * kSlotBytes, "caching the index");
+  cached_.assign(std::max(paid, kFreeSlots), kNoPage);
+  cache_ = map_pages(cached_.size() * kIndexPageBytes);
 }
 
 void IndexPages::read_header(const Store& store) {
@@ -59,30 +51,23 @@ void IndexPages::read_header(const Store& store) {
 
 void IndexPages::check(u64 first_page, u64 count, const u8* bytes) const {
   std::array<u64, kPagesInRead> sums{};
-  file_.read_at(pages_ * kIndexPageBytes + first_page * sizeof(u64), sums.data(),
-                count * sizeof(u64));
+  const u64 offset = pages_ * kIndexPageBytes + first_page * sizeof(u64);
+  if (mapping_) {
+    std::memcpy(sums.data(), bytes_ + offset, count * sizeof(u64));
+  } else {
+    file_.read_at(offset, sums.data(), count * sizeof(u64));
+  }
   for (u64 i = 0; i < count; ++i) {
     if (page_checksum(bytes + i * kIndexPageBytes, first_page + i, header_.digest) != sums[i])
       fail_damaged(fmt::format("the checksum of page {} is wrong", first_page + i));
   }
 }
 
+// It takes no lock, which a fork could leave held. Two threads may then check one page.
 void IndexPages::make_ready(u64 page) const {
-  const auto set_ready = [&](u64 number) {
-    std::atomic_ref(ready_[number]).store(1, std::memory_order_release);
-  };
   if (is_ready(page)) return;
-  if (mapped_) {  // No lock, which a fork could leave held.
-    check(page, 1, bytes_ + page * kIndexPageBytes);
-    return set_ready(page);
-  }
-  const u64 first = page - page % kPagesInRead;
-  const u64 count = std::min(kPagesInRead, pages_ - first);
-  const std::lock_guard<std::mutex> lock(locks_[page / kPagesInRead % locks_.size()]);
-  if (is_ready(page)) return;
-  file_.read_at(first * kIndexPageBytes, bytes_ + first * kIndexPageBytes, count * kIndexPageBytes);
-  check(first, count, bytes_ + first * kIndexPageBytes);
-  for (u64 i = 0; i < count; ++i) set_ready(first + i);
+  check(page, 1, bytes_ + page * kIndexPageBytes);
+  std::atomic_ref(ready_[page]).store(1, std::memory_order_relaxed);
 }
 
 const u8* IndexPages::copy_from_cache(u64 offset, size_t size, u8* space) const {
@@ -90,7 +75,7 @@ const u8* IndexPages::copy_from_cache(u64 offset, size_t size, u8* space) const 
     const u64 page = offset / kIndexPageBytes;
     if (page >= pages_ || cached_.empty()) fail_damaged("it points beyond its end");
     const u64 slot = page % cached_.size();
-    u8* const bytes = bytes_ + slot * kIndexPageBytes;
+    u8* const bytes = static_cast<u8*>(cache_.get()) + slot * kIndexPageBytes;
     const std::lock_guard<std::mutex> lock(locks_[slot % locks_.size()]);
     if (cached_[slot] != page) {
       cached_[slot] = kNoPage;

@@ -2,18 +2,19 @@
 #pragma once
 
 #include <mutex>
+#include <optional>
 
 #include "store/index/index_format.hpp"
-#include "system/memory.hpp"
+#include "system/mapped_file.hpp"
 
 namespace slim {
 
 /// How an index is held.
 struct IndexAccess {
-  /// The most memory that it may take. If all of it fits, each page is read when it is first needed
-  /// and then stays. If not, pages go through a cache.
+  /// The most memory that it may take. It is mapped if all of it fits and the program catches bus
+  /// errors. Otherwise its pages go through a cache.
   u64 memory = 0;
-  /// Maps the file instead, outside the budget, so that processes share its pages.
+  /// Maps the file in any case, outside the budget, so that processes share its pages.
   bool map = false;
 };
 
@@ -24,9 +25,10 @@ class IndexPages {
 
   [[nodiscard]] const IndexHeader& header() const { return header_; }
 
-  /// The bytes, in place or in `space`. `size` is from 1 to `kIndexPageBytes`.
+  /// The bytes, in place or in `space`. `size` is from 1 to `kIndexPageBytes`. Call
+  /// `confirm` after reading them.
   const u8* fetch(u64 offset, size_t size, u8* space) const {
-    if (offset >= resident_bytes_ || size > resident_bytes_ - offset) [[unlikely]]
+    if (offset >= mapped_bytes_ || size > mapped_bytes_ - offset) [[unlikely]]
       return copy_from_cache(offset, size, space);
     if (!is_ready(offset / kIndexPageBytes) || !is_ready((offset + size - 1) / kIndexPageBytes))
         [[unlikely]] {
@@ -38,13 +40,19 @@ class IndexPages {
   /// The bits from this one on: at least 57 of them, and 64 if it starts a byte.
   [[nodiscard]] u64 word_at(u64 bit) const {
     std::array<u8, sizeof(u64)> space;
-    return load<u64>(fetch(bit / 8, space.size(), space.data())) >> bit % 8;
+    const auto word = load<u64>(fetch(bit / 8, space.size(), space.data()));
+    confirm();
+    return word >> bit % 8;
+  }
+  void confirm() const {
+    if (mapping_ && mapping_->lost()) [[unlikely]]
+      fail_damaged("it was cut short, or its disk failed, while it was being read");
   }
   [[nodiscard]] u64 item(const PackedColumn& column, u64 index) const {
     return word_at(column.first_bit + index * column.stride) & low_mask(column.bits);
   }
   void prefetch(u64 bit) const {
-    if (bit / 8 < resident_bytes_) __builtin_prefetch(bytes_ + bit / 8);
+    if (bit / 8 < mapped_bytes_) __builtin_prefetch(bytes_ + bit / 8);
   }
   void prefetch(const PackedColumn& column, u64 index) const {
     prefetch(column.first_bit + index * column.stride);
@@ -57,7 +65,7 @@ class IndexPages {
 
  private:
   [[nodiscard]] bool is_ready(u64 page) const {
-    return std::atomic_ref(ready_[page]).load(std::memory_order_acquire) != 0;
+    return std::atomic_ref(ready_[page]).load(std::memory_order_relaxed) != 0;
   }
   void read_header(const Store& store);
   void make_ready(u64 page) const;
@@ -70,10 +78,10 @@ class IndexPages {
   u64 pages_ = 0;
   IndexHeader header_;
   Reservation reservation_;
-  Pages memory_{nullptr, Unmapper{}};
-  u8* bytes_ = nullptr;     ///< The whole file, or the cache.
-  u64 resident_bytes_ = 0;  ///< 0 if there is a cache.
-  bool mapped_ = false;
+  std::optional<MappedWindow> mapping_;
+  const u8* bytes_ = nullptr;  ///< Of the mapping.
+  u64 mapped_bytes_ = 0;       ///< Those of its pages; 0 if there is a cache.
+  Pages cache_{nullptr, Unmapper{}};
   mutable std::vector<u8> ready_;    ///< By page, without a cache.
   mutable std::vector<u64> cached_;  ///< The page in each slot of the direct-mapped cache.
   struct alignas(64) Lock : std::mutex {};

@@ -1,16 +1,14 @@
 // The inside of a `Store`.
 #pragma once
 
-#include <mutex>
-
 #include "store/publish/temporary_folder.hpp"
 #include "store/tables/manifest.hpp"
 #include "system/mapped_file.hpp"
 
 namespace slim {
 
-/// Constant once the store has been handed out, but for what the mutex guards.
-struct StoreData {
+/// Constant once the store has been handed out.
+struct StoreData : std::enable_shared_from_this<StoreData> {
   /// Opens one of the store's files.
   [[nodiscard]] MappedFile open(const std::string& name) const;
 
@@ -19,8 +17,6 @@ struct StoreData {
   Manifest manifest;
   StoreInfo info;
   std::shared_ptr<TemporaryFolder> temporary;  ///< Null if the store has a place of its own.
-  std::mutex expanding;
-  std::optional<Store> expanded;  ///< The edges of a summary, once they have been asked for.
 };
 
 inline const Manifest& manifest_of(const Store& store) { return store.data().manifest; }

@@ -5,6 +5,7 @@
 #include "store/tables/edge_writer.hpp"
 #include "store/tables/values.hpp"
 #include "system/progress.hpp"
+#include "system/runtime.hpp"
 
 namespace slim {
 namespace {
@@ -170,11 +171,13 @@ std::function<Vertex(Vertex)> supervertex_reader(const Store& store) {
 }
 
 EdgeTable edges_of(Context& context, const Store& store) {
-  StoreData& data = store.data();
-  if (!data.manifest.summary) return {store, kEdgeTable};
-  const std::lock_guard lock(data.expanding);
-  if (!data.expanded) data.expanded = expand_summary(context, store, *data.manifest.summary);
-  return {*data.expanded, kEdgeTable};
+  auto& expansions = context.runtime().expansions;
+  const auto& summary = manifest_of(store).summary;
+  if (!summary) return {store, kEdgeTable};
+  std::erase_if(expansions, [](const auto& entry) { return entry.first.expired(); });
+  const std::weak_ptr<StoreData> key = store.data().weak_from_this();
+  if (!expansions.contains(key)) expansions.emplace(key, expand_summary(context, store, *summary));
+  return {expansions.at(key), kEdgeTable};
 }
 
 }  // namespace slim

@@ -41,14 +41,16 @@ Adjacency::Adjacency(Context& context, const Store& store, Direction direction, 
     return;
   }
   side_ = direction == Direction::in ? Arcs::in : Arcs::out;
-  const bool unpacks = reads == Reads::many && has_room(info.edges * (symmetric_ ? 2 : 1), spare);
-  index_ = IndexFile::of(context, store, {unpacks ? kMiB : memory_beyond(context, spare)});
+  const u64 arcs = info.edges * (symmetric_ ? 2 : 1);
+  const bool unpacks = reads == Reads::many && has_room(arcs, spare);
+  index_ = IndexFile::of(context, store,
+                         {memory_beyond(context, spare + (unpacks ? bytes_for(arcs) : 0))});
   adopt_index(store);
   if (unpacks) unpack_index();
 }
 
 bool Adjacency::has_room(u64 arcs, u64 spare) const {
-  const u64 bytes = arcs * (sizeof(Vertex) + (has_values_ ? sizeof(double) : 0));
+  const u64 bytes = bytes_for(arcs);
   return bytes + std::max(spare, std::min(bytes, 8 * kMiB) + Sorter<u64>::kLeastBytes) <=
          available_memory(context_);
 }
@@ -64,7 +66,8 @@ void Adjacency::build(const Store& store, Direction direction, Values values, u6
   const u64 most = store.info().edges * (symmetric_ ? 2 : 1);
   const ArcRequest request{direction, false, has_values_, false,
                            values == Values::strengths ? Duplicates::sum : Duplicates::min};
-  const auto own_index = IndexFile::of(context_, store, {});
+  const auto own_index =
+      IndexFile::of(context_, store, {memory_beyond(context_, spare + bytes_for(most)) / 2});
   auto strengths =
       values == Values::strengths && !own_index ? strengths_of(context_, store) : nullptr;
   const bool unpacked = has_room(most, spare);

@@ -127,6 +127,9 @@ class Adjacency {
   }
 
  private:
+  [[nodiscard]] u64 bytes_for(u64 arcs) const {
+    return arcs * (sizeof(Vertex) + (has_values_ ? sizeof(double) : 0));
+  }
   [[nodiscard]] bool has_room(u64 arcs, u64 spare) const;
   void build(const Store& store, Direction direction, Values values, u64 spare);
   void adopt_index(const Store& store);

@@ -129,6 +129,24 @@ TEST_CASE("threads share a reader whose pages all fit") {
   for (auto& lists : found) CHECK(lists.get() == exported_lists(job, graph, Arcs::in));
 }
 
+TEST_CASE("single items are those of the whole lists, in a mapped index too") {
+  Job job;
+  const Store copy = indexed_copy(job, graph_with_loops(job, 7, false, WeightKind::none));
+  const auto index = IndexFile::of(job, copy, {.map = GENERATE(false, true)});
+  std::vector<IndexList> lists;
+  std::vector<IndexFile::Pick> picks;
+  std::vector<Vertex> expected;
+  for (const auto& neighbours : exported_lists(job, copy, Arcs::out)) {
+    const auto vertex = static_cast<Vertex>(lists.size());
+    lists.push_back(index->list(vertex, Arcs::out));
+    for (u32 place = 0; place < neighbours.size(); ++place) picks.push_back({vertex, place});
+    for (const auto& entry : neighbours) expected.push_back(entry.first);
+  }
+  std::vector<Vertex> found(picks.size());
+  index->select(lists, picks, found.data());
+  CHECK(found == expected);
+}
+
 TEST_CASE("an index finds ids of every kind") {
   const std::vector<std::string> ids =
       GENERATE(std::vector<std::string>{"5", "6", "7"}, std::vector<std::string>{"0", "90", "4000"},
@@ -175,8 +193,9 @@ TEST_CASE("a damaged, cut or stale index is refused, and gives no wrong list") {
     write_file(path, bytes);
     return error_of([&] {
       const IndexReader reader(job, copy, memory);
-      CHECK(indexed_lists(reader, 700, Arcs::out) == expected);
-      indexed_lists(reader, 700, Arcs::in);
+      const Lists found = indexed_lists(reader, 700, Arcs::out);
+      CHECK(found == expected);
+      IndexFile::of(job, copy, {.map = memory == 0})->pages().verify(job);
     });
   };
   for (size_t at = 0; at < sound.size(); at += at < 600 || at > sound.size() - 200 ? 37 : 1999) {
