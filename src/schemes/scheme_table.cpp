@@ -8,6 +8,7 @@
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
 #include "schemes/loss.hpp"
+#include "system/fork.hpp"
 #include "system/memory.hpp"
 #include "traverse/negative_strengths.hpp"
 #include "traverse/scratch_estimate.hpp"
@@ -34,6 +35,7 @@ SchemeEntry routes_scheme();
 namespace {
 
 std::mutex table_mutex;
+[[maybe_unused]] const bool kTableHeld = hold_during_forks<table_mutex>();
 
 /// Under `table_mutex`.
 std::vector<SchemeEntry>& known_schemes() {
