@@ -40,6 +40,7 @@ struct Guarantee {
     least_degree,          ///< Each vertex keeps `bound` edges (arcs out), or all that it had.
     group_cuts,            ///< A cut that splits no group of merged vertices keeps its strength.
     reachability,          ///< Each vertex still has a directed path to all that it had one to.
+    distances,             ///< The vertices that remain are exactly as far apart as they were.
   };
   Kind kind = Kind::components;
   double bound = 0;

@@ -352,6 +352,8 @@ Finding run_test(const GuaranteeSubject& subject, Guarantee::Kind kind, double b
       return test_group_cuts(subject);
     case reachability:
       return test_detours(subject, {std::numeric_limits<double>::max(), false, Direction::out});
+    case distances:
+      break;
   }
   throw NotApplicable("this version has no test for it");
 }

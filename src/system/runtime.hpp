@@ -4,6 +4,7 @@
 #include <atomic>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <set>
 
 #include "slim/context.hpp"
@@ -50,6 +51,8 @@ class Runtime {
   Layout layout;
   /// The task that the job's scheme was chosen for, which its stages record; or empty.
   std::string task;
+  /// A graph without edges, of the vertices that schemes must spare; see kernels/vertex/always.hpp.
+  std::optional<Store> always;
   std::atomic<int> muted = 0;  ///< See `MutedNotices`.
   /// Outputs that were claimed ahead of their writing; see `claim_output`.
   std::map<std::filesystem::path, std::shared_ptr<Output>> claims;

@@ -19,11 +19,13 @@ constexpr std::array kWeightNames{"none", "lengths", "strengths"};
 constexpr std::array kIdNames{"range", "numbers", "names"};
 constexpr std::array kTableNames{"edges", "ids", "values", "sparse-values"};
 constexpr std::array kFactorNames{"constant", "product", "inverse-chance", "inverse-parts"};
-constexpr std::array kGuaranteeNames{
-    "components",      "hop-stretch",         "stretch",      "degree-share",
-    "mst-weight",      "neighbourhood-error", "edge-count",   "no-isolated-vertices",
-    "unbiased-counts", "unbiased-laplacian",  "least-degree", "group-cuts",
-    "reachability"};
+constexpr std::array kGuaranteeNames{"components",      "hop-stretch",
+                                     "stretch",         "degree-share",
+                                     "mst-weight",      "neighbourhood-error",
+                                     "edge-count",      "no-isolated-vertices",
+                                     "unbiased-counts", "unbiased-laplacian",
+                                     "least-degree",    "group-cuts",
+                                     "reachability",    "distances"};
 
 // The text ends with its own checksum, which covers all the bytes before that line.
 constexpr std::string_view kChecksumLine = " \"checksum\": \"{}\"\n}}\n";
