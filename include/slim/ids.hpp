@@ -20,4 +20,7 @@ std::vector<std::string> ids_of(const Store& graph, const std::vector<Vertex>& v
 VertexArray<Vertex> map_vertices(Context& context, const Store& original, const Store& derived,
                                  bool follow_merges = true);
 
+/// How many vertices of the original each vertex stands for: itself, and those merged into it.
+VertexArray<std::uint32_t> group_sizes(Context& context, const Store& graph);
+
 }  // namespace slim

@@ -18,6 +18,8 @@ struct SweepOptions {
   CheckOptions check{};
   /// False leaves out the sizes above the first at which a graph meets the requirements.
   bool all_sizes = true;
+  /// `keeps` are shares of the vertices and not of the edges, for schemes that take `vertices=`.
+  bool by_vertices = false;
 };
 
 /// One compressed graph.
@@ -52,7 +54,10 @@ struct SweepResult {
   /// With requirements: the point with the fewest edges that meets them, or the nearest miss.
   std::optional<std::size_t> chosen{};
   std::optional<Store> graph{};  ///< That point's graph, unless it is a miss.
+  bool by_vertices = false;      ///< As in the options. Fewest edges then means fewest vertices.
 
+  /// The share of the edges that stayed, or with `by_vertices` that of the vertices.
+  [[nodiscard]] double share_of(const SweepPoint& point) const;
   [[nodiscard]] std::vector<SweepMetric> metrics() const;
   /// The schemes that lose least by this metric at the size `keep`; several if they are tied.
   [[nodiscard]] std::vector<std::string> best(const SweepMetric& metric, double keep) const;

@@ -15,11 +15,15 @@ struct SchemeChoice {
   std::string reason;  ///< The property of the graph that favours the scheme.
 };
 
-/// The scheme that serves the task best on this graph; it keeps the components. If `edges` says how
+/// The scheme that serves the task best on this graph. If `edges` says how
 /// many are to stay, a small graph may be compressed several times to find out. A later release may
 /// choose a better scheme.
 SchemeChoice choose_scheme(Context& context, const Store& graph, Task task,
                            std::optional<std::uint64_t> edges = {});
+
+/// The scheme for the task that removes or merges vertices, and so reaches any size. It takes
+/// `vertices=N` as well. `choose_scheme` falls back on it below the size of a spanning forest.
+SchemeChoice choose_vertex_scheme(const Store& graph, Task task);
 
 /// The spec that `choose_scheme` gives for a social graph: undirected, without weights, and with
 /// hubs and many triangles.

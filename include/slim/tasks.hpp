@@ -7,7 +7,7 @@
 namespace slim {
 
 /// What a compressed graph is for. No one scheme serves all of these best.
-enum class Task { ranking, communities, learning, distances, cuts };
+enum class Task { ranking, communities, learning, distances, cuts, testing, drawing };
 
 std::string_view to_string(Task task);
 

@@ -6,11 +6,13 @@
 // and vertices that are alike tie exactly.
 //
 // A graph whose merged vertices keep their inner edges as self-loops takes the slower, general
-// `RestartingWalks`: a walk can stay inside a group, and restarts in proportion to its size.
+// `RestartingWalks`: a walk can stay inside a group, and restarts in proportion to its size. A
+// group's rank is that of each of its members.
 #include "algorithms/algorithm_table.hpp"
 #include "algorithms/support/groups.hpp"
 #include "algorithms/support/restarting_walks.hpp"
 #include "algorithms/support/rounds.hpp"
+#include "slim/ids.hpp"
 #include "traverse/pass/spread.hpp"
 
 namespace slim {
@@ -139,7 +141,13 @@ void run_pagerank(Workspace& work, Findings& findings) {
   if (work.plan.options.iterations.value_or(kRoundsThatRepayTiles) >= kRoundsThatRepayTiles)
     work.expect_many_passes();
   if (keeps_inner_edges(work)) {
-    RestartingWalks<1> walk(work, group_infos(work, Along::out), {});
+    const VertexArray<GroupInfo> groups = group_infos(work, Along::out);
+    if (!work.plan.comparing) {
+      for_each_vertex(
+          work.context, [](Vertex, u32 size, GroupInfo& group) { group.members = size; },
+          group_sizes(work.context, work.graph).reading(), groups.updating());
+    }
+    RestartingWalks<1> walk(work, groups, {});
     return iterate(
         work, findings, [&](unsigned number) { return walk.round(number); },
         [&] { return channel_of<1>(walk.scores(), 0); });

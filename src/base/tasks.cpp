@@ -19,6 +19,8 @@ const std::vector<TaskEntry>& task_table() {
       {"learning", Task::learning, {"propagation"}},
       {"distances", Task::distances, {"sssp"}},
       {"cuts", Task::cuts, {"laplacian", "cut", "communities"}},
+      {"testing", Task::testing, {"likeness"}},
+      {"drawing", Task::drawing, {"communities"}},
   };
   return table;
 }

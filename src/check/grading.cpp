@@ -43,7 +43,10 @@ MetricNames graded_metrics(std::optional<Task> task, const CheckResult& result,
   switch (*task) {
     case Task::ranking:
       return {ranks, fewer ? "ppr.top_overlap" : "ppr.distance"};
+    case Task::testing:
+      return {"likeness.mean"};
     case Task::communities:
+    case Task::drawing:
       return {"communities.modularity_ratio"};
     case Task::learning:
       return {comparison_for(result, "labels") != nullptr ? "labels.ratio" : "propagation.error"};

@@ -13,8 +13,9 @@
 #include "check/grades.hpp"
 #include "import/sides.hpp"
 #include "kernels/edge/size_errors.hpp"
-#include "slim/schemes.hpp"
+#include "schemes/scheme_table.hpp"
 #include "system/progress.hpp"
+#include "traverse/forest/components.hpp"
 #include "traverse/strength_sums.hpp"
 
 namespace slim {
@@ -61,8 +62,7 @@ SchemeChoice best_in_trials(Context& context, const Store& graph, u64 size,
   for (const std::string& spec : candidates) {
     std::optional<TrialScore> score;
     try {
-      const char joint = spec.find(':') == spec.npos ? ':' : ',';
-      const Scheme scheme(fmt::format("{}{}edges={}", spec, joint, size));
+      const Scheme scheme(with_parameter(spec, fmt::format("edges={}", size)));
       score = worst_score(checker.check(scheme.apply(context, graph)), metrics);
     } catch (const TooFewEdges&) {  // Another may reach the size.
     }
@@ -209,6 +209,12 @@ SchemeChoice for_cuts(Context& context, const Store& graph, std::optional<u64> s
   return {scheme_for(Task::cuts), "its factors make up for the lost edges, in every cut"};
 }
 
+bool is_below_forest(Context& context, const Store& graph, u64 edges) {
+  const u64 vertices = graph.info().vertices;
+  return edges + 1 < vertices &&
+         edges < vertices - measure_components(context, find_components(context, graph)).count;
+}
+
 }  // namespace
 
 std::string scheme_for(Task task) {
@@ -219,6 +225,10 @@ std::string scheme_for(Task task) {
       return "affinity";
     case Task::distances:
       return "local-degree:connected=yes";
+    case Task::testing:
+      return "miniature";
+    case Task::drawing:
+      return "coarsen:singles=0.5,degree=5";
     case Task::ranking:
     case Task::cuts:
       break;
@@ -226,10 +236,41 @@ std::string scheme_for(Task task) {
   return "balanced";
 }
 
+SchemeChoice choose_vertex_scheme(const Store& graph, Task task) {
+  switch (task) {
+    case Task::testing:
+      return {scheme_for(task),
+              "a part of the graph has real ids and rows, and this one looks like the whole"};
+    case Task::drawing:
+      return {scheme_for(task),
+              "the strongest vertices stay as they are among groups of the others, with few edges"};
+    case Task::ranking:
+      return {"coarsen:singles=0.5",
+              "the strongest vertices stay as they are, and groups of the others carry their flow"};
+    case Task::distances:
+      return {"shortcuts", graph.info().weights == WeightKind::none
+                               ? "the vertices that remain stay exactly as many hops apart"
+                               : "the vertices that remain stay exactly as far apart"};
+    case Task::communities:
+    case Task::learning:
+    case Task::cuts:
+      break;
+  }
+  return {"coarsen", "close-knit vertices merge, and the edges between their groups add up"};
+}
+
 SchemeChoice choose_scheme(Context& context, const Store& graph, Task task,
                            std::optional<std::uint64_t> edges) {
   if (edges >= graph.info().edges) edges.reset();
+  if (edges && task != Task::communities && is_below_forest(context, graph, *edges)) {
+    SchemeChoice choice = choose_vertex_scheme(graph, task);
+    choice.reason = "so few edges cannot connect all the vertices; " + choice.reason;
+    return choice;
+  }
   switch (task) {
+    case Task::testing:
+    case Task::drawing:
+      return choose_vertex_scheme(graph, task);
     case Task::communities:
       return for_communities(context, graph, edges);
     case Task::learning:

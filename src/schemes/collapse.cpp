@@ -3,7 +3,9 @@
 // Contracting edges keeps the components. Two sorts, a few listings of the triangles, and 17 bytes
 // a vertex.
 #include "kernels/triangle/disjoint_triangles.hpp"
+#include "kernels/vertex/always.hpp"
 #include "schemes/scheme_table.hpp"
+#include "slim/groups.hpp"
 #include "slim/relabel.hpp"
 #include "traverse/scratch_estimate.hpp"
 
@@ -17,6 +19,16 @@ Store run_collapse(Context& context, const Store& input, const Arguments& argume
   fates.write(
       0,
       disjoint_triangles(context, input, stage_random(context, input), arguments.real("p")).span());
+  if (const Spared spared = spared_in(context, input); spared.count > 0) {
+    // A spared vertex leaves its triangle, and takes no other in.
+    for_each_vertex(
+        context,
+        [](Vertex vertex, u32 own, u32 of_host, Vertex& fate) {
+          fate = (own | of_host) != 0 ? vertex : fate;
+        },
+        spared.members.reading(), gather(context, fates, spared.members).reading(),
+        fates.updating());
+  }
   return contract(context, input, fates, stage).graph;
 }
 

@@ -2,6 +2,7 @@
 // with one neighbour lies on no shortest path between two others, so max=1 keeps all distances.
 // Two passes, in any budget. With `repeat` it takes a sort, and keeps the vertices in memory.
 #include "kernels/needs.hpp"
+#include "kernels/vertex/always.hpp"
 #include "schemes/scheme_table.hpp"
 #include "slim/vertex_kernel.hpp"
 
@@ -21,8 +22,10 @@ Store run_low_degree(Context& context, const Store& input, const Arguments& argu
       stage.guarantees.push_back({Guarantee::Kind::stretch, 1});
     }
   }
-  const auto kernel = [most](VertexView& vertex) {
-    if (vertex.degree() <= most) vertex.remove();
+  const Spared spared = spared_in(context, input);
+  const auto kernel = [&](VertexView& vertex) {
+    if (vertex.degree() > most) return;
+    if (spared.count == 0 || spared.members.get(vertex.vertex()) == 0) vertex.remove();
   };
   return run_vertex_kernel(context, input, stage, kernel, options_of(arguments));
 }

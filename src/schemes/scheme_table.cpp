@@ -7,6 +7,8 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
+#include "kernels/edge/size_errors.hpp"
+#include "kernels/vertex/always.hpp"
 #include "schemes/loss.hpp"
 #include "system/fork.hpp"
 #include "system/memory.hpp"
@@ -94,6 +96,42 @@ bool takes_absolute_strengths(const Arguments& arguments) {
          (arguments.name() == "neighbours" && arguments.text("pick") == "strongest");
 }
 
+enum class Sparing { none, edges, vertices };
+
+/// What `--always` means to the scheme: that those vertices keep their edges, or that they stay.
+Sparing sparing_of(std::string_view name) {
+  constexpr std::array kSamplers{"balanced",         "uniform",  "spectral", "local-degree",
+                                 "local-similarity", "triangle", "spanner",  "resistance",
+                                 "neighbours",       "backbone", "affinity", "routes"};
+  constexpr std::array kOthers{"miniature", "coarsen", "shortcuts", "low-degree", "collapse"};
+  if (std::ranges::count(kSamplers, name) > 0) return Sparing::edges;
+  return std::ranges::count(kOthers, name) > 0 ? Sparing::vertices : Sparing::none;
+}
+
+/// Runs a sampler on the edges that are not set aside, with what is left of its size.
+Store sample_beside_spared(const EdgePasses& input, const SchemeEntry& entry,
+                           const Arguments& arguments) {
+  Context& context = input.context();
+  const StoreInfo& info = input.graph().info();
+  const auto sample = [&](const Store& others, u64 aside) {
+    if (!arguments.has("keep")) return entry.run(context, others, arguments);
+    const u64 size = edges_to_keep(info, arguments);
+    if (size < aside) fail_below_spared(size, aside, aside, info.edges);
+    auto values = arguments.values();
+    values["keep"] =
+        fmt::format("{}", static_cast<double>(size - aside) /
+                              static_cast<double>(std::max<u64>(others.info().edges, 1)));
+    try {
+      return entry.run(context, others, {format_spec(entry.name, values), entry.parameters});
+    } catch (const TooFewEdges& refusal) {
+      fail_below_spared(size, aside, aside + refusal.least(), info.edges);
+    }
+  };
+  const Store output = sample_other_edges(context, input.graph(), sample);
+  const auto& facts = output.info().history.back().facts;
+  return facts.contains(kStrengthErrorFact) ? with_strength_loss(input, output) : output;
+}
+
 void require_budget(Context& context, const StoreInfo& input, const std::vector<Scheme>& chain) {
   const auto greediest = [&](unsigned threads) {
     return *std::ranges::max_element(
@@ -145,6 +183,50 @@ void refuse_unless_distributed(const Scheme& scheme) {
   }
 }
 
+void refuse_unless_by_vertices(std::string_view spec) {
+  const SchemeEntry entry = entry_of(spec);
+  if (std::ranges::count(entry.parameters, "vertices", &Parameter::name) > 0) return;
+  fail_usage(
+      "{} cannot be given a number of vertices; miniature, coarsen and shortcuts can, and --for "
+      "picks among them",
+      entry.name);
+}
+
+void refuse_unless_sparing(std::string_view spec) {
+  const std::string name = entry_of(spec).name;
+  if (sparing_of(name) == Sparing::none)
+    fail_usage("the scheme {} cannot spare vertices; leave out --always, or use another", name);
+}
+
+std::string with_parameter(const std::string& spec, const std::string& parameter) {
+  if (spec.ends_with(':')) return spec + parameter;
+  return spec + (spec.find(':') == spec.npos ? ':' : ',') + parameter;
+}
+
+void require_a_size(const Arguments& arguments) {
+  if (!arguments.has("vertices") && !arguments.has("keep"))
+    fail_usage("{} needs a size: vertices=N or keep=F, or both", arguments.name());
+  std::ignore = vertices_to_keep({}, arguments);
+}
+
+std::optional<u64> vertices_to_keep(const StoreInfo& info, const Arguments& arguments) {
+  if (!arguments.has("vertices")) return std::nullopt;
+  const std::string& text = arguments.text("vertices");
+  const std::optional<u64> count = parse_count(text);
+  const double share = parse_share(text).value_or(0);
+  if (count ? *count == 0 : !(share > 0 && share <= 1))
+    fail_usage("vertices cannot be {}; it is a number from 1 on, or a share such as 1% or 0.01",
+               quote(text));
+  const auto of_share = static_cast<u64>(std::llround(share * static_cast<double>(info.vertices)));
+  return std::min(count.value_or(std::max<u64>(of_share, 1)), info.vertices);
+}
+
+void require_room_for_spared(u64 vertices, u64 spared) {
+  if (spared > vertices)
+    fail("{} vertices are too few for the {} that are always to stay; keep more",
+         format_count(vertices), format_count(spared));
+}
+
 std::optional<u64> edges_asked_of(const Scheme& scheme, const StoreInfo& graph) {
   const Arguments arguments = as_given(scheme.spec(), entry_of(scheme.spec()));
   if (arguments.has("edges")) return arguments.count("edges");
@@ -166,7 +248,10 @@ Store Scheme::apply(Context& context, const Store& input) const {
   require_budget(context, input.info(), {*this});
   const Arguments arguments = with_share(as_given(spec_, entry), entry, input.info().edges);
   const EdgePasses edges(context, input);  // Keeps what the scheme learns of the graph.
-  const Store output = entry.run(context, input, arguments);
+  if (spares_vertices(context)) refuse_unless_sparing(spec_);
+  const Store output = spares_vertices(context) && sparing_of(entry.name) == Sparing::edges
+                           ? sample_beside_spared(edges, entry, arguments)
+                           : entry.run(context, input, arguments);
   if (takes_absolute_strengths(arguments)) notice_negative_strengths(edges, entry.name);
   return with_isolated_vertices(edges, output);
 }

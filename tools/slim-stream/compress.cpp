@@ -5,6 +5,7 @@
 #include "base/text.hpp"
 #include "check/metrics/comparison.hpp"
 #include "check/sweep/sweep.hpp"
+#include "cli/always_option.hpp"
 #include "cli/check_output.hpp"
 #include "cli/check_text.hpp"
 #include "cli/compress_report.hpp"
@@ -15,6 +16,7 @@
 #include "cluster/cluster.hpp"
 #include "jobs/size/compress_to_size.hpp"
 #include "jobs/size/output_meter.hpp"
+#include "kernels/edge/size_errors.hpp"
 #include "schemes/scheme_table.hpp"
 #include "slim/task_schemes.hpp"
 #include "store/publish/journal.hpp"
@@ -29,7 +31,9 @@ struct CompressArguments {
   std::vector<std::string> specs;
   std::optional<Task> task;
   std::string size;  ///< As a parameter of a scheme: "keep=0.3" or "edges=1000".
+  std::string vertices;
   std::optional<SizeLimit> limit;
+  AlwaysOption always;
   CheckOptions check;
   std::function<std::vector<std::string>()> algorithm_options;  ///< Those that were given.
   IndexOption index;
@@ -41,17 +45,20 @@ struct CompressArguments {
 std::vector<std::string> specs_of(const CompressArguments& arguments, const std::string& fallback) {
   std::vector<std::string> specs = arguments.specs;
   if (specs.empty()) {
-    if (arguments.size.empty() && !arguments.limit && arguments.check.requirements.empty()) {
-      if (arguments.task) fail_usage("--for needs a size, as in --keep 30%, or a --require");
+    if (arguments.size.empty() && arguments.vertices.empty() && !arguments.limit &&
+        arguments.check.requirements.empty()) {
+      if (arguments.task)
+        fail_usage("--for needs a size, as in --keep 30% or --keep-vertices 1%, or a --require");
       fail_usage(
           "say how to compress, as in --keep 30%, --size 2G, --scheme spectral:keep=0.5 or "
           "--require 'ppr.distance<0.2'");
     }
     specs.push_back(fallback);
   }
-  if (!arguments.size.empty()) {
-    specs.back() += (specs.back().find(':') == std::string::npos ? ':' : ',') + arguments.size;
-  }
+  if (!arguments.size.empty()) specs.back() = with_parameter(specs.back(), arguments.size);
+  if (arguments.vertices.empty()) return specs;
+  refuse_unless_by_vertices(specs.back());
+  specs.back() = with_parameter(specs.back(), "vertices=" + arguments.vertices);
   return specs;
 }
 
@@ -84,6 +91,7 @@ Store apply_chain(Context& context, Store graph, const std::vector<Scheme>& sche
 struct Request {
   Request(const Session& session, const CompressArguments& arguments, const std::string& fallback)
       : specs(specs_of(arguments, fallback)), search(search_of(session, arguments, specs)) {
+    arguments.always.check(session, specs);
     if (search) return;
     schemes = arguments.limit ? formats::chain_with_open_size(specs)
                               : std::vector<Scheme>(specs.begin(), specs.end());
@@ -95,58 +103,101 @@ struct Request {
   std::vector<Scheme> schemes;
 };
 
+/// What compressing has made, and what there is to say of it so far.
+struct Outcome {
+  std::optional<Store> graph{};  ///< Unset if no graph meets the requirements.
+  std::optional<u64> bytes{};    ///< Set if the output has been written.
+  std::string text{};
+  Json json{};
+};
+
+Outcome carry_out(Context& context, const Store& graph, const Request& request,
+                  CompressArguments& arguments) {
+  Outcome outcome;
+  if (request.search) {
+    const SweepResult found = sweep(context, graph, *request.search);
+    const SweepPoint& point = found.points[found.chosen.value()];
+    outcome = {found.graph,
+               {},
+               search_outcome(found),
+               {{"passed", found.graph.has_value()},
+                {"scheme", point.spec},
+                {"requirements", check_json(point.check)["requirements"]}}};
+    arguments.out.require_factors = depend_on_factors(request.search->check.requirements);
+  } else if (arguments.limit) {
+    const SizedGraph sized = compress_to_size(context, graph, *arguments.limit, request.specs,
+                                              arguments.output, arguments.out);
+    outcome = {sized.graph, sized.bytes};
+    report_size(sized, outcome.text, outcome.json);
+  } else {
+    outcome.graph = apply_chain(context, graph, request.schemes);
+  }
+  return outcome;
+}
+
+/// Chooses the scheme. If that cannot get so small, one that lets vertices go takes over.
+Outcome carry_out_for(Task task, const Session& session, Context& context, const Store& graph,
+                      const Request& given, CompressArguments& arguments) {
+  const auto carry_out_choice = [&](const SchemeChoice& choice) {
+    Request request(session, arguments, choice.spec);
+    const std::string other = choose_vertex_scheme(graph, task).spec;
+    if (request.search && request.specs[0] == choice.spec && choice.spec != other)
+      request.search->schemes.push_back(other);
+    context.runtime().task = to_string(task);
+    Outcome outcome = carry_out(context, graph, request, arguments);
+    outcome.text.insert(
+        0, wrapped(fmt::format("for {}: --scheme {}", to_string(task), request.specs[0])) +
+               wrapped("because " + choice.reason));
+    Json json{{"task", to_string(task)}, {"scheme", request.specs[0]}, {"reason", choice.reason}};
+    if (!outcome.json.is_null()) json.update(outcome.json);
+    outcome.json = json;
+    return outcome;
+  };
+  SchemeChoice fewer = choose_vertex_scheme(graph, task);
+  if (!arguments.vertices.empty()) return carry_out_choice(fewer);
+  const SchemeChoice choice = choose_scheme(
+      context, graph, task,
+      arguments.size.empty() ? std::nullopt : edges_asked_of(Scheme(given.specs[0]), graph.info()));
+  try {
+    return carry_out_choice(choice);
+  } catch (const TooFewEdges&) {
+    if (choice.spec == fewer.spec) throw;
+  }
+  fewer.reason = "so few edges cannot connect all the vertices; " + fewer.reason;
+  return carry_out_choice(fewer);
+}
+
 int run_compress(Session& session, CompressArguments& arguments) {
-  Request request(session, arguments, arguments.task ? scheme_for(*arguments.task) : "balanced");
-  const auto& [specs, search, schemes] = request;
+  if (!arguments.vertices.empty() && arguments.specs.empty() && !arguments.task)
+    arguments.task = Task::testing;
+  const std::string usual = arguments.task ? scheme_for(*arguments.task) : "balanced";
+  // Until the graph is there to choose by, a stand-in shows whether the options go together.
+  const Request request(session, arguments, arguments.vertices.empty() ? usual : "coarsen");
   check_output(arguments.output, arguments.out);
   arguments.out.overwrite = session.force();
-  Context& context =
-      session.start(arguments.inputs, arguments.index.outputs(arguments.output, arguments.out));
-  Store graph =
+  Context& context = session.start(arguments.always.with_file(arguments.inputs),
+                                   arguments.index.outputs(arguments.output, arguments.out));
+  const Store graph =
       load_graph(context, {arguments.inputs.begin(), arguments.inputs.end()}, arguments.import);
   const StoreParts before(graph);
-  u64 bytes = 0;
-  std::string text;
+  const auto spared = arguments.always.apply(context, graph);
+  Outcome outcome =
+      arguments.task ? carry_out_for(*arguments.task, session, context, graph, request, arguments)
+                     : carry_out(context, graph, request, arguments);
+  std::string& text = outcome.text;
   Json json{{"before", info_json(before.info)}};
-  if (arguments.task) {
-    const SchemeChoice choice = choose_scheme(
-        context, graph, *arguments.task,
-        arguments.size.empty() ? std::nullopt : edges_asked_of(Scheme(specs[0]), graph.info()));
-    request = Request(session, arguments, choice.spec);
-    context.runtime().task = to_string(*arguments.task);
-    text = wrapped(fmt::format("for {}: --scheme {}", to_string(*arguments.task), specs[0])) +
-           wrapped("because " + choice.reason);
-    json["task"] = to_string(*arguments.task);
-    json["scheme"] = specs[0];
-    json["reason"] = choice.reason;
+  if (!outcome.json.is_null()) json.update(outcome.json);
+  if (!outcome.graph) {
+    session.result(text, json);
+    return kExitUnmet;
   }
-  if (search) {
-    const SweepResult found = sweep(context, graph, *search);
-    const SweepPoint& point = found.points[found.chosen.value()];
-    text += search_outcome(found);
-    json["passed"] = found.graph.has_value();
-    json["scheme"] = point.spec;
-    json["requirements"] = check_json(point.check)["requirements"];
-    if (!found.graph) {
-      session.result(text, json);
-      return kExitUnmet;
-    }
-    graph = *found.graph;
-    arguments.out.require_factors = depend_on_factors(search->check.requirements);
-  } else if (arguments.limit) {
-    const SizedGraph sized =
-        compress_to_size(context, graph, *arguments.limit, specs, arguments.output, arguments.out);
-    report_size(sized, text, json);
-    graph = sized.graph;
-    bytes = sized.bytes;
-  } else {
-    graph = apply_chain(context, std::move(graph), schemes);
-  }
-  if (!arguments.limit)
-    bytes = formats::export_and_count(context, graph, arguments.output, arguments.out);
+  const Store small = *outcome.graph;
+  const u64 bytes =
+      outcome.bytes ? *outcome.bytes
+                    : formats::export_and_count(context, small, arguments.output, arguments.out);
   report_compressed(
       context,
-      {arguments.inputs, before, StoreParts(graph), arguments.output, arguments.out, bytes}, text,
+      {arguments.inputs, before, StoreParts(small), arguments.output, arguments.out, bytes}, text,
       json);
   arguments.index.write(context, arguments.output, text, json);
   return session.summary(text, json);
@@ -175,6 +226,10 @@ Action declare_compress(Options& options) {
   options.option("--size", "SIZE",
                  "Keep as many edges as fit in 2G, say, or in 40% of the whole graph's bytes",
                  [arguments](const std::string& size) { arguments->limit.emplace(size); });
+  options.option("--keep-vertices", "N",
+                 "The most vertices to keep, as 20000 or 1% (default: --for testing)",
+                 arguments->vertices);
+  arguments->always.declare(options);
   options.exclusive("--keep", "--keep-edges");
   options.repeated(
       "--require", "BOUND",

@@ -7,6 +7,7 @@
 #include "base/text.hpp"
 #include "check/metrics/comparison.hpp"
 #include "check/report/report.hpp"
+#include "cli/always_option.hpp"
 #include "cli/check_output.hpp"
 #include "cli/describe.hpp"
 #include "cli/graph_options.hpp"
@@ -25,6 +26,7 @@ struct SweepArguments {
   bool csv = false;
   bool all_metrics = false;
   SweepOptions sweep;
+  AlwaysOption always;
   ImportOptions import;
   ExportOptions out;
   std::function<std::vector<std::string>()> file_options;
@@ -59,6 +61,8 @@ std::vector<std::string> compress_words(const SweepArguments& arguments, const S
   words.insert(words.end(), {"-o", arguments.output.empty() ? "small.slim" : arguments.output,
                              "--scheme", point.spec, "--seed", std::to_string(seed)});
   std::ranges::copy(arguments.file_options(), std::back_inserter(words));
+  if (!arguments.always.file.empty())
+    words.insert(words.end(), {"--always", arguments.always.file});
   if (!arguments.output.empty()) words.emplace_back("--force");
   for (std::string& word : words) word = shell_word(word);
   return words;
@@ -128,7 +132,10 @@ Json sweep_json(const SweepResult& result, const std::string& command) {
 }
 
 int run_sweep(Session& session, SweepArguments& arguments) {
+  if (arguments.sweep.by_vertices)
+    arguments.sweep.schemes = {"miniature", "coarsen", "coarsen:singles=0.5"};
   if (!arguments.schemes.empty()) arguments.sweep.schemes = arguments.schemes;
+  arguments.always.check(session, arguments.sweep.schemes);
   validate_sweep(arguments.sweep);
   if (!arguments.output.empty() && arguments.sweep.check.requirements.empty()) {
     fail_usage("-o needs a requirement to choose a graph by, as in --require 'pagerank.kl<0.05'");
@@ -139,13 +146,17 @@ int run_sweep(Session& session, SweepArguments& arguments) {
   if (arguments.csv && session.json()) fail_usage("--csv and --json exclude each other");
   if (!arguments.output.empty()) check_output(arguments.output, arguments.out);
   const Stopwatch watch;
-  Context& context = session.start(arguments.inputs, {arguments.output, arguments.report});
+  Context& context = session.start(arguments.always.with_file(arguments.inputs),
+                                   {arguments.output, arguments.report});
   const Store graph =
       load_graph(context, {arguments.inputs.begin(), arguments.inputs.end()}, arguments.import);
   if (const auto task = arguments.sweep.check.task; task && arguments.schemes.empty()) {
     auto& schemes = arguments.sweep.schemes;
-    schemes.insert(schemes.begin(), choose_scheme(context, graph, *task).spec);
+    schemes.insert(schemes.begin(), choose_vertex_scheme(graph, *task).spec);
+    if (!arguments.sweep.by_vertices)
+      schemes.insert(schemes.begin(), choose_scheme(context, graph, *task).spec);
   }
+  const auto spared = arguments.always.apply(context, graph);
   const SweepResult result = sweep(context, graph, arguments.sweep);
 
   const SweepPoint& advised =
@@ -186,6 +197,14 @@ Action declare_sweep(Options& options) {
   options.option(
       "--keep", "F,F", "The sizes to try (default: " + join(keeps, ",") + ")",
       [arguments](const std::string& list) { arguments->sweep.keeps = parse_keeps(list); });
+  options.option("--keep-vertices", "F,F",
+                 "Shares of the vertices to try instead, by schemes that remove or merge them",
+                 [arguments](const std::string& list) {
+                   arguments->sweep.keeps = parse_keeps(list);
+                   arguments->sweep.by_vertices = true;
+                 });
+  options.exclusive("--keep", "--keep-vertices");
+  arguments->always.declare(options);
   options.option("-o,--output", "OUT", "Write the smallest graph that meets each --require",
                  arguments->output);
   options.option("--report", "FILE.html", "Write a page with the curves", arguments->report);

@@ -52,6 +52,8 @@ void require_independent_draws(const StageRecord& stage) {
         "{} leaves no trace of the edges of strength 0 that it drops; uniform allows an estimate",
         scheme));
   }
+  if (stage.facts.contains("always_edges"))
+    throw NotApplicable("--always keeps some edges for certain, and the store does not say which");
   if (parameter_of(stage, "connected") == "yes") {
     throw NotApplicable(
         fmt::format("{} with connected=yes keeps a spanning forest, whose edges have unknown "

@@ -13,7 +13,7 @@ class RestartingWalks {
   RestartingWalks(Workspace& work, VertexArray<GroupInfo> groups, std::span<const Vertex> sources)
       : work_(work),
         groups_(std::move(groups)),
-        share_of_each_(sources.empty() ? share_of(1, work.vertices) : 0),
+        share_of_each_(sources.empty() ? share_of(1, count_members()) : 0),
         sends_(work.context, work.vertices),
         receives_(work.context, work.vertices) {
     sources_.fill(kNoVertex);
@@ -50,6 +50,12 @@ class RestartingWalks {
       }
     }
   };
+
+  [[nodiscard]] double count_members() const {
+    return for_each_vertex(
+        work_.context, [](Vertex, const GroupInfo& group) { return group.members; },
+        groups_.reading());
+  }
 
   static double divisor(const GroupInfo& group) { return group.strength > 0 ? group.strength : 1; }
 

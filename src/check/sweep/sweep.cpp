@@ -6,21 +6,22 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "check/metrics/comparison.hpp"
-#include "slim/schemes.hpp"
+#include "schemes/scheme_table.hpp"
 #include "system/progress.hpp"
 
 namespace slim {
 namespace {
 
-std::string with_keep(const std::string& scheme, double keep) {
-  const char* separator = scheme.ends_with(':') ? "" : scheme.find(':') == scheme.npos ? ":" : ",";
-  return fmt::format("{}{}keep={}", scheme, separator, keep);
+std::string with_size(const std::string& scheme, double share, bool by_vertices) {
+  if (!by_vertices) return with_parameter(scheme, fmt::format("keep={}", share));
+  return with_parameter(scheme, share == 1 ? "vertices=100%" : fmt::format("vertices={}", share));
 }
 
 /// Whether the spec takes a size. One that is wrong both with and without is a usage error.
-bool size_is_open(const std::string& scheme) {
+bool size_is_open(const std::string& scheme, bool by_vertices) {
   try {
-    return !Scheme(with_keep(scheme, 0.5)).spec().empty();
+    if (scheme.find("vertices=") != scheme.npos) return Scheme(scheme).spec().empty();
+    return !Scheme(with_size(scheme, 0.5, by_vertices)).spec().empty();
   } catch (const Error&) {
     return Scheme(scheme).spec().empty();
   }
@@ -47,21 +48,23 @@ class Sweeper {
         checker_(context, original, options.check),
         result_{original.info(), without_repeats(options.schemes), without_repeats(options.keeps)} {
     std::ranges::sort(result_.keeps);
+    result_.by_vertices = options.by_vertices;
   }
 
   SweepResult run() {
     for (const double keep : result_.keeps) {
       if (result_.graph && !all_sizes_) break;
       for (const std::string& scheme : result_.schemes) {
-        if (size_is_open(scheme)) measure(scheme, keep, false);
+        if (is_open(scheme)) measure(scheme, keep, false);
       }
     }
     for (const std::string& scheme : result_.schemes) {
-      if (!size_is_open(scheme)) measure(scheme, std::nullopt, false);
+      if (!is_open(scheme)) measure(scheme, std::nullopt, false);
     }
     // The default sizes are only where to start. The whole graph may be all that is good enough.
     if (!requirements_.empty() && !result_.graph && result_.keeps == SweepOptions().keeps) {
-      const auto open = std::ranges::find_if(result_.schemes, size_is_open);
+      const auto open = std::ranges::find_if(
+          result_.schemes, [&](const std::string& scheme) { return is_open(scheme); });
       // A miss with every edge kept is dropped: it would be the nearest, and say nothing.
       if (open != result_.schemes.end() && !measure(*open, 1, true)) result_.points.pop_back();
     }
@@ -84,9 +87,18 @@ class Sweeper {
   }
 
  private:
+  [[nodiscard]] bool is_open(const std::string& scheme) const {
+    return size_is_open(scheme, result_.by_vertices);
+  }
+
+  [[nodiscard]] u64 size_of(const StoreInfo& graph) const {
+    return result_.by_vertices ? graph.vertices : graph.edges;
+  }
+
   /// Adds a point, and returns whether it passed.
   bool measure(const std::string& scheme, std::optional<double> keep, bool searched) {
-    SweepPoint point{scheme, keep, keep ? with_keep(scheme, *keep) : scheme, searched};
+    SweepPoint point{scheme, keep, keep ? with_size(scheme, *keep, result_.by_vertices) : scheme,
+                     searched};
     std::optional<Store> graph;
     try {
       const Stopwatch watch;
@@ -98,7 +110,7 @@ class Sweeper {
     }
     if (graph) point.check = checker_.check(*graph);
     if (!requirements_.empty() && graph && point.passed() &&
-        (!result_.graph || graph->info().edges < result_.graph->info().edges)) {
+        (!result_.graph || size_of(graph->info()) < size_of(result_.graph->info()))) {
       result_.chosen = result_.points.size();
       result_.graph = graph;
     }
@@ -108,9 +120,9 @@ class Sweeper {
   void bisect(const std::string& scheme) {
     constexpr int kMostSteps = 12;
     constexpr double kTolerance = 0.01;
-    if (!size_is_open(scheme) || !result_.chosen) return;
+    if (!is_open(scheme) || !result_.chosen) return;
     // A scheme that fails just below the best size so far is out after one try.
-    const double to_beat = result_.points[*result_.chosen].share();
+    const double to_beat = result_.share_of(result_.points[*result_.chosen]);
     const bool leads = result_.points[*result_.chosen].scheme == scheme;
     double high = leads ? result_.points[*result_.chosen].keep.value_or(1)
                         : three_digits(to_beat * (1 - kTolerance));
@@ -119,7 +131,7 @@ class Sweeper {
       if (point.scheme == scheme && point.keep < high) low = std::max(low, point.keep.value_or(0));
     }
     if (!leads && (high == 0 || !measure(scheme, high, true))) return;
-    const double one_edge = 1 / std::max(1.0, static_cast<double>(original_.info().edges));
+    const double one_edge = 1 / std::max(1.0, static_cast<double>(size_of(original_.info())));
     for (int step = 0; step < kMostSteps; ++step) {
       const double middle = three_digits((low + high) / 2);
       if (high - low <= std::max(kTolerance * high, one_edge) || middle <= low || middle >= high)
@@ -161,7 +173,10 @@ void validate_sweep(const SweepOptions& options) {
   if (options.schemes.empty() || options.keeps.empty()) {
     fail_usage("a sweep needs at least one scheme and one size");
   }
-  for (const std::string& scheme : options.schemes) size_is_open(scheme);
+  for (const std::string& scheme : options.schemes) {
+    if (options.by_vertices) refuse_unless_by_vertices(scheme);
+    size_is_open(scheme, options.by_vertices);
+  }
   selected_algorithms(options.check);
 }
 

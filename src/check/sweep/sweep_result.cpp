@@ -57,6 +57,12 @@ std::vector<SweepMetric> SweepResult::metrics() const {
   return list;
 }
 
+double SweepResult::share_of(const SweepPoint& point) const {
+  if (!by_vertices || original.vertices == 0) return point.share();
+  return static_cast<double>(point.check.compressed.vertices) /
+         static_cast<double>(original.vertices);
+}
+
 std::vector<std::string> SweepResult::best(const SweepMetric& metric, double keep) const {
   // Sampling overshoots a little by chance; a scheme that cannot get near the size cannot win.
   const double edges = keep * static_cast<double>(original.edges);
@@ -105,8 +111,9 @@ std::pair<const SweepPoint*, std::string> featured_point(const SweepResult& resu
     const auto winners = result.best(*metric, keep);
     for (const SweepPoint& point : result.points) {
       if (winners.empty() || point.scheme != winners[0] || point.keep != keep) continue;
-      return {&point, fmt::format("At {} of the edges, {} does best by {}.", format_share(keep),
-                                  point.scheme, metric->name)};
+      return {&point,
+              fmt::format("At {} of the {}, {} does best by {}.", format_share(keep),
+                          result.by_vertices ? "vertices" : "edges", point.scheme, metric->name)};
     }
   }
   const auto first = std::ranges::find_if(result.points, &std::string::empty, &SweepPoint::refused);

@@ -17,11 +17,6 @@ namespace slim {
 namespace formats {
 namespace {
 
-Scheme with_parameter(const std::string& spec, const std::string& parameter) {
-  const char* joint = spec.ends_with(':') ? "" : spec.find(':') == spec.npos ? ":" : ",";
-  return Scheme(spec + joint + parameter);
-}
-
 /// As --size takes it, and rounded up: "1.27M".
 std::string size_of_at_least(u64 bytes) {
   if (bytes < 10 * kKiB) return std::to_string(bytes);
@@ -112,16 +107,21 @@ class SizeSearch {
       curve_.add_exact(all_, meter_.count(input_));
     if (curve_.bytes(all_) <= curve_.bytes(edges)) edges = all_;
     const u64 least = curve_.bytes(edges);
-    fail("no output fits in {} bytes: the least, {}, takes {}; use --size {} or more{}",
-         format_count(limit_),
-         edges == all_ ? "which is the whole graph"
-                       : fmt::format("with {} edges", format_count(graph_of(edges).info().edges)),
-         format_count(least), size_of_at_least(least),
-         floor_ == 0 ? "" : ", or give up the components, as in --scheme balanced:connected=no");
+    const std::string message = fmt::format(
+        "no output fits in {} bytes: the least, {}, takes {}; use --size {} or more",
+        format_count(limit_),
+        edges == all_ ? "which is the whole graph"
+                      : fmt::format("with {} edges", format_count(graph_of(edges).info().edges)),
+        format_count(least), size_of_at_least(least));
+    if (floor_ == 0) fail("{}", message);
+    throw TooFewEdges(fmt::format("{}, or give up the components, as in --scheme "
+                                  "balanced:connected=no. Or let vertices go too: {}",
+                                  message, kWaysBelowForest),
+                      floor_);
   }
 
   [[nodiscard]] Scheme sized(u64 edges) const {
-    return with_parameter(scheme_, fmt::format("edges={}", edges));
+    return Scheme(with_parameter(scheme_, fmt::format("edges={}", edges)));
   }
 
   /// Only the last result is kept, so that the search needs the scratch space of one run.
@@ -165,7 +165,7 @@ std::vector<Scheme> chain_with_open_size(const std::vector<std::string>& specs) 
   std::vector<Scheme> chain(specs.begin(), specs.end() - 1);
   const std::string& last = specs.back();
   try {
-    chain.push_back(with_parameter(last, "keep=0.5"));
+    chain.emplace_back(with_parameter(last, "keep=0.5"));
   } catch (const Error&) {
     const Scheme complete(last);  // A spec that is wrong either way gets its own error.
     fail_usage(

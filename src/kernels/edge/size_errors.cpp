@@ -22,9 +22,10 @@ void fail_below_forest(u64 wanted, u64 forest, u64 all) {
   throw TooFewEdges(
       fmt::format(
           "{} edges cannot keep this graph's components, which takes {} of its {}; use keep={} or "
-          "more, or merge vertices with --scheme coarsen, which keeps the components at any size, "
-          "or give up the components, as in --scheme balanced:connected=no",
-          format_count(wanted), format_count(forest), format_count(all), least_share(forest, all)),
+          "more, or give up the components, as in --scheme balanced:connected=no. Or let vertices "
+          "go too: {}",
+          format_count(wanted), format_count(forest), format_count(all), least_share(forest, all),
+          kWaysBelowForest),
       forest);
 }
 
@@ -32,8 +33,22 @@ void fail_below_routes(u64 wanted, u64 least, u64 all) {
   throw TooFewEdges(
       fmt::format(
           "{} arcs are too few for routes to keep every route of this directed graph; it needs {} "
-          "of the {}; use keep={} or more, or give up some routes with --scheme local-degree",
+          "of the {}; use keep={} or more, or give up some routes with --scheme local-degree, or "
+          "keep "
+          "fewer vertices with --scheme shortcuts",
           format_count(wanted), format_count(least), format_count(all), least_share(least, all)),
+      least);
+}
+
+void fail_below_spared(u64 wanted, u64 aside, u64 least, u64 all) {
+  throw TooFewEdges(
+      fmt::format("{} edges are too few: the vertices that are always to stay have {}{}; use "
+                  "keep={} or more, or list fewer",
+                  format_count(wanted), format_count(aside),
+                  least > aside ? fmt::format(", and the scheme's guarantee takes {} more",
+                                              format_count(least - aside))
+                                : "",
+                  least_share(least, all)),
       least);
 }
 

@@ -3,21 +3,25 @@
 // travel along edges, so the components stay, and strengths add up, so a cut that splits no group
 // keeps its weight.
 //
-// About ten passes and a sort for each level, in any budget.
+// About ten passes and a sort for each level, in any budget. For a number of vertices, or with some
+// that must stay alone, grouping.hpp finds the groups, and a second stage may thin their edges.
 #include <algorithm>
 #include <cmath>
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "import/sides.hpp"
 #include "kernels/edge/size_errors.hpp"
+#include "kernels/vertex/always.hpp"
+#include "schemes/coarsen/grouping.hpp"
 #include "schemes/coarsen/propagation.hpp"
 #include "schemes/coarsen/size_estimate.hpp"
 #include "schemes/scheme_table.hpp"
 #include "slim/groups.hpp"
 #include "slim/relabel.hpp"
 #include "system/progress.hpp"
+#include "traverse/forest/components.hpp"
 #include "traverse/scratch_estimate.hpp"
-#include "traverse/strength_sums.hpp"
 
 namespace slim {
 namespace coarsen {
@@ -66,29 +70,11 @@ class Coarsener {
     bool is_last;
   };
 
-  void measure_sizes(const EdgePasses& edges) {
-    const BothEnds<double> sums =
-        has_strengths(input_.info())
-            ? strength_sums(edges)
-            : degrees_of(edges).map(context_, [](double degree) { return degree; });
-    const double total = for_each_nonzero_vertex(
-        context_, [](Vertex, double out, double in) { return out + in; }, sums.out.reading(),
-        sums.in.reading());
-    if (!(total > 1e-300 && total < 1e300)) return;  // All edges then count alike.
-    for_each_nonzero_vertex(
-        context_,
-        [total](Vertex, double out, double in, float& size) {
-          size = static_cast<float>((out + in) / total);
-        },
-        sums.out.reading(), sums.in.reading(), sizes_.updating());
-    unit_ = (input_.info().directed ? 1 : 2) / total;
-  }
-
   Level plan_level(const Store& graph, u64 level) {
     constexpr int kRounds = 6;
     constexpr int kMergingRounds = 3;
     const EdgePasses edges(context_, graph, EdgePasses::Expect::many);
-    if (level == 1) measure_sizes(edges);
+    if (level == 1) unit_ = measure_shares(edges, sizes_);
     const Random random = stage_random(context_, input_).fork(level);
     Propagation propagation(edges, sizes_, unit_, random);
     const auto before = static_cast<double>(graph.info().edges);
@@ -186,12 +172,85 @@ Store trim(Context& context, const Store& coarse, u64 size) {
   return coarse;
 }
 
+Store with_vertices(Context& context, const Store& input, const Arguments& arguments,
+                    u64 vertices) {
+  const double share = arguments.has("singles") ? arguments.real("singles") : 0;
+  const auto singles = static_cast<u64>(share * static_cast<double>(vertices));
+  const Grouping groups = group_vertices({context, input}, vertices,
+                                         std::min(singles, vertices - std::min<u64>(vertices, 2)));
+  Stage stage = stage_of(arguments);
+  stage.guarantees = {{Guarantee::Kind::group_cuts}};
+  stage.facts = {{"levels", static_cast<double>(groups.levels)}};
+  const ComponentGaps gaps = find_components(context, input);
+  const u64 strays = for_each_vertex(
+      context,
+      [](Vertex vertex, u32 gap, Vertex fate, u32 gap_of_fate) {
+        return u64{vertex - gap != fate - gap_of_fate};
+      },
+      gaps.reading(), groups.fates.reading(), gather(context, groups.fates, gaps).reading());
+  if (strays == 0) {
+    stage.guarantees.insert(stage.guarantees.begin(), {Guarantee::Kind::components});
+  } else {
+    notice(context, fmt::format("the graph has {} components, too many to keep apart in {} "
+                                "vertices; some groups have members from several",
+                                format_count(measure_components(context, gaps).count),
+                                format_count(vertices)));
+  }
+  Store coarse = contract(context, input, groups.fates, stage, kAddUp).graph;
+  if (coarse.info().vertices > vertices)
+    notice(context, fmt::format("coarsen needs {} vertices: one for each that stays alone, and one "
+                                "for the others of each side",
+                                coarse.info().vertices));
+  return coarse;
+}
+
+/// Meets a number of vertices, of edges or of both. Edges alone leave the vertices open, and it
+/// then aims at about as many edges for each as make a graph worth thinning.
+Store by_vertices(Context& context, const Store& input, const Arguments& arguments) {
+  const StoreInfo& info = input.info();
+  const u64 spared = spared_in(context, input).count;
+  const std::optional<u64> asked = vertices_to_keep(info, arguments);
+  if (asked) require_room_for_spared(*asked, spared);
+  const u64 edges = arguments.has("keep") ? edges_to_keep(info, arguments) : info.edges;
+  const double degree = arguments.has("degree") ? arguments.real("degree") : HUGE_VAL;
+  const u64 most = std::min(asked.value_or(info.vertices),
+                            arguments.has("keep") ? std::max(edges, spared) + 1 : info.vertices);
+  u64 vertices =
+      asked ? most
+            : std::min(std::max(static_cast<u64>(static_cast<double>(edges) / std::min(degree, 8.)),
+                                spared) +
+                           1,
+                       most);
+  Store coarse = with_vertices(context, input, arguments, vertices);
+  for (int tries = 0; !asked && tries < 3 && coarse.info().edges < edges && vertices < most;
+       ++tries) {
+    const double growth =
+        1.1 * static_cast<double>(edges) / static_cast<double>(coarse.info().edges + 1);
+    vertices =
+        std::min(static_cast<u64>(std::min(growth, 8.) * static_cast<double>(vertices)) + 1, most);
+    const MutedNotices said_before(context);
+    coarse = with_vertices(context, input, arguments, vertices);
+  }
+
+  const auto size = static_cast<u64>(
+      std::min(static_cast<double>(edges), degree * static_cast<double>(coarse.info().vertices)));
+  if (coarse.info().edges <= size) return coarse;
+  // A drawing wants the edges that stand out, at their own weights; other tasks want the strengths.
+  const SparedVertices none(context);
+  return Scheme(fmt::format("{}:connected=yes,edges={}",
+                            arguments.has("degree") ? "backbone" : "balanced", size))
+      .apply(context, coarse);
+}
+
 Store run(Context& context, const Store& input, const Arguments& arguments) {
   if (input.info().weights == WeightKind::lengths) {
     notice(context,
            "lengths do not add up, so coarsen leaves them out: the result's weights count the "
            "edges that were merged. If the weights are strengths, import them as such");
   }
+  if (arguments.has("vertices") || arguments.has("singles") || arguments.has("degree") ||
+      spares_vertices(context) || count_sources(input).value_or(0) > 0)
+    return by_vertices(context, input, arguments);
   const u64 size = edges_to_keep(input.info(), arguments);
   if (!arguments.flag("exact"))
     return Coarsener(context, input, stage_of(arguments), size, 0).run();
@@ -206,10 +265,13 @@ SchemeEntry coarsen_scheme() {
   return {"coarsen",
           "merges close-knit groups of vertices, level by level, and adds up their edges",
           "components; a cut that splits no group keeps its weight, unless exact=yes",
-          {keep_parameter(),
+          {keep_parameter(), vertices_parameter(),
+           Parameter::share("singles",
+                            "the share of the vertices that are the strongest, left unmerged"),
+           Parameter::real("degree", 1, 1e9, "thin the result to so many edges for each vertex"),
            Parameter::flag("exact", false,
                            "stop a little early and drop the weakest edges, for an exact size")},
-          [](const Arguments& arguments) { arguments.require_one_of({"keep"}); },
+          require_a_size,
           coarsen::run,
           nullptr,
           [](const StoreInfo& graph, const Arguments&, unsigned) {

@@ -5,6 +5,7 @@
 
 #include "slim/groups.hpp"
 #include "traverse/both_ends.hpp"
+#include "traverse/strength_sums.hpp"
 
 namespace slim::coarsen {
 namespace {
@@ -53,6 +54,25 @@ void join_votes(Votes& votes, const Votes& more) {
 }
 
 }  // namespace
+
+double measure_shares(const EdgePasses& edges, const VertexArray<float>& shares) {
+  Context& context = edges.context();
+  const StoreInfo& info = edges.graph().info();
+  const BothEnds<double> sums =
+      has_strengths(info) ? strength_sums(edges)
+                          : degrees_of(edges).map(context, [](double degree) { return degree; });
+  const double total = for_each_nonzero_vertex(
+      context, [](Vertex, double out, double in) { return out + in; }, sums.out.reading(),
+      sums.in.reading());
+  if (!(total > 1e-300 && total < 1e300)) return 0;
+  for_each_nonzero_vertex(
+      context,
+      [total](Vertex, double out, double in, float& share) {
+        share = static_cast<float>((out + in) / total);
+      },
+      sums.out.reading(), sums.in.reading(), shares.updating());
+  return (info.directed ? 1 : 2) / total;
+}
 
 Propagation::Propagation(const EdgePasses& edges, VertexArray<float> sizes, double unit,
                          Random random)

@@ -35,6 +35,10 @@ struct Votes {
   double own;  ///< The strength of the edges into the vertex's present group.
 };
 
+/// Sets each vertex's share of all the strength, and returns the number that turns a strength into
+/// such a share. If the strengths are too extreme for that, all are 0, and all edges count alike.
+double measure_shares(const EdgePasses& edges, const VertexArray<float>& shares);
+
 class Propagation {
  public:
   /// Every vertex starts alone. `unit` turns a strength into a size.

@@ -35,6 +35,7 @@ class StoreWriter {
   }
   void add_rule(const FactorRule& rule) { manifest_.factors.push_back(rule); }
   void add_stage(StageRecord stage) { manifest_.history.push_back(std::move(stage)); }
+  StageRecord& last_stage() { return manifest_.history.back(); }
   void set_summary(const SummaryInfo& summary) { manifest_.summary = summary; }
   /// `table` is `kIdTable` or `kMergedIdTable`.
   void set_ids(const std::string& table, u64 count, const IdInfo& ids);

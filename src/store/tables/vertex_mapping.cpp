@@ -117,6 +117,21 @@ VertexArray<Vertex> map_vertices(Context& context, const Store& original, const 
   return mapped;
 }
 
+VertexArray<u32> group_sizes(Context& context, const Store& graph) {
+  VertexArray<u32> sizes(context, graph.info().vertices);
+  for_each_vertex(
+      context, [](Vertex, u32& size) { size = 1; }, sizes.updating());
+  Scatter<u32> members(context, sizes, available_memory(context) / 2,
+                       manifest_of(graph).merged.count);
+  members.adding(
+      [&](auto add) {
+        for (MergedCursor merged(graph); merged.next();) add(merged.into(), 1);
+      },
+      true);
+  members.finish();
+  return sizes;
+}
+
 VertexMapping::VertexMapping(Context& context, Store input, VertexArray<Vertex> fates)
     : context_(context),
       input_(std::move(input)),
