@@ -72,7 +72,7 @@ std::vector<std::string> SweepResult::best(const SweepMetric& metric, double kee
   for (const SweepPoint& point : points) {
     const auto value = point.check.value(metric.name);
     if (point.searched || point.keep != keep || !value ||
-        static_cast<double>(point.check.compressed.edges) > most_edges) {
+        (!by_vertices && static_cast<double>(point.check.compressed.edges) > most_edges)) {
       continue;
     }
     const double loss = loss_of(metric.goal, *value);

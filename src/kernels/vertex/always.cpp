@@ -1,6 +1,7 @@
 #include "kernels/vertex/always.hpp"
 
 #include "base/decimals.hpp"
+#include "external/array_cursors.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "store/tables/vertex_mapping.hpp"
 #include "system/runtime.hpp"
