@@ -42,6 +42,8 @@ MetricNames graded_metrics(std::optional<Task> task, const CheckResult& result,
   }
   switch (*task) {
     case Task::ranking:
+      // The members of a group share one rank, so the top around a source cannot stay.
+      if (changes.merged_vertices) return {ranks};
       return {ranks, fewer ? "ppr.top_overlap" : "ppr.distance"};
     case Task::testing:
       return {"likeness.mean"};

@@ -10,7 +10,6 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
-#include "import/sides.hpp"
 #include "kernels/edge/size_errors.hpp"
 #include "kernels/vertex/always.hpp"
 #include "schemes/coarsen/grouping.hpp"
@@ -74,7 +73,7 @@ class Coarsener {
     constexpr int kRounds = 6;
     constexpr int kMergingRounds = 3;
     const EdgePasses edges(context_, graph, EdgePasses::Expect::many);
-    if (level == 1) unit_ = measure_shares(edges, sizes_);
+    if (level == 1) unit_ = measure_shares(edges, strengths_of_vertices(edges), sizes_);
     const Random random = stage_random(context_, input_).fork(level);
     Propagation propagation(edges, sizes_, unit_, random);
     const auto before = static_cast<double>(graph.info().edges);
@@ -249,7 +248,7 @@ Store run(Context& context, const Store& input, const Arguments& arguments) {
            "edges that were merged. If the weights are strengths, import them as such");
   }
   if (arguments.has("vertices") || arguments.has("singles") || arguments.has("degree") ||
-      spares_vertices(context) || count_sources(input).value_or(0) > 0)
+      spares_vertices(context))
     return by_vertices(context, input, arguments);
   const u64 size = edges_to_keep(input.info(), arguments);
   if (!arguments.flag("exact"))

@@ -31,20 +31,30 @@ u64 kth_least(Context& context, const VertexArray<u64>& values, u64 count) {
 }
 
 /// Groups are found about as well on a few edges for each vertex, and much sooner. Each edge stays
-/// with a chance that falls with its ends' lesser strength, and is reweighted to match.
+/// with a chance that falls with its ends' lesser strength, and is reweighted to match. The
+/// components stay.
 Store sparsified(const EdgePasses& edges, const VertexArray<float>& shares, double unit) {
   constexpr double kEdgesForEach = 3;
   const StoreInfo& info = edges.graph().info();
   if (info.edges < 4'000'000 || info.edges < 8 * info.vertices || unit == 0) return edges.graph();
-  Stage stage{.name = "sparsifying", .degrees = false};
+  Stage stage{.name = "sparsifying", .degrees = false, .strengths = false};
   const double scale = std::min(kEdgesForEach * unit, 1e300);
   stage.factors = {{.kind = Factor::Kind::inverse_chance, .scale = scale, .source_values = shares}};
   stage.factor_digits = 2;
-  const auto draw = [scale](Edge& edge, float source, float target) {
-    if (edge.random() * std::min(source, target) >= scale * std::abs(edge.strength()))
-      edge.remove();
+  const EdgeArray<u8> kept(edges.context(), edges.graph());
+  const auto draw = [scale](const Edge& edge, float source, float target, u8& stays) {
+    stays = u8{edge.random() * std::min(source, target) < scale * std::abs(edge.strength())};
   };
-  return edges.rewrite(stage, draw, shares.at_source(), shares.at_target());
+  edges.for_each({.name = stage.name, .strengths = true}, draw, shares.at_source(),
+                 shares.at_target(), kept.updating());
+  std::ignore =
+      edges.connect({"reconnecting"}, kept, [](const Edge& edge) { return edge.random(1); });
+  return edges.rewrite(
+      stage,
+      [](Edge& edge, u8 stays) {
+        if (stays == 0) edge.remove();
+      },
+      kept.reading());
 }
 
 class Grouper {
@@ -58,8 +68,9 @@ class Grouper {
         shares_(context_, vertices_),
         sizes_(context_, vertices_),
         numbers_(context_, vertices_) {
-    unit_ = measure_shares(edges, shares_);
-    freeze(singles);
+    const BothEnds<double> strengths = strengths_of_vertices(edges);
+    unit_ = measure_shares(edges, strengths, shares_);
+    freeze(strengths.in, singles);
     const u64 least = frozen_ + (sources_ > 0 && sources_ < vertices_ ? 2 : 1);
     wanted_ = std::min(std::max(groups, least), vertices_);
     limits_.size =
@@ -85,18 +96,18 @@ class Grouper {
  private:
   static constexpr float kGreatestLimit = 1.5;
 
-  /// Sets the sizes. Half of a vertex's is by its strength and half is the same for all, so that
-  /// groups are even in both.
-  void freeze(u64 singles) {
+  /// Freezes the singles, and sets the sizes. Half of a vertex's is by its strength and half is the
+  /// same for all, so that groups are even in both.
+  void freeze(const VertexArray<double>& strengths, u64 singles) {
     const Spared spared = spared_in(context_, graph_);
     frozen_ = std::max(singles, spared.count);
     const VertexArray<u64> keys(context_, vertices_);
     for_each_vertex(
         context_,
-        [](Vertex vertex, float share, u32 is_spared, u64& key) {
-          key = edge_key(is_spared != 0 ? 0 : ~std::bit_cast<u32>(share), vertex);
+        [](Vertex vertex, double strength, u32 is_spared, u64& key) {
+          key = edge_key(is_spared != 0 ? 0 : ~source_of(std::bit_cast<u64>(strength)), vertex);
         },
-        shares_.reading(), spared.members.reading(), keys.updating());
+        strengths.reading(), spared.members.reading(), keys.updating());
     const u64 last = frozen_ == 0 ? 0 : kth_least(context_, keys, frozen_);
     const auto is_free = [&](u64 key) { return frozen_ == 0 || key > last; };
     const double free_share = for_each_vertex(

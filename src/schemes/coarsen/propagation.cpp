@@ -5,7 +5,6 @@
 
 #include "slim/groups.hpp"
 #include "traverse/both_ends.hpp"
-#include "traverse/strength_sums.hpp"
 
 namespace slim::coarsen {
 namespace {
@@ -55,12 +54,14 @@ void join_votes(Votes& votes, const Votes& more) {
 
 }  // namespace
 
-double measure_shares(const EdgePasses& edges, const VertexArray<float>& shares) {
+BothEnds<double> strengths_of_vertices(const EdgePasses& edges) {
+  if (has_strengths(edges.graph().info())) return strength_sums(edges);
+  return degrees_of(edges).map(edges.context(), [](double degree) { return degree; });
+}
+
+double measure_shares(const EdgePasses& edges, const BothEnds<double>& sums,
+                      const VertexArray<float>& shares) {
   Context& context = edges.context();
-  const StoreInfo& info = edges.graph().info();
-  const BothEnds<double> sums =
-      has_strengths(info) ? strength_sums(edges)
-                          : degrees_of(edges).map(context, [](double degree) { return degree; });
   const double total = for_each_nonzero_vertex(
       context, [](Vertex, double out, double in) { return out + in; }, sums.out.reading(),
       sums.in.reading());
@@ -71,7 +72,7 @@ double measure_shares(const EdgePasses& edges, const VertexArray<float>& shares)
         share = static_cast<float>((out + in) / total);
       },
       sums.out.reading(), sums.in.reading(), shares.updating());
-  return (info.directed ? 1 : 2) / total;
+  return (edges.graph().info().directed ? 1 : 2) / total;
 }
 
 Propagation::Propagation(const EdgePasses& edges, VertexArray<float> sizes, double unit,

@@ -9,6 +9,7 @@
 
 #include "base/types.hpp"
 #include "slim/passes.hpp"
+#include "traverse/strength_sums.hpp"
 
 namespace slim::coarsen {
 
@@ -35,9 +36,12 @@ struct Votes {
   double own;  ///< The strength of the edges into the vertex's present group.
 };
 
+BothEnds<double> strengths_of_vertices(const EdgePasses& edges);
+
 /// Sets each vertex's share of all the strength, and returns the number that turns a strength into
 /// such a share. If the strengths are too extreme for that, all are 0, and all edges count alike.
-double measure_shares(const EdgePasses& edges, const VertexArray<float>& shares);
+double measure_shares(const EdgePasses& edges, const BothEnds<double>& sums,
+                      const VertexArray<float>& shares);
 
 class Propagation {
  public:
