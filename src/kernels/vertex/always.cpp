@@ -1,6 +1,7 @@
 #include "kernels/vertex/always.hpp"
 
 #include "base/decimals.hpp"
+#include "base/fail.hpp"
 #include "external/array_cursors.hpp"
 #include "store/tables/edge_writer.hpp"
 #include "store/tables/vertex_mapping.hpp"
@@ -52,8 +53,10 @@ EdgeTable undoing_new_rules(Context& context, const Store& aside, const Store& s
     after.get(block, would_be);
     block.factors.resize(block.size(), 1.0);
     for (size_t i = 0; i < block.size(); ++i) {
-      if (would_be[i] != was[i] && would_be[i] != 0)
-        block.factors[i] *= was[i] * reciprocal(would_be[i]);
+      if (would_be[i] == was[i]) continue;
+      if (would_be[i] == 0)
+        fail("the scheme's factors leave no weight to an edge that is always to stay");
+      block.factors[i] *= was[i] * reciprocal(would_be[i]);
     }
   });
   writer.finish();

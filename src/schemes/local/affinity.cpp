@@ -29,9 +29,9 @@ struct End {
   double sum;    ///< Of the affinities of its edges.
 };
 
-/// The fourth root of the degree, to the nearest half octave.
+/// The fourth root of the degree, to the nearest half octave. It is never 0, since an edge that
+/// `--always` has set aside could not undo that.
 float damped(u32 degree) {
-  if (degree == 0) return 0;
   const auto halves = static_cast<unsigned>(std::bit_width(degree)) / 2;
   return static_cast<float>(1U << halves / 2) *
          (halves % 2 == 1 ? std::numbers::sqrt2_v<float> : 1);
@@ -69,7 +69,10 @@ Store sample(Context& context, const Store& input, const Arguments& arguments) {
   stage.degrees = false;
   const Quota quota{edges_to_keep(input.info(), arguments), arguments.flag("connected")};
   if (arguments.flag("weights") && quota.edges < input.info().edges) {
-    const VertexArray<float> scales = map_array(context, degrees, damped);
+    const VertexArray<float> scales(context, degrees.size());
+    for_each_vertex(
+        context, [](Vertex, u32 degree, float& scale) { scale = damped(degree); },
+        degrees.reading(), scales.updating());
     stage.factors = {{.kind = Factor::Kind::product, .source_values = scales}};
     stage.factor_digits = 2;
   }
