@@ -4,6 +4,7 @@
 #include <atomic>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <set>
 
 #include "slim/context.hpp"
@@ -50,6 +51,8 @@ class Runtime {
   Layout layout;
   /// The task that the job's scheme was chosen for, which its stages record; or empty.
   std::string task;
+  /// A graph without edges, of the vertices that schemes must spare; see kernels/vertex/always.hpp.
+  std::optional<Store> always;
   std::atomic<int> muted = 0;  ///< See `MutedNotices`.
   /// Outputs that were claimed ahead of their writing; see `claim_output`.
   std::map<std::filesystem::path, std::shared_ptr<Output>> claims;
@@ -58,6 +61,8 @@ class Runtime {
   std::set<std::filesystem::path> companions;
   /// What this job has worked out about each store, for as long as someone holds it.
   std::map<const StoreData*, std::weak_ptr<Traversal>> traversals;
+  /// The edges of each summary that this job has read, until it finds that summary gone.
+  std::map<std::weak_ptr<StoreData>, Store, std::owner_less<>> expansions;
   /// Null in a single process; see cluster/cluster.hpp.
   std::shared_ptr<RankGroup> ranks;
   /// The work folder for results, which all ranks see; see store/publish/temporary_folder.hpp.
