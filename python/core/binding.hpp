@@ -88,6 +88,7 @@ std::shared_ptr<py::object> shared_object(py::object object);
 py::str text_of(std::string_view bytes);
 
 py::dict info_dict(const StoreInfo& info);
+ExportWeights weights_option(const py::dict& values);
 
 /// `values[key]` if it is there and not None.
 template <typename T>
@@ -113,5 +114,6 @@ py::array_t<T> array_of(std::vector<T> values) {
 void bind_inputs(py::module_& module);
 void bind_outputs(py::module_& module);
 void bind_analysis(py::module_& module);
+void bind_index(py::module_& module);
 
 }  // namespace slim::python

@@ -141,4 +141,5 @@ PYBIND11_MODULE(_core, module) {
   bind_inputs(module);
   bind_outputs(module);
   bind_analysis(module);
+  bind_index(module);
 }

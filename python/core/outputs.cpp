@@ -11,7 +11,6 @@
 #include "system/progress.hpp"
 
 namespace slim::python {
-namespace {
 
 ExportWeights weights_option(const py::dict& values) {
   const auto name = given<std::string>(values, "weights");
@@ -20,6 +19,8 @@ ExportWeights weights_option(const py::dict& values) {
          : name == "none"   ? ExportWeights::none
                             : ExportWeights::automatic;
 }
+
+namespace {
 
 ReadOptions read_options(const py::dict& values) {
   ReadOptions options{.weights = weights_option(values),

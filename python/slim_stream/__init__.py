@@ -8,7 +8,7 @@
     small.save("small.parquet")
 
 Graphs live on disk, and every step streams them within a memory budget. `slim_stream.pyg` has a
-transform for PyTorch Geometric.
+transform and loaders for PyTorch Geometric.
 """
 from __future__ import annotations
 
@@ -21,13 +21,14 @@ from ._errors import BudgetError, Error, InputError, Notice, UsageError
 from ._graph import Batch, Graph
 from ._job import Progress
 from ._load import load
+from ._neighbours import Lists, Sample
 from ._results import Estimate, Report, Result, Sweep, SweepPoint
 
 __version__: str = _core.version
 __all__ = [
-    "Batch", "BudgetError", "Error", "Estimate", "Graph", "InputError", "Notice", "Progress",
-    "Report", "Result", "Sweep", "SweepPoint", "UsageError", "check", "compress", "load", "run",
-    "sweep",
+    "Batch", "BudgetError", "Error", "Estimate", "Graph", "InputError", "Lists", "Notice",
+    "Progress", "Report", "Result", "Sample", "Sweep", "SweepPoint", "UsageError", "check",
+    "compress", "load", "run", "sweep",
 ]
 
 for _name in __all__:

@@ -39,6 +39,7 @@ _SWITCHES = {
 _VALUES = (r"\d+[MG]\b|(?:names|numbers|lengths|strengths|min|max|sum|input|scaled|none|adjacency"
            r"|metis|snap|wsg|coarsen)\b|[a-z-]+:[a-z]+=[\w.]*\w")
 _OPTION = re.compile(rf"(?:^|(?<=[ (]))--([a-z][a-z-]*[a-z])(?: ({_VALUES}))?")
+_INDEX_COMMAND = re.compile(r"with: slim-stream index .* --force$")
 
 
 def reworded(text: str) -> str:
@@ -48,7 +49,7 @@ def reworded(text: str) -> str:
         if not found[2]:
             return name if "=" in name else name + "="
         return f"{name} {found[2]}" if "=" in name else f'{name}="{found[2]}"'
-    return _OPTION.sub(argument, text)
+    return _OPTION.sub(argument, _INDEX_COMMAND.sub("with index(overwrite=True)", text))
 
 
 def error_of(kind: str, text: str) -> Error:

@@ -5,13 +5,15 @@ import copy
 import dataclasses
 import os
 import weakref
-from typing import Any, Hashable, Iterator, Literal, overload
+from typing import Any, Hashable, Iterator, Literal, Sequence, overload
 
 import numpy as np
 
 from . import _core, _parquet
 from ._errors import InputError, UsageError, check_choice, optional_module, whole
 from ._job import Job, Path, Resources
+from ._neighbours import Direction, Index, Sample
+from ._places import Places, portable, reopened
 from ._sources import is_instance, table_of
 from ._tables import Array, as_array, edge_table, split_pairs
 
@@ -50,6 +52,10 @@ class Graph:
 
     Where a method takes `weights`, that is "auto" (strengths times the schemes' factors, lengths as
     they came), "input" (no factors), "scaled" (factors even on lengths) or "none".
+
+    `degree`, `neighbours`, `subgraph`, `sample_neighbours` and `random_walks` take one id or many,
+    and follow the arcs "out" of them or "in". They read the store's `index`, or else build a
+    temporary one at the first call. A vertex with a self-loop is its own neighbour, once.
     """
 
     def __init__(self, store: _core.Store, resources: Resources,
@@ -59,7 +65,8 @@ class Graph:
         self._labels = labels
         self._info = store.info()
         self._greatest: int | None = None
-        self._close = weakref.finalize(self, store.close)
+        self._places = Places(store, resources, self._info)
+        self._close = weakref.finalize(self, self._places.close)
         self._close.atexit = False  # Daemon threads may still use it; `_core` clears up last.
 
     @property
@@ -242,6 +249,67 @@ class Graph:
         name = os.fsencode(path)
         encoder = _parquet.encoder() if _core.names_parquet(name, format or "") else None
         job.run(lambda: _core.save(job.core, self._store, name, options, encoder))
+        if _core.names_store(name, format or ""):
+            self._places.note_copy(name)
+
+    def index(self, *, overwrite: bool = False) -> None:
+        """Writes STORE.index beside the graph's store, or beside the one that `save` has made.
+
+        The index of a graph that has neither vanishes with it. One that is there already is
+        verified and kept; if it is stale or damaged that is an error. `overwrite` makes it anew.
+        """
+        self._places.write_index(overwrite)
+
+    def degree(self, ids: Any, *, direction: Direction = "out") -> Any:
+        """The number of neighbours: an int for one id, and an array for many."""
+        return self._index().degree(ids, direction)
+
+    def neighbours(self, ids: Any, *, direction: Direction = "out",
+                   weights: Weights | Literal[True] | None = None) -> Any:
+        """The neighbours' ids, ascending: an array for one id, and `Lists` for many.
+
+        With `weights`, which may be True for "auto", it returns that and the weights likewise.
+        """
+        choice: Weights = "auto" if weights is True else weights or "none"
+        return self._index().neighbours(ids, _read_options(choice, direction=direction),
+                                        bool(weights))
+
+    def subgraph(self, ids: Any, *, hops: int = 0, fanout: int | None = None,
+                 direction: Direction | Literal["both"] = "out", seed: int | None = None) -> Graph:
+        """The vertices within `hops` of these, and all the edges between them.
+
+        With `fanout`, each vertex leads on to at most so many neighbours, drawn at random. This
+        scans the store, within the budget.
+        """
+        check_choice("direction", direction, "out", "in", "both")
+        options = {"hops": whole("hops", hops, 0), "direction": direction,
+                   "fanout": None if fanout is None else whole("fanout", fanout, 1)}
+        if hops == 0 and (fanout or direction != "out"):
+            raise UsageError("fanout= and direction= say how to go on from the ids; add hops=")
+        vertices, _ = self._index().find(ids)
+        job = Job(self._resources.updated(Resources(seed=seed)))
+        store = job.run(lambda: _core.subgraph(job.core, self._store, vertices, options))
+        return Graph(store, self._resources, self._labels)
+
+    def sample_neighbours(self, ids: Any, fanouts: int | Sequence[int], *,
+                          direction: Direction = "out", replace: bool = False,
+                          weights: Weights = "auto", seed: int | None = None) -> Sample:
+        """Draws neighbours of these vertices, then of those that this adds, and so on.
+
+        `fanouts` says for each hop how many a vertex draws, or -1 for all. Each neighbour is as
+        likely as the others. The same `seed` gives the same sample, and by default it is the
+        graph's: give each batch its own.
+        """
+        return self._index().sample(ids, fanouts, _read_options(
+            weights, direction=direction, replace=bool(replace), seed=self._seed(seed)))
+
+    def random_walks(self, ids: Any, length: int, *, direction: Direction = "out",
+                     seed: int | None = None) -> Array:
+        """For each id a row of `length + 1` ids: itself, and a uniform random walk from there.
+
+        A walk stays at a vertex that has no neighbour. `seed` is as for `sample_neighbours`.
+        """
+        return self._index().walks(ids, length, direction, self._seed(seed))
 
     def close(self) -> None:
         """Frees the graph's scratch space now. Leaving a `with` block does the same."""
@@ -254,8 +322,14 @@ class Graph:
         self.close()
 
     def __reduce__(self) -> Any:
-        raise TypeError("a graph is a folder of files and cannot be pickled; save it, and pass "
-                        "the path")
+        path = self._places.saved_path()
+        if path is None:
+            raise TypeError("this graph lives in scratch space and cannot be pickled; call "
+                            'save("NAME.slim") on it first')
+        return _unpickled, (path, self.digest, portable(self._resources), self._labels)
+
+    def __copy__(self) -> Graph:
+        return self
 
     def __deepcopy__(self, memo: object) -> Graph:
         return self
@@ -264,6 +338,13 @@ class Graph:
         words = ["directed" if self.directed else "undirected",
                  *(key for key in ("weighted", "reweighted") if self._info[key])]
         return f"<Graph: {self.vertices:,} vertices, {self.edges:,} edges, {', '.join(words)}>"
+
+    def _index(self) -> Index:
+        return Index(self._places.index(), self._labels, self._typed)
+
+    def _seed(self, seed: int | None) -> int:
+        chosen = self._resources.seed if seed is None else seed
+        return 1 if chosen is None else whole("seed", chosen, 0)
 
     def _greatest_id(self) -> int:
         if self._greatest is None:
@@ -313,6 +394,11 @@ class Graph:
                 values[place] = batch.weight
             at += len(batch)
         return pairs, values
+
+
+def _unpickled(path: bytes, digest: str, resources: Resources,
+               labels: dict[str, Hashable] | None) -> Graph:
+    return Graph(reopened(path, digest), resources, labels)
 
 
 @dataclasses.dataclass

@@ -1,4 +1,4 @@
-"""A transform for PyTorch Geometric."""
+"""A transform and mini-batch loaders for PyTorch Geometric."""
 from __future__ import annotations
 
 from typing import Any
@@ -11,6 +11,9 @@ from ._analysis import compress
 from ._errors import InputError, UsageError
 from ._job import expected_notices
 from ._load import load
+from ._loaders import LinkNeighborLoader, NeighborLoader
+
+__all__ = ["Compress", "LinkNeighborLoader", "NeighborLoader"]
 
 
 class Compress(BaseTransform):  # type: ignore[misc]

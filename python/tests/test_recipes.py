@@ -1,4 +1,4 @@
-"""The recipes of docs/python.md, in a new environment outside the checkout.
+"""The recipes of docs/python.md and docs/gnn.md, in a new environment outside the checkout.
 
 The package is installed there from a git URL. To save minutes, that build links the library that
 these sources have already built. SLIM_TEST_INSTALL names something else for pip to install, such as
@@ -19,11 +19,12 @@ import pyarrow.parquet as pq
 from harness import BIN, SOURCE, main
 from support import Case, random_pairs
 
-PAGE = (SOURCE / "docs/python.md").read_text()
+PAGES = "".join((SOURCE / "docs" / name).read_text() for name in ("python.md", "gnn.md"))
+SEEDED = "import torch; torch.manual_seed(1)"
 
 
 def recipe(heading):
-    return re.search(rf"{heading}.*?```python\n(.*?)```", PAGE, re.DOTALL)[1]
+    return re.search(rf"{heading}.*?```python\n(.*?)```", PAGES, re.DOTALL)[1]
 
 
 def run(*command, **options):
@@ -88,6 +89,31 @@ torch.save(Data(x=torch.eye(4)[y] + 1.5 * torch.randn(800, 4), y=y, edge_index=e
         share, accuracy = map(float, printed.split())
         self.assertAlmostEqual(share, 0.3, delta=0.001)
         self.assertGreater(accuracy, 0.9)
+
+    def write_communities(self):
+        """Four, with features that alone would get fewer than half of the labels right."""
+        random, y = np.random.default_rng(1), np.arange(800) // 200
+        linked = random.random((800, 800)) < np.where(y[:, None] == y, 0.2, 0.005)
+        np.savetxt("edges.tsv", np.argwhere(np.triu(linked, 1)), "%d", "\t")
+        np.save("x.npy", (np.eye(4)[y] + 1.5 * random.normal(size=(800, 4))).astype(np.float32))
+        np.save("y.npy", y)
+        np.save("train_mask.npy", random.random(800) < 0.3)
+
+    def test_graphsage_from_disk(self):
+        self.write_communities()
+        printed = self.follow("## Mini-batch GraphSAGE", "print(accuracy)", SEEDED)
+        self.assertGreater(float(printed), 0.9)
+        self.assertIn("graph.slim.index", self.listing())
+
+    def test_link_prediction(self):
+        self.write_communities()
+        auc, tested, leaked = self.follow("## Link prediction", """
+links = np.hstack(held_out)
+print(auc, links.shape[1] / whole.edges, small.mask(np.hstack([links, *targets]))[0].sum())
+""", SEEDED).split()
+        self.assertGreater(float(auc), 0.75)  # Knowing the communities would give 0.84.
+        self.assertAlmostEqual(float(tested), 0.1, delta=0.01)
+        self.assertEqual(leaked, "0")
 
     def test_pandas_and_scipy(self):
         origin, destination = np.char.add("A", random_pairs(10).astype(str))

@@ -58,6 +58,8 @@ std::pair<RealCoding, RealCoding> choose_codings(Context& context, const Store& 
   return {weights.coding(), factors.coding()};
 }
 
+}  // namespace
+
 void build_index(Context& context, const Store& store, const File& file) {
   const StoreInfo& info = store.info();
   const auto whole = factors_of(context, store);
@@ -79,8 +81,6 @@ void build_index(Context& context, const Store& store, const File& file) {
   writer.write_ids();
   writer.finish();
 }
-
-}  // namespace
 
 File create_temporary_index(Context& context) {
   const fs::path folder = context.runtime().work_folder()->path();

@@ -4,6 +4,9 @@
 
 namespace slim {
 
+/// Writes the store's index into an empty file.
+void build_index(Context& context, const Store& store, const File& file);
+
 /// A file for an index, which vanishes when it is closed.
 File create_temporary_index(Context& context);
 
