@@ -60,7 +60,7 @@ def _input_ids(input_id: Any, count: int) -> torch.Tensor | None:
 
 
 class _Loader(DataLoader):  # type: ignore[misc]
-    """What the two loaders share. `_prepare` takes their common arguments, and `_start` the rest."""
+    """What the loaders share. `_prepare` takes their common arguments, and `_start` the rest."""
 
     def _prepare(self, graph: Graph, num_neighbors: Sequence[int], *, x: Any = None, y: Any = None,
                  node_attrs: Mapping[str, Any] | None = None, weights: Weights = "auto",

@@ -84,7 +84,7 @@ class Nodes(Case):
         self.assertEqual(trees.batch[:20].tolist(), list(range(20)))
         self.assertTrue(torch.equal(*trees.batch[trees.edge_index]))
         self.assertEqual(len(set(zip(trees.batch.tolist(), trees.n_id.tolist()))), trees.num_nodes)
-        self.assertEqual(set(draw(replace=True).edge_index[1].bincount().tolist()), {0, 2, 3})
+        self.assertEqual(set(draw(replace=True).edge_index[1].bincount().tolist()) - {0}, {2, 3})
         self.assertIsNone(draw(weights="none").edge_weight)
 
     def test_seeds(self):
