@@ -1,7 +1,5 @@
 #include "jobs/sampling/lists.hpp"
 
-#include <ranges>
-
 #include "base/fail.hpp"
 #include "store/tables/factor_rounding.hpp"
 #include "store/tables/store_data.hpp"
@@ -64,16 +62,18 @@ WholeLists whole_lists(const IndexFile& index, std::span<const Vertex> vertices,
 }
 
 std::vector<Vertex> arcs_numbered(const IndexFile& index, std::span<const u64> numbers) {
-  const auto vertices =
-      std::views::iota(Vertex{0}, static_cast<Vertex>(index.store().info().vertices));
+  const u64 vertices = index.store().info().vertices;
   std::vector<Vertex> ends(2 * numbers.size());
   for (size_t i = 0; i < numbers.size(); ++i) {
-    const auto source = std::ranges::partition_point(vertices, [&](Vertex vertex) {
-      return index.start(vertex + u64{1}, Arcs::out) <= numbers[i];
-    });
-    if (source == vertices.end()) fail_usage("the graph has no arc number {}", numbers[i]);
-    ends[i] = *source;
-    const IndexList list = index.list(*source, Arcs::out);
+    if (numbers[i] >= index.start(vertices, Arcs::out))
+      fail_usage("the graph has no arc number {}", numbers[i]);
+    u64 source = 0;  // The last vertex whose list starts at or before the arc.
+    for (u64 step = std::bit_floor(vertices); step > 0; step /= 2) {
+      if (source + step < vertices && index.start(source + step, Arcs::out) <= numbers[i])
+        source += step;
+    }
+    ends[i] = static_cast<Vertex>(source);
+    const IndexList list = index.list(ends[i], Arcs::out);
     const u64 place = numbers[i] - list.first_arc;
     if (place >= list.size) index.pages().fail_damaged("its lists are out of order");
     index.decode(list, static_cast<u32>(place), {&ends[numbers.size() + i], 1});
