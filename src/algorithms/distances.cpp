@@ -1,5 +1,5 @@
 // Distances and their trees from a few sources, along the edges' direction: `bfs` in hops and
-// `sssp` by the input's weights. Beside the lists they take 12 and 24 bytes a vertex. The figures
+// `sssp` by the input's weights. Beside the lists they take 13 and 24 bytes a vertex. The figures
 // are means over the sources.
 #include "algorithms/algorithm_table.hpp"
 #include "traverse/search/frontier.hpp"

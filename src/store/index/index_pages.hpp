@@ -53,6 +53,7 @@ class IndexPages {
   }
   void prefetch(u64 bit) const {
     if (bit / 8 < mapped_bytes_) __builtin_prefetch(bytes_ + bit / 8);
+    asm volatile("");  // Or else GCC finds that a loop of these has no effect, and deletes it.
   }
   void prefetch(const PackedColumn& column, u64 index) const {
     prefetch(column.first_bit + index * column.stride);

@@ -58,15 +58,11 @@ class Frontier {
   alignas(64) std::atomic<u64> size_ = 0;
 };
 
-/// Direction-optimising breadth-first search. A search costs only what it reaches; 8 bytes a
-/// vertex.
+/// Direction-optimising breadth-first search. A search costs only what it reaches.
 class LevelSearch {
  public:
-  /// What it keeps for each vertex.
-  struct PerVertex {
-    Vertex queued;
-    u32 level;
-  };
+  /// What it keeps for each vertex: its place in the queue, its level, and two bits.
+  using PerVertex = std::array<u8, sizeof(Vertex) + sizeof(u32) + 1>;
 
   static constexpr u32 kUnreached = ~u32{0};
   enum class Order { any, fixed };
@@ -75,7 +71,9 @@ class LevelSearch {
       : context_(context),
         frontier_(context, lists.vertices(), purpose),
         lists_(lists),
-        levels_(context, lists.vertices(), purpose) {
+        levels_(context, lists.vertices(), purpose),
+        found_(context, lists.vertices(), purpose),
+        settled_(context, lists.vertices(), purpose) {
     std::ranges::fill(levels_, kUnreached);
   }
 
@@ -83,17 +81,25 @@ class LevelSearch {
   /// threads, or in a fixed order from this one. Returns the number of those edges.
   template <typename Onward>
   u64 run(Vertex source, Order order, Onward onward) {
-    for (const Vertex vertex : reached()) levels_[vertex] = kUnreached;
+    for (const Vertex vertex : reached()) {
+      levels_[vertex] = kUnreached;
+      found_.clear(vertex);
+      settled_.clear(vertex);
+    }
     frontier_.clear();
     frontier_.push(source);
     levels_[source] = 0;
+    found_.set(source);
     std::atomic<u64> edges = 0;
     u64 unreached_arcs = lists_.arcs();
     for (u32 next = 1; frontier_.advance(); ++next) {
       constexpr u64 kArcsInTask = 1 << 14;
       const std::span<const Vertex> level = frontier_.level();
       u64 arcs = 0;
-      for (const Vertex vertex : level) arcs += lists_.degree(vertex);
+      for (const Vertex vertex : level) {
+        settled_.set(vertex);
+        arcs += lists_.degree(vertex);
+      }
       unreached_arcs -= arcs;
       if (order == Order::fixed || arcs < kArcsInTask) {
         edges += step<false>(level, next, onward);
@@ -101,7 +107,7 @@ class LevelSearch {
         parallel_ranges(context_, lists_.vertices(), 4096, [&](u64 begin, u64 end) {
           Vec<Vertex> unreached;
           for (auto vertex = static_cast<Vertex>(begin); vertex < end; ++vertex) {
-            if (levels_[vertex] == kUnreached) unreached.push_back(vertex);
+            if (!settled_.test(vertex)) unreached.push_back(vertex);
           }
           edges += step<true>(unreached, next, onward);
         });
@@ -128,23 +134,30 @@ class LevelSearch {
     u64 edges = 0;
     std::array<Vertex, 256> found;
     size_t count = 0;
-    u32* const levels = levels_.data();
     const auto claim = [&](Vertex vertex) {
-      if (std::atomic_ref(levels[vertex]).exchange(next, std::memory_order_relaxed) == next) return;
+      if (!found_.set_shared(vertex)) return;
+      levels_[vertex] = next;
       found[count++] = vertex;
       if (count == found.size()) frontier_.push(std::span(found).first(std::exchange(count, 0)));
     };
     lists_.reader().visit(vertices, [&](const Neighbours& list) {
-      u64 here = 0;
-      for (const Vertex other : list.targets) {
-        const u32 seen = std::atomic_ref(levels[other]).load(std::memory_order_relaxed);
-        const bool leads_on = kBottomUp ? seen == next - 1 : seen >= next;
-        if (!kBottomUp && seen == kUnreached) claim(other);
-        if (leads_on) onward(kBottomUp ? other : list.vertex, kBottomUp ? list.vertex : other);
-        here += u64{leads_on};
+      std::array<Vertex, 256> across;
+      for (std::span<const Vertex> rest = list.targets; !rest.empty();) {
+        // Picks the edges between the two levels without a branch, which would be mispredicted.
+        const auto piece = rest.first(std::min(rest.size(), across.size()));
+        size_t size = 0;
+        for (const Vertex other : piece) {
+          across[size] = other;
+          size += size_t{settled_.test(other) == kBottomUp};
+        }
+        rest = rest.subspan(piece.size());
+        edges += size;
+        if (kBottomUp && size > 0) claim(list.vertex);
+        for (const Vertex other : std::span(across).first(size)) {
+          if (!kBottomUp) claim(other);
+          onward(kBottomUp ? other : list.vertex, kBottomUp ? list.vertex : other);
+        }
       }
-      if (kBottomUp && here > 0) claim(list.vertex);
-      edges += here;
     });
     frontier_.push(std::span(found).first(count));
     return edges;
@@ -154,6 +167,8 @@ class LevelSearch {
   Frontier frontier_;
   const Adjacency& lists_;
   Buffer<u32> levels_;
+  Bitmap found_;    ///< Has a level. Unlike the levels, these bits stay in the cache.
+  Bitmap settled_;  ///< Has a level before the one that is being found.
 };
 
 }  // namespace slim
