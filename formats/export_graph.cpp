@@ -3,6 +3,7 @@
 #include "base/fail.hpp"
 #include "cluster/cluster.hpp"
 #include "formats/group_map.hpp"
+#include "formats/network/vertex_attributes.hpp"
 #include "formats/writing.hpp"
 #include "system/tar.hpp"
 
@@ -17,6 +18,7 @@ bool formats::names_a_store(const fs::path& output, const ExportOptions& options
 void formats::check_export(const fs::path& output, const ExportOptions& options) {
   if (options.weight_scale && !(*options.weight_scale > 0))
     fail_usage("--weight-scale must be above 0");
+  check_attributes(output, options);
   if (names_a_store(output, options)) {
     if (output == "-") fail_usage("a store is a folder, and cannot go to standard output");
     if (options.renumber || options.both_directions || options.weight_scale ||

@@ -26,6 +26,7 @@ std::vector<Format> webgraph_formats();
 std::vector<Format> parquet_formats();
 std::vector<Format> npz_formats();
 std::vector<Format> graphml_formats();
+std::vector<Format> gexf_formats();
 std::vector<Format> gml_formats();
 std::vector<Format> pajek_formats();
 std::vector<Format> sif_formats();
@@ -35,6 +36,14 @@ namespace {
 
 bool goes_by(const Format& format, const std::string& extension) {
   return std::count(format.extensions.begin(), format.extensions.end(), extension) > 0;
+}
+
+bool is_read_as(const Format& format, const std::string& extension) {
+  return format.read != nullptr && goes_by(format, extension);
+}
+
+bool can_be(const Format& format, bool written) {
+  return written ? format.write != nullptr : format.read != nullptr;
 }
 
 template <typename Test>
@@ -60,8 +69,9 @@ const Format* recognise(const Sample& sample, const std::string& extension, bool
     });
   };
   if (const Format* format = by_content(Match::certain)) return format;
-  const Format* named = find_format(
-      [&](const Format& format) { return format.binary == binary && goes_by(format, extension); });
+  const Format* named = find_format([&](const Format& format) {
+    return format.binary == binary && is_read_as(format, extension);
+  });
   // Anything is saved as .txt, and two unrelated formats as .adj.
   if (extension == ".adj" && !binary) return &format_named("adjacency", false);
   return named != nullptr && extension != ".txt" ? named : by_content(Match::likely);
@@ -76,8 +86,8 @@ const std::vector<Format>& format_table() {
              edge_list_formats, matrix_market_formats, dimacs_formats,    konect_formats,
              metis_formats,     ligra_formats,         adjacency_formats, graphalytics_formats,
              gapbs_formats,     numpy_formats,         raw_pair_formats,  webgraph_formats,
-             parquet_formats,   npz_formats,           graphml_formats,   gml_formats,
-             pajek_formats,     sif_formats,           triple_formats,
+             parquet_formats,   npz_formats,           graphml_formats,   gexf_formats,
+             gml_formats,       pajek_formats,         sif_formats,       triple_formats,
          }) {
       for (Format& format : formats()) all.push_back(std::move(format));
     }
@@ -97,7 +107,7 @@ Sample sample_text(Input& input) {
 std::string format_names(bool writable) {
   std::vector<std::string> names;
   for (const Format& format : format_table()) {
-    if (!writable || format.write != nullptr) names.push_back(format.name);
+    if (can_be(format, writable)) names.push_back(format.name);
   }
   return join(names, ", ");
 }
@@ -107,7 +117,7 @@ const Format& format_named(std::string_view name, bool writable) {
   const Format* format = find_format([&](const Format& entry) { return entry.name == lower; });
   if (format == nullptr)
     format = find_format([&](const Format& entry) { return goes_by(entry, "." + lower); });
-  if (format == nullptr || (writable && format->write == nullptr)) {
+  if (format == nullptr || !can_be(*format, writable)) {
     fail_usage("{} is not a format that can be {}; these are: {}", quote(name),
                writable ? "written" : "read", format_names(writable));
   }
@@ -115,8 +125,9 @@ const Format& format_named(std::string_view name, bool writable) {
 }
 
 bool has_graph_name(const fs::path& path) {
-  return find_format([&](const Format& format) { return goes_by(format, extension_of(path)); }) !=
-         nullptr;
+  return find_format([&](const Format& format) {
+           return is_read_as(format, extension_of(path));
+         }) != nullptr;
 }
 
 const Format& output_format(const fs::path& path, std::string_view name) {
@@ -142,7 +153,7 @@ const Format& input_format(Input& input, std::string_view name, const std::strin
     refuse_foreign_binary(input, head);
     format = recognise({head, head.size() < kSampleBytes, input.plain_size()}, extension, true);
     const bool also_text = find_format([&](const Format& entry) {
-                             return !entry.binary && goes_by(entry, extension);
+                             return !entry.binary && is_read_as(entry, extension);
                            }) != nullptr;
     if (!looks_binary(head)) {
       // A short bit stream can pass for text, but seldom begins as a graph in text does.

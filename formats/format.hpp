@@ -46,6 +46,7 @@ struct Format {
   Records records = Records::other;
   bool two_columns = false;   ///< Sources and targets may be separate ids, as --bipartite says.
   bool needs_memory = false;  ///< Its reader may call `Reading::reserve_memory`.
+  bool attributes = false;    ///< Its writer has `VertexAttributes`.
 };
 
 const std::vector<Format>& format_table();

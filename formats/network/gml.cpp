@@ -7,6 +7,8 @@
 #include "formats/foreign.hpp"
 #include "formats/format.hpp"
 #include "formats/network/network.hpp"
+#include "formats/network/vertex_attributes.hpp"
+#include "formats/stream/digits.hpp"
 #include "formats/stream/encoding.hpp"
 #include "formats/text/rows.hpp"
 
@@ -212,6 +214,76 @@ class GmlReader {
 
 void read_gml(Reading& reading, Input& input) { GmlReader(reading, input).read(); }
 
+/// GML is ASCII; every other character is an entity.
+void append_gml_string(std::string& out, std::string_view text) {
+  out += '"';
+  for (size_t at = 0; at < text.size();) {
+    u32 code = static_cast<u8>(text[at++]);
+    if (const int bytes = std::countl_one(static_cast<u8>(code)); bytes > 1) {
+      code &= 0x7fU >> bytes;
+      for (int i = 1; i < bytes && at < text.size(); ++i)
+        code = code << 6 | (static_cast<u8>(text[at++]) & 0x3fU);
+    }
+    if (code == '"' || code == '&') {
+      out += code == '"' ? "&quot;" : "&amp;";
+    } else if (code < ' ' || code > '~') {
+      out += fmt::format("&#{};", code);
+    } else {
+      out += static_cast<char>(code);
+    }
+  }
+  out += '"';
+}
+
+/// A real number must have a point.
+void append_gml_real(std::string& out, std::string_view number) {
+  const size_t exponent = std::min(number.find('e'), number.size());
+  out += number.substr(0, exponent);
+  if (number.find('.') == std::string_view::npos) out += ".0";
+  out += number.substr(exponent);
+}
+
+/// GML's ids are small integers, so the user's are the labels.
+void write_gml(Writing& writing) {
+  writing.prepare({});
+  if (writing.weighted() && writing.info().weights == WeightKind::lengths)
+    writing.notice("the weights are lengths; read it back with --weights-are lengths");
+  VertexAttributes attributes(writing);
+  OutputStream& out = writing.out();
+  out.write(fmt::format("graph [\ndirected {:d}\n", writing.info().directed || writing.twice()));
+  std::string text;
+  attributes.for_each_vertex([&](u64 number, std::string_view id) {
+    text = fmt::format("node [ id {} label ", number);
+    append_gml_string(text, id);
+    for (const auto& attribute : attributes.all()) {
+      if (attribute.value.empty()) continue;
+      text.append(" ").append(attribute.name).append(" ");
+      if (attribute.type == VertexAttributes::kText) {
+        append_gml_string(text, attribute.value);
+      } else if (attribute.type == VertexAttributes::kReal) {
+        append_gml_real(text, attribute.value);
+      } else {
+        text += attribute.value;
+      }
+    }
+    out.write(text += " ]\n");
+  });
+  const auto render = [](ExportBatch& batch) {
+    std::array<char, kNumberRoom> digits;
+    for (size_t i = 0; i < batch.keys.size(); ++i) {
+      batch.bytes += fmt::format("edge [ source {} target {}", source_of(batch.keys[i]),
+                                 target_of(batch.keys[i]));
+      if (!batch.weights.empty()) {
+        append_gml_real(batch.bytes += " weight ",
+                        {digits.data(), write_weight(digits.data(), batch.weights[i])});
+      }
+      batch.bytes += " ]\n";
+    }
+  };
+  writing.stream(render, [&](ExportBatch& batch) { out.write(batch.bytes); });
+  out.write("]\n");
+}
+
 }  // namespace
 
 std::vector<Format> gml_formats() {
@@ -219,7 +291,9 @@ std::vector<Format> gml_formats() {
            .extensions = {".gml"},
            .recognise = recognise_gml,
            .read = read_gml,
-           .needs_memory = true}};
+           .write = write_gml,
+           .needs_memory = true,
+           .attributes = true}};
 }
 
 }  // namespace slim::formats

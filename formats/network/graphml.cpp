@@ -4,12 +4,12 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "formats/network/network.hpp"
+#include "formats/network/vertex_attributes.hpp"
 #include "formats/network/xml.hpp"
 #include "formats/stream/digits.hpp"
 #include "formats/stream/encoding.hpp"
 #include "formats/text/fields.hpp"
 #include "formats/writing.hpp"
-#include "store/tables/ids.hpp"
 
 namespace slim::formats {
 namespace {
@@ -172,50 +172,51 @@ void read_graphml(Reading& reading, Input& input) {
   reader.finish();
 }
 
-void append_node_id(std::string& out, std::string_view name) {
-  if (append_xml(out, name)) return;
-  fail("the name {} has a character that XML cannot hold; write .csv, or use --renumber",
-       quote(name));
-}
-
 void write_graphml(Writing& writing) {
   writing.prepare({});
   const StoreInfo& info = writing.info();
   if (writing.weighted() && info.weights == WeightKind::lengths)
     writing.notice("the weights are lengths; read it back with --weights-are lengths");
+  VertexAttributes attributes(writing);
   OutputStream& out = writing.out();
   out.write(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
       "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n");
-  if (writing.weighted())
-    out.write("<key id=\"weight\" for=\"edge\" attr.name=\"weight\" attr.type=\"double\"/>\n");
+  const auto declare = [&](std::string_view name, std::string_view owner, std::string_view type) {
+    out.write(fmt::format("<key id=\"{0}\" for=\"{1}\" attr.name=\"{0}\" attr.type=\"{2}\"/>\n",
+                          name, owner, type));
+  };
+  declare("label", "node", "string");
+  for (const auto& attribute : attributes.all()) declare(attribute.name, "node", attribute.type);
+  if (writing.weighted()) declare("weight", "edge", "double");
   out.write(fmt::format("<graph edgedefault=\"{}directed\">\n",
                         info.directed || writing.twice() ? "" : "un"));
-  IdCursor ids(writing.graph());
   std::string text;
-  for (u64 number = 0; ids.next(); ++number) {
-    if (number % kMiB == 0) check_cancelled(writing.context);
+  const auto append_data = [&](std::string_view key, std::string_view value) {
+    text.append("<data key=\"").append(key).append("\">");
+    append_xml_name(text, value);
+    text += "</data>";
+  };
+  attributes.for_each_vertex([&](u64 /*number*/, std::string_view id) {
     text = "<node id=\"";
-    append_node_id(text, writing.keeps_ids() ? ids.text() : std::to_string(number));
-    out.write(text += "\"/>\n");
-  }
+    append_xml_name(text, id);
+    text += "\">";
+    append_data("label", id);
+    for (const auto& attribute : attributes.all()) {
+      if (!attribute.value.empty()) append_data(attribute.name, attribute.value);
+    }
+    out.write(text += "</node>\n");
+  });
   const auto render = [](ExportBatch& batch) {
     std::array<char, kNumberRoom> digits;
-    const auto append_end = [&](size_t end, u64 number) {
-      if (!batch.names.empty()) return append_node_id(batch.bytes, batch.names[end]);
-      batch.bytes.append(digits.data(),
-                         write_number(digits.data(), batch.ids.empty() ? number : batch.ids[end]));
-    };
     for (size_t i = 0; i < batch.keys.size(); ++i) {
-      batch.bytes += "<edge source=\"";
-      append_end(2 * i, source_of(batch.keys[i]));
-      batch.bytes += "\" target=\"";
-      append_end(2 * i + 1, target_of(batch.keys[i]));
+      batch.bytes += "<edge";
+      append_xml_ends(batch, i);
       if (batch.weights.empty()) {
-        batch.bytes += "\"/>\n";
+        batch.bytes += "/>\n";
         continue;
       }
-      batch.bytes += "\"><data key=\"weight\">";
+      batch.bytes += "><data key=\"weight\">";
       batch.bytes.append(digits.data(), write_weight(digits.data(), batch.weights[i]));
       batch.bytes += "</data></edge>\n";
     }
@@ -232,7 +233,8 @@ std::vector<Format> graphml_formats() {
            .recognise = recognise_graphml,
            .read = read_graphml,
            .write = write_graphml,
-           .needs_memory = true}};
+           .needs_memory = true,
+           .attributes = true}};
 }
 
 }  // namespace slim::formats

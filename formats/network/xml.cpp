@@ -7,6 +7,8 @@
 
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "formats/stream/digits.hpp"
+#include "store/codec/edge_block.hpp"
 
 namespace slim::formats {
 namespace {
@@ -110,27 +112,7 @@ class XmlParser {
   std::exception_ptr failure_;
 };
 
-}  // namespace
-
-std::string_view XmlAttributes::operator[](std::string_view name) const {
-  for (const char** pair = pairs_; *pair != nullptr; pair += 2) {
-    if (pair[0] == name) return pair[1];
-  }
-  return {};
-}
-
-void parse_xml(Input& input, XmlEvents& events) { XmlParser(input, events).parse(); }
-
-std::string declared_encoding(std::string_view head) {
-  if (!head.starts_with("<?xml")) return {};
-  head = head.substr(0, head.find("?>"));
-  const size_t open = head.find_first_of("'\"", head.find("encoding"));
-  if (open == std::string_view::npos) return {};
-  const std::string name =
-      lower_case(head.substr(open + 1, head.find(head[open], open + 1) - open - 1));
-  return name.starts_with("utf") || name.ends_with("ascii") ? "" : name;
-}
-
+/// False if XML cannot hold one of the characters.
 bool append_xml(std::string& out, std::string_view text) {
   for (size_t i = 0; i < text.size(); ++i) {
     const char c = text[i];
@@ -153,6 +135,47 @@ bool append_xml(std::string& out, std::string_view text) {
     }
   }
   return true;
+}
+
+}  // namespace
+
+std::string_view XmlAttributes::operator[](std::string_view name) const {
+  for (const char** pair = pairs_; *pair != nullptr; pair += 2) {
+    if (pair[0] == name) return pair[1];
+  }
+  return {};
+}
+
+void parse_xml(Input& input, XmlEvents& events) { XmlParser(input, events).parse(); }
+
+std::string declared_encoding(std::string_view head) {
+  if (!head.starts_with("<?xml")) return {};
+  head = head.substr(0, head.find("?>"));
+  const size_t open = head.find_first_of("'\"", head.find("encoding"));
+  if (open == std::string_view::npos) return {};
+  const std::string name =
+      lower_case(head.substr(open + 1, head.find(head[open], open + 1) - open - 1));
+  return name.starts_with("utf") || name.ends_with("ascii") ? "" : name;
+}
+
+void append_xml_name(std::string& out, std::string_view name) {
+  if (append_xml(out, name)) return;
+  fail("the name {} has a character that XML cannot hold; write .gml or .csv, or use --renumber",
+       quote(name));
+}
+
+void append_xml_ends(ExportBatch& batch, size_t edge) {
+  const auto append_end = [&](size_t end, u64 number) {
+    if (!batch.names.empty()) return append_xml_name(batch.bytes, batch.names[end]);
+    std::array<char, kNumberRoom> digits;
+    batch.bytes.append(digits.data(),
+                       write_number(digits.data(), batch.ids.empty() ? number : batch.ids[end]));
+  };
+  batch.bytes += " source=\"";
+  append_end(2 * edge, source_of(batch.keys[edge]));
+  batch.bytes += "\" target=\"";
+  append_end(2 * edge + 1, target_of(batch.keys[edge]));
+  batch.bytes += '"';
 }
 
 }  // namespace slim::formats

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "formats/stream/input.hpp"
+#include "traverse/export/export_stream.hpp"
 
 namespace slim::formats {
 
@@ -34,7 +35,10 @@ void parse_xml(Input& input, XmlEvents& events);
 /// The encoding that the declaration at the start of the text names; empty if none or Unicode's.
 std::string declared_encoding(std::string_view head);
 
-/// Appends the text as an attribute's value. False if XML cannot hold one of its characters.
-bool append_xml(std::string& out, std::string_view text);
+/// Appends a name as an attribute's value or an element's text. Fails if XML cannot hold it.
+void append_xml_name(std::string& out, std::string_view name);
+
+/// Appends the attributes `source` and `target` of one of the batch's edges to its `bytes`.
+void append_xml_ends(ExportBatch& batch, size_t edge);
 
 }  // namespace slim::formats

@@ -72,6 +72,8 @@ struct ExportOptions {
   std::optional<double> weight_scale{};
   /// Fails, and writes nothing, if the file would not have the schemes' factors.
   bool require_factors = false;
+  /// Algorithms, such as "pagerank", whose value for each vertex goes into GraphML, GEXF or GML.
+  std::vector<std::string> attributes{};
 };
 
 /// Opens a store, or imports the files of one graph into a temporary store. "-" is standard input.

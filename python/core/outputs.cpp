@@ -36,7 +36,9 @@ ExportOptions export_options(const py::dict& values) {
           .format = given<std::string>(values, "format").value_or(""),
           .renumber = given<bool>(values, "renumber").value_or(false),
           .both_directions = given<bool>(values, "both_directions").value_or(false),
-          .weight_scale = given<double>(values, "weight_scale")};
+          .weight_scale = given<double>(values, "weight_scale"),
+          .attributes = given<std::vector<std::string>>(values, "attributes")
+                            .value_or(std::vector<std::string>())};
 }
 
 /// The sources, targets, weights and factors. Numbers are arrays, and names lists.

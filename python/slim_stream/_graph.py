@@ -227,7 +227,7 @@ class Graph:
 
     def save(self, path: Path, *, overwrite: bool = False, format: str | None = None,
              weights: Weights = "auto", both_directions: bool = False, renumber: bool = False,
-             weight_scale: float | None = None) -> None:
+             weight_scale: float | None = None, attributes: list[str] | None = None) -> None:
         """Writes a store if the name ends in .slim, and else the format that the name says.
 
         The output appears whole or not at all. The other arguments are those of `slim-stream
@@ -237,7 +237,8 @@ class Graph:
         if not overwrite and (os.path.isfile(path) or os.path.isdir(path)):
             raise FileExistsError(f"{path} exists; overwrite=True replaces it")
         options = _read_options(weights, overwrite=overwrite, format=format, renumber=renumber,
-                                both_directions=both_directions, weight_scale=weight_scale)
+                                both_directions=both_directions, weight_scale=weight_scale,
+                                attributes=attributes)
         job = Job(self._resources)
         name = os.fsencode(path)
         encoder = _parquet.encoder() if _core.names_parquet(name, format or "") else None

@@ -157,6 +157,7 @@ Seeds make_seeds() {
     };
     for (const formats::Format& format : formats::format_table()) {
       if (format.name == "parquet") continue;  // Arrow parses it, in a process of its own.
+      if (format.read == nullptr) continue;
       // Formats that share a reader share the target of the first.
       const auto& table = formats::format_table();
       const auto first = std::find_if(table.begin(), table.end(),

@@ -7,6 +7,7 @@
 #include "base/text.hpp"
 #include "cli/describe.hpp"
 #include "formats/stream/encoding.hpp"
+#include "formats/text/fields.hpp"
 #include "formats/writing.hpp"
 
 namespace slim::cli {
@@ -112,6 +113,14 @@ void declare_export_options(Options& options, ExportOptions& out) {
   options.flag("--both-directions", "Write each undirected edge twice", out.both_directions);
   options.flag("--no-formula-guard", "In CSV, put no apostrophe before names such as =1+1",
                [&] { out.formula_guard = false; });
+  options.repeated("--attributes", "NAMES",
+                   "In GraphML, GEXF or GML, give each vertex these algorithms' results, as in "
+                   "pagerank,communities",
+                   [&](const std::string& names) {
+                     if (names.empty()) fail_usage("--attributes needs the name of an algorithm");
+                     for (const std::string& name : split(names, ','))
+                       out.attributes.emplace_back(formats::trim(name));
+                   });
 }
 
 void check_output(const std::string& output, const ExportOptions& out) {

@@ -26,7 +26,7 @@ void check_parts_output(const ExportArguments& arguments) {
   const ExportOptions& out = arguments.out;
   const char* flag = arguments.summary ? "--summary" : "--mapping";
   if (!out.format.empty() || out.renumber || out.both_directions || out.weight_scale ||
-      out.weights != ExportWeights::automatic) {
+      out.weights != ExportWeights::automatic || !out.attributes.empty()) {
     fail_usage("{} writes lines of ids, not a graph file; leave out the options for those", flag);
   }
   if (formats::names_a_store(arguments.output, {})) {
