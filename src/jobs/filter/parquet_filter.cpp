@@ -1,4 +1,6 @@
 // `filter` on Parquet: the id columns are joined; then the helper copies the chosen rows in full.
+#include <algorithm>
+
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "formats/binary/npy_header.hpp"

@@ -21,6 +21,7 @@ FORMATS = {
     "e": (True, "any", False), "sg": (True, None, False), "wsg": (True, "whole", False),
     "ligra": (True, "any", True), "npy": (True, "any", True), "u32": (True, None, True),
     "u64": (True, None, True), "graphml": (True, "any", True), "npz": (True, "any", True),
+    "gml": (True, "any", True),
 }
 ODD_NAMES = ["007", "7", "a b", "a,b", 'say "x"', "#tag", "%x", "=1+1", "'=2", "-5", " lead", "Zoë",
              "tab\there", "two\nlines", "source", "target", "x;y", "a|b", "NULL", "NA"]
@@ -106,9 +107,9 @@ class RoundTrips(Writer):
         for name, vertices in [("none.col", 0), ("three.col", 3)]:
             self.write(name, f"p edge {vertices} 0\n")
             for suffix in ["csv.gz", "tsv.zst", "el.xz", "txt.bz2", "mtx", "graph", "sg", "npy",
-                           "npz", "graphml"]:
+                           "npz", "graphml", "gml"]:
                 self.convert(name, f"g.{suffix}")
-                kept = vertices * (suffix in ["mtx", "graph", "sg", "npz", "graphml"])
+                kept = vertices * (suffix in ["mtx", "graph", "sg", "npz", "graphml", "gml"])
                 self.assertEqual(self.json("info", f"g.{suffix}")["vertices"], kept)
 
     def test_a_graph_larger_than_the_budget(self):
@@ -200,7 +201,7 @@ class Losses(Writer):
         self.assertEqual(self.text("h.csv"), "source,target\n=1+1,@x\n")
 
     def test_wrong_output_is_refused_before_reading(self):
-        for arguments in [["g.gml"], ["g", "--to", "konect"], ["g.slim", "--renumber"]]:
+        for arguments in [["g.sif"], ["g", "--to", "konect"], ["g.slim", "--renumber"]]:
             self.assertNotIn("missing", self.convert("missing.txt", *arguments, code=2).stderr)
 
     def test_full_disk_leaves_nothing(self):
