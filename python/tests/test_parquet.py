@@ -118,6 +118,15 @@ class Parquet(Case):
         self.slim("g.parquet", "ours.parquet", program="slim-convert")
         self.assert_refused(damaged("ours.parquet", 1), "damaged.*CRC")
 
+    def test_filter_keeps_the_rows_of_vertices(self):
+        self.write("g.el", "5 7\n7 60000\n")
+        ids = np.random.default_rng(1).permutation(70_000)
+        rows = pa.table({"tags": [[v] for v in ids.tolist()], "node": ids, "x": ids / 2})
+        pq.write_table(rows, "v.parquet", row_group_size=9000)
+        self.slim("filter", "v.parquet", "--vertex-table", "--by", "g.el", "-o", "out.parquet")
+        self.assertEqual(pq.read_table("out.parquet").to_pylist(),
+                         rows.filter(np.isin(ids, [5, 7, 60_000])).to_pylist())
+
     def test_filter_keeps_every_column(self):
         rows = pa.concat_tables([ROWS, ROWS.rename_columns(["tags", "src", "dst", "weight"])
                                  .select([0, 2, 1, 3])[:500]])

@@ -66,6 +66,12 @@ class Results(Case):
         empty.save("empty.parquet")
         self.assertEqual(slim.load("empty.parquet").digest, empty.digest)
 
+    def test_save_adds_attributes(self):
+        self.small.save("small.gexf", attributes=["pagerank"])
+        ranks = dict(networkx.read_gexf("small.gexf").nodes(data="pagerank"))
+        self.assertAlmostEqual(sum(ranks.values()), 1, places=5)
+        self.assertRaises(slim.UsageError, self.small.save, "small.csv", attributes=["pagerank"])
+
     def test_networkx_nodes_come_back(self):
         grid = networkx.grid_2d_graph(5, 5)
         grid.add_node(-1)

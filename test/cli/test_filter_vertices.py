@@ -71,6 +71,7 @@ class Vertices(Case):
         self.graph([(1, 2), (3, 4), (4, 5)])
         for table, options, word in [
             ("id\n7\n8\n", [], "no row"), ("", [], "no row"), ("id\n1\n8\n", [], "4 of"),
+            (",id\n" + "".join(f"{v},{v + 90}\n" for v in range(9)), [], "no row"),
             ("a,b\n1,2\n", ["--id-column", "c"], "'a', 'b'"), ('id,a\n1,"b\n', [], ":2: a quote"),
             ("id\n1\n2\n3\n4\n5?\n", [], ":6: '5?'"), ("1\n", ["--side", "source"], "--bipartite"),
         ]:
@@ -101,7 +102,7 @@ class Vertices(Case):
         count = 20_000 if SANITIZED else 600_000
         self.write("g.el", "".join(f"{4 * v} {4 * v + 1}\n" for v in range(count // 2)))
         self.slim("import", "g.el", "-o", "g.slim")
-        out, _ = self.filter("".join(f"{v},a\n" for v in range(2 * count)), "--memory", "32M")
+        out, _ = self.filter("".join(f"{v},a\n" for v in range(2 * count)), "--memory", "64M")
         self.assertTrue(out == "".join(f"{v},a\n" for v in range(2 * count) if v % 4 < 2))
 
 

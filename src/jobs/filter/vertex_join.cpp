@@ -46,9 +46,12 @@ std::vector<size_t> likely_id_columns(const VertexTable& table) {
       columns.push_back(column);
   };
   // The nameless index that pandas and R write may be the ids, or may only count the rows.
-  if (header.size() > 1 && header[0].empty()) add(1);
-  add(0);
-  if (!header.empty() && header.back() == "__index_level_0__") add(header.size() - 1);
+  // A count has many of any graph's ids, so it must not stand in for a column called "id".
+  const bool has_id = !columns.empty() && id_likelihood(header[columns[0]]) > kPlainIdName;
+  const bool indexed = header.size() > 1 && header[0].empty();
+  add(indexed ? 1 : 0);
+  if (indexed && !has_id) add(0);
+  if (!header.empty() && header.back() == "__index_level_0__" && !has_id) add(header.size() - 1);
   if (table.may_be_list) columns.insert(columns.begin(), VertexTable::kWholeRow);
   if (columns.empty()) fail("{}: no column is like ids; name it with --id-column", table.name);
   return columns;
@@ -198,6 +201,11 @@ std::unique_ptr<VertexJoin> join_vertex_table(Context& context, const VertexTabl
   }
   if (best != last) try_column(best);
   judge_vertex_join(context, table, wanted, *join);
+  if (best != columns[0] && columns[0] != VertexTable::kWholeRow) {
+    notice(context,
+           fmt::format("{}: took {} for the ids, since {} lacks most of the vertices", table.name,
+                       join->report.id_column_text, describe_id_column(table, columns[0])));
+  }
   return join;
 }
 

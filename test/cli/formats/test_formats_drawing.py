@@ -116,13 +116,15 @@ class Drawing(Case):
         self.assertIn("GEXF", self.slim("import", "g.gexf", "-o", "x.slim", code=1).stderr)
 
     def test_any_budget_gives_the_same_bytes(self):
-        count = 20_000 if SANITIZED else 400_000
+        """The ids alone are larger than the budget."""
+        count = 1000 if SANITIZED else 40_000
         self.write("g.csv", "source,target\n" + "".join(
-            f"person number {v},person number {v * 7 % count + count}\n" for v in range(count)))
+            f"{v:x>900},{v * 7 % count + count:x>900}\n" for v in range(count)))
         self.slim("import", "g.csv", "-o", "g.slim")
-        for name, *options in [["a.gexf"], ["b.gexf", "--memory", "32M", "--threads", 1]]:
+        for name, *options in [["a.gexf.zst"], ["b.gexf.zst", "--memory", "64M", "--threads", 1]]:
             self.slim("export", "g.slim", "-o", name, "--attributes", "components", *options)
-        self.assertTrue((self.dir / "a.gexf").read_bytes() == (self.dir / "b.gexf").read_bytes())
+        self.assertTrue((self.dir / "a.gexf.zst").read_bytes() ==
+                        (self.dir / "b.gexf.zst").read_bytes())
 
 
 if __name__ == "__main__":
