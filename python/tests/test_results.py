@@ -70,7 +70,7 @@ class Results(Case):
         self.small.save("small.gexf", attributes=["pagerank"])
         ranks = dict(networkx.read_gexf("small.gexf").nodes(data="pagerank"))
         self.assertAlmostEqual(sum(ranks.values()), 1, places=5)
-        self.assertRaises(slim.UsageError, self.small.save, "small.csv", attributes=["pagerank"])
+        self.assertRaises(slim.UsageError, self.small.save, "other.csv", attributes=["pagerank"])
 
     def test_networkx_nodes_come_back(self):
         grid = networkx.grid_2d_graph(5, 5)

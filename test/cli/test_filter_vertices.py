@@ -60,6 +60,7 @@ class Vertices(Case):
         ]), ([("Ann Lee", "=b")], [
             "Ann Lee\nx y\n=b\n", "id,name\n1,Ann Lee\n2,x\n3,'=b\n", "Ann Lee,3\nx,4\n=b,5\n",
             "who\tage\nx\t1\nAnn Lee\t2\n=b\t3\n",
+            "Who,,More\nid,name,n\n1,=b,2\n2,x,3\n3,Ann Lee,4\n",
         ])]:
             self.graph(edges)
             for table in tables:

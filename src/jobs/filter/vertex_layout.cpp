@@ -95,7 +95,11 @@ std::optional<size_t> find_vertex_header(SampleRows rows, const WantedVertices& 
     if (!is_numeral(rest[0].at(0)) &&
         (names_id_column(rest, given, kPlainIdName) || (wide && differs_from_rows(rest)) ||
          (wide && rest[0].fields.size() > 1 && names_id_column(rest, given, 1)))) {
-      return row;
+      // A row that groups the columns may stand above the one that names them.
+      const SampleRows below = rest.subspan(1);
+      const bool grouping = !names_id_column(rest, given, 1) && !below.empty() &&
+                            names_id_column(below, given, kPlainIdName) && differs_from_rows(below);
+      return grouping ? row + 1 : row;
     }
     if (!may_be_title(rest[0])) break;
   }

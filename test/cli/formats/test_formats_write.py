@@ -209,10 +209,16 @@ class Losses(Writer):
 
         def limit():
             resource.setrlimit(resource.RLIMIT_FSIZE, (50000, 50000))
-        for name in ["g.tsv", "g.csv.gz", "g.txt.zst", "g.mtx", "g.graphml"]:
+        for name in ["g.tsv", "g.csv.gz", "g.txt.zst", "g.mtx"]:
             done = self.convert("g.slim", name, code=1, preexec_fn=limit)
             self.assertIn(f"cannot write {name}", done.stderr)
             self.assertEqual(self.listing(), ["g.slim"])
+        # The attributes of many vertices fill the scratch space first.
+        self.slim("generate", "complete:vertices=200", "-o", "few.slim")
+        for store, what in [("g.slim", "a temporary file"), ("few.slim", "g.graphml")]:
+            done = self.convert(store, "g.graphml", code=1, preexec_fn=limit)
+            self.assertIn(f"cannot write {what}", done.stderr)
+            self.assertEqual(self.listing(), ["few.slim", "g.slim"])
 
 
 if __name__ == "__main__":
