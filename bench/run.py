@@ -14,16 +14,18 @@ import sys
 import tempfile
 from collections.abc import Iterator
 
-from jobs import budget_jobs, file_jobs, main_jobs, scale_jobs, scheme_jobs, size_jobs, speed_jobs
+from jobs import (budget_jobs, file_jobs, main_jobs, scale_jobs, scheme_jobs, size_jobs, speed_jobs,
+                  vertex_jobs)
 from jobs.workbench import FULL_SCALE, Bench
 from process import Failure, Runner, remove
 from results import Result, markdown_head, markdown_row
 
 BUILD = pathlib.Path(__file__).resolve().parents[1] / "build"
 SPEED_JOBS = {**main_jobs.JOBS, **speed_jobs.JOBS, **scheme_jobs.JOBS, **file_jobs.JOBS,
-              **size_jobs.JOBS}
-JOBS = {**SPEED_JOBS, **budget_jobs.JOBS, **scale_jobs.JOBS}
-GROUPS = {"speed": list(SPEED_JOBS), "budgets": list(budget_jobs.JOBS),
+              **size_jobs.JOBS, **vertex_jobs.JOBS}
+BUDGET_JOBS = {**budget_jobs.JOBS, **vertex_jobs.BUDGET_JOBS}
+JOBS = {**SPEED_JOBS, **BUDGET_JOBS, **scale_jobs.JOBS}
+GROUPS = {"speed": list(SPEED_JOBS), "budgets": list(BUDGET_JOBS),
           "scale": list(scale_jobs.JOBS), "all": list(JOBS)}
 
 

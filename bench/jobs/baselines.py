@@ -5,7 +5,7 @@ import string
 from jobs.workbench import Bench, Graph
 from results import Baseline
 
-GAPBS_OPTIONS = {"tc": "-n 1 -a", "pr": "-n 1 -i 20 -t 0", "cc": "-n 1"}
+GAPBS_OPTIONS = {"tc": "-n 1 -a", "pr": "-n 1 -i 20 -t 0", "cc": "-n 1", "bfs": "-n 1"}
 
 
 def gnu_sort(bench: Bench, graph: Graph, budget_mib: int) -> Baseline:

@@ -52,12 +52,17 @@ def tight_against_ample(bench: Bench, job: str, graph: str, command: list[object
                        as_baseline("in 4G", ample), 1 / 4)
 
 
-def scattered(bench: Bench) -> Iterator[Result]:
+def scattered_store(bench: Bench) -> pathlib.Path:
     """Both ends of each edge are random, so that no range of the vertices keeps to itself."""
     vertices, edges = (round(count * bench.size_factor()) for count in (16e6, 40e6))
-    name = f"uniform-{vertices}"
-    store, half, small = (bench.out / f"{stem}.slim" for stem in (name, "half", "small"))
+    store = bench.out / f"uniform-{vertices}.slim"
     bench.prepare("generate", f"uniform:vertices={vertices},edges={edges}", "-o", store)
+    return store
+
+
+def scattered(bench: Bench) -> Iterator[Result]:
+    store, half, small = scattered_store(bench), bench.out / "half.slim", bench.out / "small.slim"
+    name = store.stem
     bench.prepare("compress", store, "--scheme", BALANCED, "-o", half)
     for spec in SCHEMES:
         yield tight_against_ample(bench, spec, name, ["compress", store, "--scheme", spec], small)

@@ -1,7 +1,9 @@
 #include "slim/index.hpp"
 
+#include <chrono>
 #include <future>
 #include <map>
+#include <random>
 
 #include "jobs/subgraph/subgraph.hpp"
 #include "slim/batches.hpp"
@@ -245,6 +247,41 @@ TEST_CASE("a neighbourhood is that of a plain search, with an index and without"
   CHECK(capped.info().vertices > 2);
   CHECK(capped.info().vertices <= (directed ? 1 + 4 + 16 + 64 : 1 + 2 + 4 + 8));
   CHECK(around(roomy, copy, {3, 2, Direction::both}).info().digest == capped.info().digest);
+}
+
+// Not run by default. It prints the reader's rates in docs/performance.md, for the indexed store
+// graph.slim in the current folder.
+TEST_CASE("the rate of sampling in a cache smaller than the index", "[.reader-rate]") {
+  Context context(Settings{.memory = 4 * fs::file_size("graph.slim.index") + (256 << 20)});
+  const Store graph = Store::open("graph.slim");
+  for (const u64 quarters : {5U, 1U}) {
+    const IndexReader reader(context, graph, fs::file_size("graph.slim.index") * quarters / 4);
+    std::mt19937_64 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+    const auto draw_batch = [&] {
+      std::vector<Vertex> frontier(1024);
+      for (Vertex& seed : frontier) seed = static_cast<Vertex>(random() % graph.info().vertices);
+      u64 drawn = 0;
+      for (const u32 fanout : {15U, 10U, 5U}) {
+        std::vector<Vertex> next;
+        for (const Vertex vertex : frontier) {
+          const u32 degree = reader.degree(vertex);
+          for (u32 i = 0; i < std::min(fanout, degree); ++i)
+            next.push_back(reader.neighbour(vertex, static_cast<u32>(random() % degree)));
+        }
+        drawn += next.size();
+        frontier = std::move(next);
+      }
+      return drawn;
+    };
+    for (int batch = 0; batch < 10; ++batch) draw_batch();
+    const auto start = std::chrono::steady_clock::now();
+    u64 drawn = 0;
+    for (int batch = 0; batch < 30; ++batch) drawn += draw_batch();
+    const std::chrono::duration<double, std::micro> time = std::chrono::steady_clock::now() - start;
+    fmt::print("{}/4 of the index: {:.2f} million neighbours a second\n", quarters,
+               static_cast<double>(drawn) / time.count());
+    CHECK(drawn > 0);
+  }
 }
 
 }  // namespace slim::test
