@@ -3,6 +3,7 @@
 #include <algorithm>
 #include "base/fail.hpp"
 #include "base/text.hpp"
+#include "check/promises.hpp"
 #include "external/gather.hpp"
 #include "slim/passes.hpp"
 #include "store/tables/vertex_mapping.hpp"
@@ -132,11 +133,15 @@ AlignedGraph align(Context& context, const Store& original, const Store& compres
                       std::ranges::count(after.history, "coarsen", &StageRecord::scheme) > 0;
   const bool keep_weights =
       before.weights != WeightKind::none && after.weights != WeightKind::none && !counts;
-  const WeightKind weights = keep_weights ? before.weights : WeightKind::none;
-  if (same_ids(original, compressed) && weights == after.weights) return {compressed};
+  const bool has_paths =
+      after.weights == WeightKind::lengths && promises_between(before, after).has_shortcuts();
+  const WeightKind weights = has_paths      ? after.weights
+                             : keep_weights ? before.weights
+                                            : WeightKind::none;
+  AlignedGraph aligned{.graph = compressed, .has_paths = has_paths};
+  if (same_ids(original, compressed) && weights == after.weights) return aligned;
 
   edges_of(context, compressed);  // Expands a summary while the whole budget is free.
-  AlignedGraph aligned{compressed};
   const VertexArray<Vertex> numbers = match_vertices(context, original, compressed, aligned);
   account_for_absent_vertices(context, lost_to_stages, aligned);
   // Merged vertices are not followed from names to numbers, and then count as removed.

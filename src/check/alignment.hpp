@@ -20,6 +20,8 @@ struct AlignedGraph {
   u64 removed = 0;  ///< The vertices whose fate is `kNoVertex`.
   u64 missing = 0;  ///< How many more vertices it lacks than stages have removed.
   bool has_merged = false;
+  /// Its edges stand for paths of the original, and its weights are their lengths.
+  bool has_paths = false;
 
   /// Gives the fates of vertices that are asked for in ascending order.
   [[nodiscard]] std::function<Vertex(Vertex)> fate_reader() const;
@@ -27,7 +29,8 @@ struct AlignedGraph {
 
 /// Matches vertices by their ids. A graph with the original's ids is taken as it is; any other is
 /// written again to scratch space. Weights on the edges of an unweighted original are taken as
-/// factors. `lost_to_stages` is how many vertices the stages between the two removed or merged.
+/// factors, except for the lengths of shortcuts. `lost_to_stages` is how many vertices the stages
+/// between the two removed or merged.
 AlignedGraph align(Context& context, const Store& original, const Store& compressed,
                    u64 lost_to_stages);
 

@@ -37,7 +37,7 @@ Changes find_changes(Context& context, const Store& original, const StoreInfo& c
   const bool has_history = !compressed.history.empty();
   Changes changes{
       .may_add_edges =
-          aligned.has_merged ||
+          aligned.has_merged || promises.has_shortcuts() ||
           std::ranges::any_of(stages, [](const auto* stage) { return is_lossy_summary(*stage); }),
       .removed_vertices = aligned.removed > 0,
       .merged_vertices = aligned.has_merged,
@@ -46,7 +46,8 @@ Changes find_changes(Context& context, const Store& original, const StoreInfo& c
       .other_input = promises.other_input};
   const bool made_from_original =
       has_history ? !promises.other_input : compressed.digest == original.info().digest;
-  if (made_from_original && !changes.may_add_edges) return changes;
+  // Shortcuts are not foreign; the guarantee of distances answers for them.
+  if (made_from_original && (!changes.may_add_edges || aligned.has_paths)) return changes;
 
   // Without a history, a graph has factors if an edge's strength is not what it was. Text may hold
   // fewer digits.

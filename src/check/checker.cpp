@@ -4,6 +4,7 @@
 #include "check/guarantees.hpp"
 #include "check/metrics/comparison.hpp"
 #include "check/promises.hpp"
+#include "check/remaining_distances.hpp"
 #include "cluster/cluster.hpp"
 #include "system/progress.hpp"
 #include "traverse/scratch_estimate.hpp"
@@ -87,7 +88,11 @@ class Checker::State {
                             changes.merged_vertices,
                             changes.removed_vertices};
       Comparison comparison{std::string(entries_[i]->name), outcomes[i].skipped};
-      if (comparison.skipped.empty()) {
+      if (comparison.skipped.empty() && aligned.has_paths &&
+          entries_[i]->has(AlgorithmEntry::kDistances)) {
+        comparison.skipped = attempt(
+            [&] { comparison = compare_remaining(context_, *entries_[i], plan_, aligned); });
+      } else if (comparison.skipped.empty()) {
         comparison.skipped = attempt([&] { comparison = compare(*entries_[i], pair); });
       }
       if (comparison.skipped.empty() && comparison.algorithm == "degrees") {
@@ -174,7 +179,8 @@ class Checker::State {
 
   std::vector<AlgorithmOutcome> run_on_compressed(const AlignedGraph& aligned,
                                                   const Store& compressed) {
-    const bool lost_weights = aligned.graph.info().weights != original_.info().weights;
+    const bool lost_weights =
+        !aligned.has_paths && aligned.graph.info().weights != original_.info().weights;
     Workspace workspace(context_, aligned.graph, plan_, aligned.representatives, compressed);
     std::vector<AlgorithmOutcome> outcomes(entries_.size());
     for (size_t i = 0; i < entries_.size(); ++i) {

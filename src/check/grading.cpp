@@ -131,7 +131,7 @@ bool grade_faults(CheckResult& result, const Changes& changes) {
                                       format_count(changes.foreign_edges));
     result.advice =
         "Give the original first, with the same ids and direction in both. If this is an export of "
-        "coarsen, collapse or summary, which add edges, check the store instead.";
+        "coarsen, collapse, shortcuts or summary, which add edges, check the store instead.";
   } else if (broken != result.guarantees.end()) {
     result.graded_by = "guarantees";
     result.grade_reason =
@@ -169,6 +169,8 @@ std::optional<Task> task_in_history(const StoreInfo& graph) {
   for (const StageRecord& stage : graph.history) {
     if (!stage.task.empty()) name = stage.task;
   }
+  if (name.empty() && !graph.history.empty() && graph.history.back().scheme == "shortcuts")
+    return Task::distances;
   if (std::ranges::count(task_names(), name) == 0) return std::nullopt;
   return task_named(name);
 }

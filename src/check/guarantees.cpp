@@ -6,8 +6,10 @@
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "check/metrics/pair_counts.hpp"
+#include "check/remaining_distances.hpp"
 #include "cluster/cluster.hpp"
 #include "external/gather.hpp"
+#include "external/spool.hpp"
 #include "slim/ids.hpp"
 #include "traverse/pass/block_results.hpp"
 #include "traverse/scan.hpp"
@@ -141,6 +143,63 @@ Finding test_detours(const GuaranteeSubject& subject, const Detours& detours) {
   return {true,
           fmt::format("{} of the {} lost edges were tested, and have {}", format_count(tested),
                       format_count(lost), detour),
+          true};
+}
+
+/// Calls `visit(source, target, distance)` for each source and each vertex that remains.
+template <typename Visit>
+void visit_distances(const GuaranteeSubject& subject, const Store& graph,
+                     const std::vector<Vertex>& sources, Visit visit) {
+  require_lengths(subject.context, graph);
+  const bool by_weight = graph.info().weights != WeightKind::none;
+  Plan plan(graph, {}, true);
+  Workspace work(subject.context, graph, plan);
+  const Adjacency& lists = work.lists_for_paths(Direction::out, by_weight, "testing the distances");
+  PathSearch search(subject.context, lists, by_weight);
+  for (const Vertex source : sources) {
+    for (search.start(source); search.step();) {
+    }
+    const auto fate_of = subject.aligned.fate_reader();
+    for (Vertex target = 0; target < work.vertices; ++target) {
+      if (fate_of(target) == target) visit(source, target, search.distance(target));
+    }
+  }
+}
+
+/// Searches both graphs from as many of the remaining vertices as a fixed effort allows.
+Finding test_distances(const GuaranteeSubject& subject) {
+  constexpr u64 kEffort = 30'000'000;  // Vertices and edges, over all the searches of a graph.
+  constexpr u64 kLeastSources = 4;
+  need_one_process(subject);
+  if (!subject.aligned.has_paths) need_weights(subject);
+  const StoreInfo& info = subject.original.info();
+  const u64 remaining = count_remaining(subject.context, subject.aligned);
+  const std::vector<Vertex> sources =
+      sample_remaining(subject.context, subject.aligned,
+                       std::max(kEffort / (info.vertices + info.edges + 1), kLeastSources));
+  Spool originals(subject.context, 64 * kKiB);
+  visit_distances(subject, subject.original, sources,
+                  [&](Vertex, Vertex, double distance) { originals.put(distance); });
+  originals.rewind();
+  std::string fault;
+  visit_distances(
+      subject, subject.aligned.graph, sources, [&](Vertex source, Vertex target, double after) {
+        const auto before = originals.get<double>();
+        if (!fault.empty() || std::max(before, after) <= std::min(before, after) * (1 + kSlack))
+          return;
+        fault =
+            fmt::format("the distance from {} to {} was {:.12g} and is {:.12g}",
+                        vertex_name(subject, source), vertex_name(subject, target), before, after);
+      });
+  if (!fault.empty()) return {false, fault};
+  if (sources.size() == remaining) {
+    return {true, fmt::format("all distances among the {} vertices that remain are the same",
+                              format_count(remaining))};
+  }
+  return {true,
+          fmt::format("the distances from {} of the {} vertices that remain to all the others were "
+                      "tested, and are the same",
+                      format_count(sources.size()), format_count(remaining)),
           true};
 }
 
@@ -353,7 +412,7 @@ Finding run_test(const GuaranteeSubject& subject, Guarantee::Kind kind, double b
     case reachability:
       return test_detours(subject, {std::numeric_limits<double>::max(), false, Direction::out});
     case distances:
-      break;
+      return test_distances(subject);
   }
   throw NotApplicable("this version has no test for it");
 }

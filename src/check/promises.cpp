@@ -59,6 +59,11 @@ std::optional<double> Promises::bound(Guarantee::Kind kind) const {
   return std::nullopt;
 }
 
+bool Promises::has_shortcuts() const {
+  return std::ranges::any_of(
+      list, [](const Promise& promise) { return promise.guarantee.kind == Kind::distances; });
+}
+
 Promises promises_between(const StoreInfo& original, const StoreInfo& compressed) {
   const auto& history = compressed.history;
   const auto starts_at_original = [&](size_t stage) {

@@ -19,6 +19,8 @@ struct Promises {
       0;  ///< In the compressed graph's history: the first after the original.
 
   [[nodiscard]] std::optional<double> bound(Guarantee::Kind kind) const;
+  /// Whether a stage has put edges in the place of paths, whatever later ones did.
+  [[nodiscard]] bool has_shortcuts() const;
 };
 
 /// Stages that made the original itself are left out.
