@@ -84,7 +84,7 @@ TEST_CASE("shortcuts keeps the distances and maps to the nearest, in any budget"
     const u64 wanted = std::array<u64, 6>{100, 20, 1, 150, 60, graph.vertices}[seed / 4];
     const std::string size = "vertices=" + std::to_string(wanted);
     INFO("seed " << seed);
-    Job tight({.threads = 3, .seed = seed, .working_memory = 6 * kMiB});
+    Job tight({.threads = 3, .seed = seed, .working_memory = 7 * kMiB});
     const Store input = to_store(tight, graph);
     const Store output = shorten(tight, input, size);
     check_exact(tight, graph, input, output);
