@@ -30,6 +30,7 @@ class ReplacementSearch {
  private:
   static constexpr u32 kHubDegree = 1024;
   static_assert(kHubDegree <= Adjacency::kWindowArcs, "a list must come in one part");
+  static constexpr int kSlotBits = 13;
   using Place = std::pair<double, u64>;
 
   [[nodiscard]] Place place(Vertex from, Vertex to, double length) const {
@@ -40,7 +41,12 @@ class ReplacementSearch {
   void search(size_t begin, size_t end) {
     const Vertex source = source_of(block_.keys[begin]);
     Place last{};
-    for (size_t i = begin; i < end; ++i) last = std::max(last, {block_.weights[i], block_.keys[i]});
+    for (size_t i = begin; i < end; ++i) {
+      last = std::max(last, {block_.weights[i], block_.keys[i]});
+      const size_t slot = slot_of(target_of(block_.keys[i]));
+      longest_[slot] = std::max(longest_[slot], block_.weights[i]);
+      ++in_slot_[slot];
+    }
     Adjacency::Reader& reader = lists_.reader();
     first_steps_.clear();
     reader.visit(source, [&](const Neighbours& list) {
@@ -54,29 +60,45 @@ class ReplacementSearch {
       reader.visit(step.first,
                    [&](const Neighbours& list) { go_on(step.second, list, begin, end); });
     }
+    for (size_t i = begin; i < end; ++i) {
+      if (replaced_[i] == 0) forget(i);
+    }
   }
 
   void go_on(const Place& first, const Neighbours& list, size_t begin, size_t end) {
-    const bool is_long = list.targets.size() > 16 * (end - begin);
-    auto at = list.targets.begin();
-    for (size_t i = begin; i < end; ++i) {
-      const Place edge{block_.weights[i], block_.keys[i]};
-      if (replaced_[i] != 0 || first >= edge) continue;
-      const Vertex target = target_of(edge.second);
-      if (is_long) at = std::lower_bound(at, list.targets.end(), target);
-      while (at != list.targets.end() && *at < target) ++at;
-      if (at == list.targets.end()) return;
-      if (*at != target) continue;
-      const double rest = list.value(static_cast<size_t>(at - list.targets.begin()));
-      replaced_[i] =
-          u8{first.first + rest <= edge.first && place(list.vertex, target, rest) < edge};
+    const std::span keys(block_.keys.data() + begin, end - begin);
+    for (size_t i = 0; i < list.targets.size(); ++i) {
+      const Vertex target = list.targets[i];
+      const double length = first.first + list.values[i];
+      if (length > longest_[slot_of(target)]) continue;
+      const u64 key = edge_key(source_of(keys[0]), target);
+      const size_t at =
+          begin + static_cast<size_t>(std::ranges::lower_bound(keys, key) - keys.begin());
+      if (at == end || block_.keys[at] != key || replaced_[at] != 0) continue;
+      const Place edge{block_.weights[at], key};
+      if (length > edge.first ||
+          std::max(first, place(list.vertex, target, list.values[i])) >= edge)
+        continue;
+      replaced_[at] = 1;
+      forget(at);
     }
+  }
+
+  static size_t slot_of(Vertex target) { return (target * 0x9e3779b1U) >> (32 - kSlotBits); }
+
+  void forget(size_t edge) {
+    const size_t slot = slot_of(target_of(block_.keys[edge]));
+    if (--in_slot_[slot] == 0) longest_[slot] = -1;
   }
 
   const Adjacency& lists_;
   const EdgeBlock& block_;
   std::vector<u8> replaced_;
   std::vector<std::pair<Vertex, Place>> first_steps_;
+  /// By a hash of the target: how many of the source's edges are still there, and a bound on their
+  /// lengths. That rules most paths out at one look.
+  std::vector<u32> in_slot_ = std::vector<u32>(1 << kSlotBits);
+  std::vector<double> longest_ = std::vector<double>(1 << kSlotBits, -1);
 };
 
 Store finish_without_loops(StoreWriter& output, EdgeWriter& edges) {

@@ -17,7 +17,7 @@ inline double length_in(u64 bits) { return std::bit_cast<double>(bits); }
 Store graph_of_lengths(Context& context, Sorter<Pair>& edges, u64 vertices, bool directed);
 
 /// Drops each edge that a path of two others replaces, which changes no distance. Paths from or
-/// through a hub are not looked at. It builds an `Adjacency`.
+/// through a hub are not looked at. The graph must have weights. It builds an `Adjacency`.
 Store without_replaced_edges(Context& context, const Store& graph);
 
 /// The output of a stage that leaves the vertices that `into` says, as for `contract`, and gives

@@ -94,10 +94,12 @@ class Shortener {
     return *fitting;
   }
 
-  /// Unset if no round is worth its cost; `obstacle_` then says why.
+  /// Unset if no round is worth its cost; `obstacle_` then says why. A round that has to be cut
+  /// short while the edges grow is the last.
   std::optional<Level> next_level(const Level& level) {
     constexpr u64 kSlowest = 1000;  // A round removes at least one of so many vertices.
-    constexpr u64 kMostHalvings = 4;
+    constexpr int kMostTries = 3;
+    if (!obstacle_.empty()) return std::nullopt;
     const u64 removable = level.vertices() - std::max<u64>(spared_, 1);
     if (removable == 0) {
       obstacle_ = "the vertices that --always lists must stay";
@@ -113,15 +115,23 @@ class Shortener {
       obstacle_ = "the vertices that are left have too many neighbours";
       return std::nullopt;
     }
-    for (u64 halvings = 0; halvings <= kMostHalvings && count > 0; ++halvings, count /= 2) {
+    const u64 limit = input_.info().edges;
+    const std::string full =
+        fmt::format("further shortcuts would outnumber the input's {} edges", format_count(limit));
+    for (int tries = 0; tries < kMostTries && count > 0; ++tries) {
       Level next = remove_vertices(level, edges, choice, count, exits_);
-      if (next.edges() > input_.info().edges) continue;
+      if (next.edges() > limit) {
+        const double room = static_cast<double>(limit - level.edges()) /
+                            static_cast<double>(next.edges() - level.edges());
+        count = static_cast<u64>(std::clamp(room, 0.1, 0.7) * static_cast<double>(count));
+        continue;
+      }
       if (!has_too_many && next.edges() <= most_edges_)
         return remove_fewer(level, edges, choice, std::move(next));
+      if (tries > 0 && next.edges() > level.edges()) obstacle_ = full;
       return next;
     }
-    obstacle_ = fmt::format("further shortcuts would outnumber the input's {} edges",
-                            format_count(input_.info().edges));
+    obstacle_ = full;
     return std::nullopt;
   }
 
