@@ -40,6 +40,18 @@ struct Rounds {
   double seconds_compressed = 0;
 };
 
+/// The outline of how a quantity is distributed over the vertices of each graph.
+struct Distribution {
+  /// The shares of each graph's vertices that have this value or a lower one.
+  struct Point {
+    double value = 0;
+    double original = 0;
+    double compressed = 0;
+  };
+  std::string name;  ///< That of the metric which compares the two.
+  std::vector<Point> points{};
+};
+
 /// One algorithm on both graphs.
 struct Comparison {
   std::string algorithm;
@@ -49,7 +61,8 @@ struct Comparison {
   std::vector<Metric> metrics{};
   double seconds_original = 0;
   double seconds_compressed = 0;
-  std::optional<Rounds> rounds{};  ///< For `pagerank`.
+  std::optional<Rounds> rounds{};             ///< For `pagerank`.
+  std::vector<Distribution> distributions{};  ///< For `likeness`.
 
   /// All the metrics and times, each under the name that a `Requirement` uses for it.
   [[nodiscard]] std::vector<std::pair<std::string, double>> values() const;

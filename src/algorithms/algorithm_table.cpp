@@ -33,6 +33,7 @@ AlgorithmEntry ppr_algorithm();
 AlgorithmEntry propagation_algorithm();
 AlgorithmEntry communities_algorithm();
 AlgorithmEntry labels_algorithm();
+AlgorithmEntry likeness_algorithm();
 
 const std::vector<AlgorithmEntry>& algorithm_table() {
   static const std::vector<AlgorithmEntry> table{
@@ -48,6 +49,7 @@ const std::vector<AlgorithmEntry>& algorithm_table() {
       cut_algorithm(),         strengths_algorithm(),
       ppr_algorithm(),         labels_algorithm(),
       propagation_algorithm(), communities_algorithm(),
+      likeness_algorithm(),
   };
   return table;
 }

@@ -34,6 +34,7 @@ const GradeBounds& bounds_of(std::string_view metric) {
       {"laplacian.mean_error", lower, 0.1, 0.3},
       {"ppr.distance", lower, 0.25, 0.6},
       {"propagation.error", lower, 0.25, 0.6},
+      {"likeness.mean", lower, 0.1, 0.2},
       {"sssp.mean_stretch", near_one, 1.1, 1.5},
       {"bfs.mean_stretch", near_one, 1.1, 1.5},
       {"sssp.unreachable_pairs", lower, 0.01, 0.1},

@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "check/grades.hpp"
+#include "schemes/miniature/facts.hpp"
 
 namespace slim {
 namespace {
@@ -167,6 +168,7 @@ void grade_metrics(CheckResult& result, const MetricNames& metrics) {
 std::optional<Task> task_in_history(const StoreInfo& graph) {
   std::string name;
   for (const StageRecord& stage : graph.history) {
+    if (is_miniature(stage)) name = to_string(Task::testing);
     if (!stage.task.empty()) name = stage.task;
   }
   if (std::ranges::count(task_names(), name) == 0) return std::nullopt;

@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "algorithms/estimates/stage_effects.hpp"
 #include "base/text.hpp"
 #include "check/grades.hpp"
 #include "schemes/loss.hpp"
+#include "schemes/miniature/facts.hpp"
 #include "system/progress.hpp"
 
 namespace slim {
@@ -40,6 +42,31 @@ std::string describe_isolated(const StageRecord& stage) {
                : of_all_vertices(stage, *isolated) + " are left without edges";
 }
 
+std::string describe_likeness(const StageRecord& stage, double mean) {
+  return fmt::format("likeness.mean is {}{:.3f}",
+                     fact_of(stage, kLikenessEstimatedFact) == 1 ? "about " : "", mean);
+}
+
+std::string describe_miniature(const StageRecord& stage) {
+  const auto mean = fact_of(stage, kLikenessFact);
+  const auto candidates = fact_of(stage, kCandidatesFact);
+  if (!mean || !candidates) return {};
+  return fmt::format("this is {}; the method {} drew it{}; {}, which is {}", kMiniatureCaveat,
+                     parameter_of(stage, "method"),
+                     *candidates > 1 ? fmt::format(", the best of {} candidates", *candidates) : "",
+                     describe_likeness(stage, *mean), to_string(grade_of("likeness.mean", *mean)));
+}
+
+/// Empty unless one of the stages drew a part whose likeness is poor.
+std::string why_unlike(std::span<const StageRecord> stages) {
+  for (const StageRecord& stage : stages) {
+    const double mean = fact_of(stage, kLikenessFact).value_or(0);
+    if (grade_of("likeness.mean", mean) == Grade::poor)
+      return "it does not look like the whole graph, as " + describe_likeness(stage, mean);
+  }
+  return {};
+}
+
 }  // namespace
 
 std::string describe_loss(const StageRecord& stage) {
@@ -52,6 +79,7 @@ std::string describe_loss(const StageRecord& stage) {
   if (const auto error = fact_of(stage, kFlowErrorFact))
     parts.push_back(fmt::format("flows in by {:.1f}%", 100 * *error));
   parts.push_back(describe_isolated(stage));
+  parts.push_back(describe_miniature(stage));
   std::erase(parts, "");
   return join(parts, "; ");
 }
@@ -78,17 +106,20 @@ std::string why_poor(std::span<const StageRecord> stages) {
       isolated > kMostIsolated * (static_cast<double>(stages[0].vertices_before) -
                                   fact_of(stages[0], kIsolatedBeforeFact).value_or(0)))
     causes.push_back(of_all_vertices(stages[0], isolated) + " lost all their edges");
+  causes.push_back(why_unlike(stages));
+  std::erase(causes, "");
   return join(causes, ", and ");
 }
 
 bool warn_if_poor(Context& context, const StoreInfo& input, const StoreInfo& result) {
-  const std::string cause = result.edges == 0 && input.edges > 0
-                                ? "it has no edges"
-                                : why_poor(std::span(result.history).subspan(input.history.size()));
+  const auto stages = std::span(result.history).subspan(input.history.size());
+  const std::string cause =
+      result.edges == 0 && input.edges > 0 ? "it has no edges" : why_poor(stages);
   if (cause.empty()) return false;
-  warn(context, fmt::format("the result is poor: {}. Keep more edges, or merge vertices with "
-                            "--scheme coarsen; check says what else is lost",
-                            cause));
+  warn(context, fmt::format("the result is poor: {}. {}; check says what else is lost", cause,
+                            why_unlike(stages).empty()
+                                ? "Keep more edges, or merge vertices with --scheme coarsen"
+                                : "Keep more of the graph, or try another --seed"));
   return true;
 }
 

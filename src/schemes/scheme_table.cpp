@@ -33,6 +33,7 @@ SchemeEntry backbone_scheme();
 SchemeEntry coarsen_scheme();
 SchemeEntry affinity_scheme();
 SchemeEntry routes_scheme();
+SchemeEntry miniature_scheme();
 
 namespace {
 
@@ -46,6 +47,7 @@ std::vector<SchemeEntry>& known_schemes() {
       local_similarity_scheme(), triangle_scheme(), collapse_scheme(),   low_degree_scheme(),
       spanner_scheme(),          summary_scheme(),  resistance_scheme(), neighbours_scheme(),
       backbone_scheme(),         coarsen_scheme(),  affinity_scheme(),   routes_scheme(),
+      miniature_scheme(),
   };
   return table;
 }

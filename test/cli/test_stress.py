@@ -10,7 +10,7 @@ SCHEMES = ["uniform:keep=0.5", "spectral:keep=0.5", "balanced:keep=0.4", "local-
            "local-similarity:keep=0.5", "triangle:p=0.5", "collapse:p=0.5", "low-degree:repeat=yes",
            "spanner:k=4", "summary:epsilon=0.1,iterations=3", "resistance:keep=0.5,rounds=3",
            "neighbours:k=2", "backbone:keep=0.5", "coarsen:keep=0.7", "affinity:keep=0.5",
-           "routes:keep=0.5,trees=2"]
+           "routes:keep=0.5,trees=2", "miniature:vertices=2000"]
 STRIPE = 1 << 17  # Vertices; see Stripes in src/traverse/pass/tile_order.cpp.
 STRIPES = 4  # With fewer than three, an ordered pass takes no tiles and runs on one thread.
 THREADS = [1, 5, 16, 33]

@@ -7,6 +7,7 @@
 
 #include "base/spec.hpp"
 #include "base/text.hpp"
+#include "schemes/miniature/facts.hpp"
 
 namespace slim::cli {
 
@@ -46,6 +47,8 @@ Json info_json(const StoreInfo& info) {
                        {"guarantees", guarantees},
                        {"facts", stage.facts},
                        {"task", stage.task.empty() ? Json() : Json(stage.task)}});
+    if (is_miniature(stage) && stage.facts.contains(kCandidatesFact))
+      history.back()["caveat"] = fmt::format("The result is {}.", kMiniatureCaveat);
   }
   Json json{{"vertices", info.vertices},
             {"edges", info.edges},

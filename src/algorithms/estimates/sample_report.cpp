@@ -7,6 +7,7 @@
 #include "base/text.hpp"
 #include "cluster/cluster.hpp"
 #include "schemes/loss.hpp"
+#include "schemes/miniature/facts.hpp"
 #include "slim/passes.hpp"
 
 namespace slim {
@@ -89,6 +90,8 @@ void report_on_sample(Context& context, const Store& graph, Estimator estimator,
   result.caveat = fmt::format(
       "These figures are the sample's, not the original's: it has {} edges, and the original {}.",
       format_count(graph.info().edges), format_count(stages[0]->edges_before));
+  if (std::ranges::any_of(stages, [](const StageRecord* stage) { return is_miniature(*stage); }))
+    result.caveat += fmt::format(" A miniature is {}.", kMiniatureCaveat);
   if (estimator == nullptr) return;
   try {
     result.estimate = estimator(context, graph, chances_after(graph.info(), stages));

@@ -6,6 +6,7 @@
 #include "algorithms/support/vertex_values.hpp"
 #include "check/alignment.hpp"
 #include "check/metrics/arrivals.hpp"
+#include "check/metrics/likeness_metrics.hpp"
 #include "check/metrics/pair_counts.hpp"
 #include "check/metrics/task_metrics.hpp"
 #include "kernels/triangle/triangle_estimates.hpp"
@@ -272,6 +273,7 @@ bool depend_on_factors(const std::vector<Requirement>& requirements) {
 }
 
 std::vector<Metric> metrics_of(const AlgorithmEntry& entry) {
+  if (is_likeness(entry)) return likeness_metrics();
   std::vector<Metric> metrics;
   for (const FigureEntry& figure : entry.figures) {
     if (figure.compared) metrics.push_back(ratio_metric(figure));
@@ -301,6 +303,7 @@ Comparison compare(const AlgorithmEntry& entry, const ResultPair& results) {
     group.fill(results, metrics);
     comparison.metrics.insert(comparison.metrics.end(), metrics.begin(), metrics.end());
   }
+  if (is_likeness(entry)) compare_likeness(results, comparison);
   if (entry.has(AlgorithmEntry::kTimesRounds)) {
     comparison.rounds = {before.figure("rounds"), after.figure("rounds"), before.seconds_per_round,
                          after.seconds_per_round};

@@ -20,6 +20,7 @@ std::vector<const Metric*> key_metrics(const Comparison& comparison) {
       {"strengths", {"mean_error", "worst_error", "in_mean_error", "flow_mean_error"}},
       {"ppr", {"distance", "top_overlap"}},
       {"communities", {"modularity_ratio", "nmi", "cut_error"}},
+      {"likeness", {"mean", "degrees", "clustering", "cores", "largest"}},
   };
   const auto found = chosen.find(comparison.algorithm);
   if (found == chosen.end()) return {&comparison.metrics.front()};

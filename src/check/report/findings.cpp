@@ -73,6 +73,12 @@ std::string sentence_on(const CheckResult& result, const std::string& algorithm)
         value("mean_stretch"),
         value("unreachable_pairs") > 0 ? share("unreachable_pairs") : "none");
   }
+  if (algorithm == "likeness") {
+    return fmt::format(
+        "The distributions of degrees, clustering and core numbers are at most {}, {} and {} of "
+        "the vertices apart, and the largest component's share differs by {}.",
+        share("degrees"), share("clustering"), share("cores"), share("largest"));
+  }
   if (algorithm == "cut") {
     return fmt::format("The original's balanced cut weighs {:.3g} times as much in it.",
                        value("same_ratio"));

@@ -111,8 +111,38 @@ std::string degree_section(const CheckResult& result) {
                      {"degree", true}, {"vertices per degree", true}, series);
 }
 
+std::string distribution_chart(const Distribution& distribution, double distance) {
+  std::vector<html::Series> series{{"original"}, {"compressed"}};
+  for (const Distribution::Point& point : distribution.points) {
+    series[0].points.emplace_back(point.value, 100 * point.original);
+    series[1].points.emplace_back(point.value, 100 * point.compressed);
+  }
+  const auto draw = [&](std::string_view title, const html::Axis& axis) {
+    return html::chart(title, fmt::format("The widest gap is {:.1f}%.", 100 * distance), axis,
+                       {"vertices with at most that", false, "%"}, series);
+  };
+  if (distribution.name == "clustering") return draw("Clustering", {"clustering coefficient"});
+  const bool wide = !distribution.points.empty() && distribution.points.back().value > 20;
+  return distribution.name == "cores" ? draw("Cores", {"core number", wide})
+                                      : draw("Degrees", {"degree", wide});
+}
+
+std::string likeness_section(const CheckResult& result) {
+  std::string charts;
+  for (const Comparison& comparison : result.comparisons) {
+    for (const Distribution& distribution : comparison.distributions) {
+      charts += distribution_chart(
+          distribution, result.value(comparison.algorithm + "." + distribution.name).value_or(0));
+    }
+  }
+  if (charts.empty()) return {};
+  return element("h2", "Likeness") + R"(<div class="charts">)" + charts + "</div>\n" +
+         footnote("Each graph is taken on its own vertices, less those without an edge.");
+}
+
 std::string check_sections(const CheckResult& result) {
-  return metric_section(result) + promise_sections(result) + degree_section(result);
+  return metric_section(result) + promise_sections(result) + likeness_section(result) +
+         degree_section(result);
 }
 
 /// A line for each scheme, of `value(point)` against the edges kept.
