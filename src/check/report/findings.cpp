@@ -153,8 +153,13 @@ std::vector<std::string> plain_findings(const CheckResult& result) {
       lines.push_back(fmt::format("{} is not met: {}.", bound.text, found_for(bound)));
   }
   std::ranges::move(sentences_on_size(result), std::back_inserter(lines));
+  // A part of a graph is not meant to give the whole one's results.
+  const bool is_part = result.task == Task::testing && result.value("likeness.mean") &&
+                       result.compressed.vertices < result.original.vertices;
+  if (is_part && result.comparisons.size() > 1)
+    lines.emplace_back("All metrics but those of likeness count the removed vertices as isolated.");
   for (const Comparison& comparison : result.comparisons) {
-    if (!comparison.skipped.empty()) continue;
+    if (!comparison.skipped.empty() || (is_part && comparison.algorithm != "likeness")) continue;
     std::string sentence = sentence_on(result, comparison.algorithm);
     if (!sentence.empty()) lines.push_back(std::move(sentence));
     if (const auto speed_up = result.round_speed_up(); speed_up && comparison.rounds) {

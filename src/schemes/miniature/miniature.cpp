@@ -85,6 +85,7 @@ class Drawer {
     const auto promising = [&](const Profile& profile) { return loss(profile, false) < least; };
     for (const Method& method : methods) {
       const Sample sample = draw(method, pilot);
+      if (!original.exact && is_hopeless(sample, original, least)) continue;
       std::optional<Profile> profile;
       for (u64 count = sample.size(); !profile; count /= 2)
         profile = profile_of_part(context_, lists_, sample, count, promising);
@@ -108,6 +109,15 @@ class Drawer {
   }
 
  private:
+  /// A sample full of hubs is dear to measure, and its degrees alone show that it cannot win. The
+  /// core numbers are taken to be as far off as those.
+  [[nodiscard]] bool is_hopeless(const Sample& sample, const Profile& original,
+                                 double to_beat) const {
+    constexpr double kMargin = 0.1;
+    const double gap = greatest_gap(original.degrees, estimate_degrees(lists_, sample)) - kMargin;
+    return Distances{.degrees = gap, .clustering = 0, .cores = gap, .largest = 0}.mean() > to_beat;
+  }
+
   [[nodiscard]] Sample draw(const Method& method, const Limits& limits) const {
     Sample sample(context_, lists_, limits);
     // A pilot has room to grow, however many are spared.

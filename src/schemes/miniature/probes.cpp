@@ -91,6 +91,21 @@ u32 probe_core(const UndirectedLists& lists, Vertex vertex, u32 degree) {
 
 }  // namespace
 
+Cumulative estimate_degrees(const UndirectedLists& lists, const Sample& sample) {
+  const u64 count = std::min<u64>(sample.size(), 300);
+  std::vector<float> degrees;
+  for (u64 i = 0; i < count; ++i) {
+    const Vertex vertex = sample.at((2 * i + 1) * sample.size() / (2 * count));
+    u32 degree = 0;
+    lists.for_each(vertex, [&](Vertex other, u32) {
+      degree += u32{other != vertex && sample.contains(other)};
+      return true;
+    });
+    if (degree > 0) degrees.push_back(static_cast<float>(degree));
+  }
+  return cumulative_of(degrees);
+}
+
 Profile estimate_profile(Context& context, const UndirectedLists& lists, Random random) {
   Phase phase(context, "probing the graph", kProbes, "vertices");
   LinkedVertices probes(context, lists, random.bits(0));

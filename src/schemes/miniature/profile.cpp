@@ -17,21 +17,6 @@ u64 most_arcs(const StoreInfo& graph, u64 vertices) {
   return std::min(2 * std::min(graph.edges, kMeasuredEdges), vertices * vertices);
 }
 
-/// Kolmogorov-Smirnov. Nothing is as far from something as can be.
-double greatest_gap(const Cumulative& a, const Cumulative& b) {
-  double gap = 0;
-  double below_a = 0;
-  double below_b = 0;
-  for (size_t i = 0, j = 0; i < a.size() || j < b.size();) {
-    const float value =
-        std::min(i < a.size() ? a[i].first : HUGE_VALF, j < b.size() ? b[j].first : HUGE_VALF);
-    if (i < a.size() && a[i].first == value) below_a = a[i++].second;
-    if (j < b.size() && b[j].first == value) below_b = b[j++].second;
-    gap = std::max(gap, std::abs(below_a - below_b));
-  }
-  return gap;
-}
-
 /// A simple undirected graph in memory.
 class SmallGraph {
  public:
@@ -185,6 +170,20 @@ Cumulative cumulative_of(std::span<float> values) {
                          static_cast<double>(i) / static_cast<double>(values.size()));
   }
   return steps;
+}
+
+double greatest_gap(const Cumulative& a, const Cumulative& b) {
+  double gap = 0;
+  double below_a = 0;
+  double below_b = 0;
+  for (size_t i = 0, j = 0; i < a.size() || j < b.size();) {
+    const float value =
+        std::min(i < a.size() ? a[i].first : HUGE_VALF, j < b.size() ? b[j].first : HUGE_VALF);
+    if (i < a.size() && a[i].first == value) below_a = a[i++].second;
+    if (j < b.size() && b[j].first == value) below_b = b[j++].second;
+    gap = std::max(gap, std::abs(below_a - below_b));
+  }
+  return gap;
 }
 
 Distances distances_between(const Profile& a, const Profile& b) {

@@ -28,6 +28,8 @@ struct Distances {
 
   [[nodiscard]] double mean() const { return (degrees + clustering + cores + largest) / 4; }
 };
+/// The Kolmogorov-Smirnov distance. That between nothing and something is 1.
+double greatest_gap(const Cumulative& a, const Cumulative& b);
 Distances distances_between(const Profile& a, const Profile& b);
 
 /// Whether the graph is small enough to be measured exactly, as are all its parts then.
@@ -39,6 +41,9 @@ u64 measuring_bytes(const StoreInfo& graph, u64 vertices);
 Profile profile_of(Context& context, const UndirectedLists& lists, Random random);
 /// From the surroundings of a few thousand vertices.
 Profile estimate_profile(Context& context, const UndirectedLists& lists, Random random);
+
+/// The degrees within the sample, from a few hundred of its vertices.
+Cumulative estimate_degrees(const UndirectedLists& lists, const Sample& sample);
 
 /// That of the subgraph on the sample's first `count` vertices; unset if it has too many edges.
 /// Clustering is dearest and comes last. It is left empty unless the rest is `promising`.

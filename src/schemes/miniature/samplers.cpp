@@ -55,7 +55,7 @@ class Sampler {
   /// Takes next the vertex with the most edges into the sample, over a power of its degree and
   /// times a log-normal number of its own.
   void grow() {
-    const double kSpread = getenv("SPREAD") ? atof(getenv("SPREAD")) : 0.5;
+    constexpr double kSpread = 0.5;  // The standard deviation of that number's logarithm.
     Border border(context_, lists_.info().vertices, sample_.limits().vertices);
     const std::function<float(Vertex)> bias = [&](Vertex vertex) {
       return static_cast<float>(kSpread * bell(noise_.bits(vertex)) -

@@ -6,14 +6,22 @@
 namespace slim {
 
 UndirectedLists::UndirectedLists(Context& context, const Store& graph, u64 memory)
-    : index_(open_or_build_index(context, graph, {memory})), directed_(graph.info().directed) {}
+    : directed_(graph.info().directed) {
+  const u64 vertices = graph.info().vertices;
+  const u64 known = vertices * sizeof(u16) <= memory / 2 ? vertices : 0;
+  index_ = open_or_build_index(context, graph, {memory - known * sizeof(u16)});
+  known_arcs_ = Buffer<u16>(context, known, "caching the degrees");
+}
 
 u64 UndirectedLists::first_arc(u64 vertex) const {
   return index_->start(vertex, Arcs::out) + (directed_ ? index_->start(vertex, Arcs::in) : 0);
 }
 
-u32 UndirectedLists::arcs_at(Vertex vertex) const {
-  return static_cast<u32>(std::min(first_arc(vertex + u64{1}) - first_arc(vertex), kMaxVertices));
+u32 UndirectedLists::count_arcs(Vertex vertex) const {
+  const u64 arcs = first_arc(vertex + u64{1}) - first_arc(vertex);
+  if (!known_arcs_.empty() && std::in_range<u16>(arcs))
+    known_arcs_[vertex] = static_cast<u16>(arcs);
+  return static_cast<u32>(std::min(arcs, kMaxVertices));
 }
 
 Vertex UndirectedLists::item(const IndexList& list, u32 place) const {

@@ -1,5 +1,5 @@
-// Random access to a graph's lists with direction ignored. Unlike `Adjacency` it keeps nothing for
-// each vertex, so its cost follows what is read.
+// Random access to a graph's lists with direction ignored. Unlike `Adjacency` it needs nothing for
+// each vertex, and its cost follows what is read. For one thread at a time.
 #pragma once
 
 #include <algorithm>
@@ -11,13 +11,16 @@ namespace slim {
 
 class UndirectedLists {
  public:
-  /// Opens the store's index or builds a temporary one, and holds up to `memory` bytes of it.
+  /// Opens the store's index or builds a temporary one, and takes up to `memory` bytes.
   UndirectedLists(Context& context, const Store& graph, u64 memory);
 
   [[nodiscard]] const StoreInfo& info() const { return index_->store().info(); }
 
   /// The vertex's arcs, out and in, self-loops included. It bounds the number of its neighbours.
-  [[nodiscard]] u32 arcs_at(Vertex vertex) const;
+  [[nodiscard]] u32 arcs_at(Vertex vertex) const {
+    return !known_arcs_.empty() && known_arcs_[vertex] != 0 ? known_arcs_[vertex]
+                                                            : count_arcs(vertex);
+  }
   /// The other end of one of those.
   [[nodiscard]] Vertex end_of(Vertex vertex, u32 arc) const;
 
@@ -70,11 +73,14 @@ class UndirectedLists {
   };
 
   [[nodiscard]] u64 first_arc(u64 vertex) const;
+  [[nodiscard]] u32 count_arcs(Vertex vertex) const;
   [[nodiscard]] Vertex item(const IndexList& list, u32 place) const;
   [[nodiscard]] bool has_arc(Vertex source, Vertex target) const;
 
   std::unique_ptr<IndexFile> index_;
   bool directed_;
+  /// What `arcs_at` has found, or 0. It is faster than the index's cache. Empty without room.
+  Buffer<u16> known_arcs_;
 };
 
 /// Calls `visit` for each vertex that has a self-loop, in ascending order.

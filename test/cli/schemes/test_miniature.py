@@ -46,7 +46,8 @@ class Miniature(harness.Case):
 
     def rows(self, store):
         return [tuple(line.split())
-                for line in self.slim("export", store, "-o", "-").stdout.splitlines()]
+                for line in self.slim("export", store, "-o", "-").stdout.splitlines()
+                if not line.startswith("#")]
 
     def pairs(self, store):
         return [(int(row[0]), int(row[1])) for row in self.rows(store)]
