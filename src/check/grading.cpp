@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "check/grades.hpp"
+#include "schemes/miniature/facts.hpp"
 
 namespace slim {
 namespace {
@@ -169,6 +170,7 @@ void grade_metrics(CheckResult& result, const MetricNames& metrics) {
 std::optional<Task> task_in_history(const StoreInfo& graph) {
   std::string name;
   for (const StageRecord& stage : graph.history) {
+    if (is_miniature(stage)) name = to_string(Task::testing);
     if (!stage.task.empty()) name = stage.task;
   }
   if (name.empty() && !graph.history.empty() && graph.history.back().scheme == "shortcuts")
