@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "algorithms/estimates/stage_effects.hpp"
 #include "base/text.hpp"
 #include "check/grades.hpp"
 #include "schemes/miniature/facts.hpp"
@@ -171,10 +172,9 @@ std::optional<Task> task_in_history(const StoreInfo& graph) {
   std::string name;
   for (const StageRecord& stage : graph.history) {
     if (is_miniature(stage)) name = to_string(Task::testing);
+    if (gives_guarantee(stage, Guarantee::Kind::distances)) name = to_string(Task::distances);
     if (!stage.task.empty()) name = stage.task;
   }
-  if (name.empty() && !graph.history.empty() && graph.history.back().scheme == "shortcuts")
-    return Task::distances;
   if (std::ranges::count(task_names(), name) == 0) return std::nullopt;
   return task_named(name);
 }

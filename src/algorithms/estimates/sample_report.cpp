@@ -92,6 +92,11 @@ void report_on_sample(Context& context, const Store& graph, Estimator estimator,
       format_count(graph.info().edges), format_count(stages[0]->edges_before));
   if (std::ranges::any_of(stages, [](const StageRecord* stage) { return is_miniature(*stage); }))
     result.caveat += fmt::format(" A miniature is {}.", kMiniatureCaveat);
+  const auto keeps_distances = [](const StageRecord* stage) {
+    return gives_guarantee(*stage, Guarantee::Kind::distances);
+  };
+  if (std::ranges::all_of(stages, keeps_distances))
+    result.caveat += " But the distance by weight between any two of its vertices is as it was.";
   if (estimator == nullptr) return;
   try {
     result.estimate = estimator(context, graph, chances_after(graph.info(), stages));

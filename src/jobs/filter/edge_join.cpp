@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "algorithms/estimates/stage_effects.hpp"
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "formats/text/fields.hpp"
@@ -19,6 +20,14 @@ EdgeJoin::EdgeJoin(Context& context, const Store& small)
       ordered_(small.info().directed || sources_),
       join_(context, available_memory(context) / 3 * 2, edges_,
             reweighted_ ? edges_ * sizeof(double) : 0) {
+  for (const StageRecord* stage : changing_stages(small.info())) {
+    if (gives_guarantee(*stage, Guarantee::Kind::distances)) {
+      fail(
+          "after {}, an edge stands for a path and is no row of the input; 'export' writes the "
+          "edges, and --vertex-table filters a table of vertices",
+          stage->scheme);
+    }
+  }
   const auto name = [&](const ExportBatch& batch, size_t end) {
     return sources_ ? without_side(batch.names[end]) : batch.names[end];
   };

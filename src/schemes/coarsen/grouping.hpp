@@ -16,8 +16,8 @@ struct Grouping {
 };
 
 /// Makes `groups` groups, or one for each side of a bipartite graph if that is more. Those of the
-/// spared vertices have no other member, and then those of the strongest, until `singles` have
-/// none.
+/// spared vertices have no other member, and then those of the vertices with the greatest strength
+/// in, until there are `singles` such groups.
 Grouping group_vertices(const EdgePasses& edges, u64 groups, u64 singles);
 
 }  // namespace slim::coarsen

@@ -91,6 +91,12 @@ class FewerVertices(harness.Case):
         for name, group in groups.items():
             self.assertAlmostEqual(ranks[name], expected[group] / sizes[group], delta=1e-8)
 
+    def test_shortcuts_are_no_rows_of_the_input(self):
+        self.compress("--for", "distances", "--keep-vertices", "50%")
+        refusal = self.slim("filter", "g.tsv", "--by", "small.slim", "-o", "rows.tsv", code=1)
+        self.assertIn("an edge stands for a path", refusal.stderr)
+        self.assertIn("is as it was", self.json("run", "sssp", "small.slim")["caveat"])
+
     def test_searches_go_over_the_vertices(self):
         found = self.json("sweep", "g.tsv", "--keep-vertices", "2%,20%", "--for", "communities",
                           "--scheme", "coarsen", "--require", "communities.modularity_ratio>0.93",
