@@ -22,6 +22,12 @@ bool names_a_column(std::string_view text) {
   return false;
 }
 
+/// A comment, or what a spreadsheet adds: the hint at its delimiter, and empty rows.
+bool says_nothing(std::string_view line) {
+  return begins_comment(line) || (line.starts_with("sep=") && line.size() <= 5) ||
+         line.find_first_not_of(",;") == std::string_view::npos;
+}
+
 /// What a row may mean as an id. A name may have commas or blanks in it, so the whole line comes
 /// first.
 std::array<std::string, 2> readings_of(std::string_view line, bool named) {
@@ -32,7 +38,8 @@ std::array<std::string, 2> readings_of(std::string_view line, bool named) {
     take_record(text, delimiter, record);
     if (record.fields.empty()) continue;
     ids[1] = record.fields[0].value();
-    if (record.fields.size() > 1 || record.fields[0].quoted || (named && delimiter == ';')) break;
+    const bool splits = record.fields.size() > 1 || trim(line).ends_with(delimiter);
+    if (splits || record.fields[0].quoted || (named && delimiter == ';')) break;
   }
   if (const auto number = named ? std::nullopt : parse_id(ids[1])) ids[1] = std::to_string(*number);
   return ids;
@@ -62,7 +69,7 @@ ListedVertices read_vertex_file(Context& context, const Store& graph, const fs::
   read_lines(context, path, [&](const Input& input, std::string_view line) {
     const auto readings = readings_of(line, graph.info().named);
     for (const std::string& id : readings) join.ask(key_of_text(id));
-    const bool comment = begins_comment(trim(line));
+    const bool comment = says_nothing(trim(line));
     const bool header =
         !comment && count++ == 0 &&
         (graph.info().named ? names_a_column(readings[1]) : !is_numeral(readings[1]));

@@ -34,6 +34,14 @@ Arcs arcs_option(const py::dict& values) {
 
 /// A mapped index. Its file has a name for as long as it lives, so other processes can open it.
 class MappedIndex {
+  template <typename Work>
+  auto reading(Work work) const {
+    return released([&] {
+      file_->pages().require_unchanged();
+      return work();
+    });
+  }
+
  public:
   /// The file at `path`; or else the store's own; or else a temporary one.
   MappedIndex(Job& job, const Graph& graph, const std::optional<std::string>& path) {
@@ -54,13 +62,13 @@ class MappedIndex {
   [[nodiscard]] py::bytes path() const { return fs::absolute(path_).native(); }
 
   void verify(Job& job) const {
-    released([&] { file_->pages().verify(*job.context); });
+    reading([&] { file_->pages().verify(*job.context); });
   }
 
   /// `kNoVertex` stands for an unknown id.
   template <typename Ids>
   [[nodiscard]] py::array find(const Ids& ids) const {
-    return array_of(released([&] {
+    return array_of(reading([&] {
       std::vector<Vertex> vertices;
       vertices.reserve(ids.size());
       for (const auto& id : ids) vertices.push_back(file_->find(id).value_or(kNoVertex));
@@ -72,6 +80,7 @@ class MappedIndex {
     const std::vector<Vertex> vertices = vertices_of(file_->store(), items);
     const auto each = [&](auto id_of) {
       const WithoutGil release;
+      file_->pages().require_unchanged();
       std::vector<decltype(id_of(0))> found(vertices.size());
       for (size_t i = 0; i < vertices.size(); ++i) {
         file_->prefetch_number(vertices[std::min(i + kLookAhead, vertices.size() - 1)]);
@@ -86,7 +95,7 @@ class MappedIndex {
   [[nodiscard]] py::array degrees(const Items<Vertex>& items, const py::dict& values) const {
     const std::vector<Vertex> vertices = vertices_of(file_->store(), items);
     const Arcs arcs = arcs_option(values);
-    return array_of(released([&] {
+    return array_of(reading([&] {
       std::vector<std::int64_t> sizes(vertices.size());
       for (size_t i = 0; i < vertices.size(); ++i) {
         file_->prefetch(vertices[std::min(i + kLookAhead, vertices.size() - 1)], arcs);
@@ -100,14 +109,14 @@ class MappedIndex {
     const std::vector<Vertex> vertices = vertices_of(file_->store(), items);
     const Arcs arcs = arcs_option(values);
     const ExportWeights weights = weights_option(values);
-    WholeLists all = released([&] { return whole_lists(*file_, vertices, arcs, weights); });
+    WholeLists all = reading([&] { return whole_lists(*file_, vertices, arcs, weights); });
     return py::make_tuple(array_of(std::move(all.offsets)), array_of(std::move(all.neighbours)),
                           weights_or_none(weights, std::move(all.weights)));
   }
 
   [[nodiscard]] py::array arcs(const Items<u64>& items) const {
     const std::span<const u64> numbers = span_of(items);
-    return array_of(released([&] { return arcs_numbered(*file_, numbers); }));
+    return array_of(reading([&] { return arcs_numbered(*file_, numbers); }));
   }
 
   [[nodiscard]] py::dict sample(const Items<Vertex>& items, const py::dict& values) const {
@@ -120,7 +129,7 @@ class MappedIndex {
                                      .induced = given<bool>(values, "induced").value_or(false),
                                      .weights = weights_option(values),
                                      .seed = values["seed"].cast<u64>()};
-    NeighbourSample drawn = released([&] { return sample_neighbours(*file_, seeds, sampling); });
+    NeighbourSample drawn = reading([&] { return sample_neighbours(*file_, seeds, sampling); });
     const bool out = sampling.arcs == Arcs::out;
     return py::dict("vertices"_a = array_of(std::move(drawn.vertices)),
                     "trees"_a = array_of(std::move(drawn.trees)),
@@ -134,7 +143,7 @@ class MappedIndex {
                                 const py::dict& values) const {
     const std::vector<Vertex> starts = vertices_of(file_->store(), items);
     const Arcs arcs = arcs_option(values);
-    return array_of(released([&] { return random_walks(*file_, starts, steps, arcs, seed); }));
+    return array_of(reading([&] { return random_walks(*file_, starts, steps, arcs, seed); }));
   }
 
  private:
@@ -196,7 +205,7 @@ void bind_index(py::module_& module) {
   module.def("has_index", [](const Graph& graph) { return has_index(graph.open()); });
   module.def("write_index", [](Job& job, const Graph& graph, bool overwrite) {
     const Store store = graph.open();
-    released([&] { write_index(*job.context, store, overwrite); });
+    reading([&] { write_index(*job.context, store, overwrite); });
   });
   module.def("subgraph", subgraph);
 }

@@ -198,6 +198,15 @@ class Files(Case):
             file.write(b"damage")
         self.assertRaisesRegex(slim.InputError, "damaged", slim.load("a.slim").index)
 
+    def test_an_index_that_changes_while_it_is_open(self):
+        slim.load(random_pairs(1)).save("a.slim")
+        graph = slim.load("a.slim")
+        graph.index()
+        graph.neighbours(0)
+        os.truncate("a.slim.index", 0)
+        for call in graph.degree, graph.neighbours:
+            self.assertRaisesRegex(slim.InputError, "changed while it was open", call, 0)
+
     def test_pickling(self):
         graph = slim.load(reference(True, LABELS["tuples"]), progress=lambda now: None)
         graph.save("edges.tsv")

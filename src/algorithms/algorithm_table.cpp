@@ -61,7 +61,7 @@ const AlgorithmEntry& find_algorithm(std::string_view name) {
 std::vector<std::string> algorithm_names() { return entry_names(algorithm_table()); }
 
 Needs needs_of(const AlgorithmEntry& entry) {
-  // A temporary index holds each edge twice, in less than this, and is sorted first.
+  // Adjacency lists hold each edge twice, and are sorted first.
   return entry.has(AlgorithmEntry::kTraverses) ? Needs{0, kSizeOf<Vertex, Vertex, SortedEdge>}
                                                : entry.needs;
 }

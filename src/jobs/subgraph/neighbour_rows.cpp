@@ -10,6 +10,7 @@
 #include "store/tables/ids.hpp"
 #include "system/progress.hpp"
 #include "traverse/export/id_finder.hpp"
+#include "store/tables/store_data.hpp"
 
 namespace slim {
 namespace {
@@ -77,11 +78,21 @@ std::vector<Vertex> vertices_named(Context& context, const Store& graph,
   for (const std::string& id : ids) found[spelt(id)] = kNoVertex;
   if (const auto index = IndexFile::of(context, graph, {})) {
     for (auto& [id, vertex] : found) vertex = index->find(id).value_or(kNoVertex);
+  } else if (const IdInfo& table = manifest_of(graph).ids; table.kind == IdInfo::Kind::range) {
+    for (auto& [id, vertex] : found) {
+      const auto number = parse_count(id);
+      if (number && *number - table.first < graph.info().vertices)
+        vertex = static_cast<Vertex>(*number - table.first);
+    }
   } else {
     IdCursor cursor(graph);
-    for (Vertex vertex = 0; cursor.next(); ++vertex) {
-      if (const auto entry = found.find(cursor.text()); entry != found.end())
+    size_t missing = found.size();
+    for (Vertex vertex = 0; missing > 0 && cursor.next(); ++vertex) {
+      if (vertex % 65536 == 0) check_cancelled(context);
+      if (const auto entry = found.find(cursor.text()); entry != found.end()) {
         entry->second = vertex;
+        --missing;
+      }
     }
   }
   std::vector<Vertex> vertices;

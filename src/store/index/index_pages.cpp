@@ -1,5 +1,7 @@
 #include "store/index/index_pages.hpp"
 
+#include <sys/stat.h>
+
 #include "base/fail.hpp"
 #include "base/text.hpp"
 #include "store/tables/store_data.hpp"
@@ -12,10 +14,16 @@ namespace {
 constexpr u64 kPagesInRead = 16;
 constexpr u64 kNoPage = ~u64{0};
 
+std::array<std::int64_t, 3> stamp_of(const File& file) {
+  struct stat status {};
+  if (::fstat(file.descriptor(), &status) != 0) return {};
+  return {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
+}
+
 }  // namespace
 
 IndexPages::IndexPages(Context& context, const Store& store, File file, const IndexAccess& access)
-    : file_(std::move(file)), store_name_(store.data().folder.string()) {
+    : file_(std::move(file)), stamp_(stamp_of(file_)), store_name_(store.data().folder.string()) {
   read_header(store);
   const u64 bytes = pages_ * (kIndexPageBytes + sizeof(u64) + sizeof(u8));
   if (access.map || (bytes <= access.memory && catches_bus_errors())) {
@@ -49,13 +57,26 @@ void IndexPages::read_header(const Store& store) {
     refuse("is stale: it was made for another graph");
 }
 
+void IndexPages::require_unchanged() const {
+  if (stamp_of(file_) != stamp_) refuse("has been changed while it was open");
+}
+
+void IndexPages::read_at(u64 offset, void* to, size_t size) const {
+  try {
+    file_.read_at(offset, to, size);
+  } catch (const Error&) {
+    require_unchanged();
+    throw;
+  }
+}
+
 void IndexPages::check(u64 first_page, u64 count, const u8* bytes) const {
   std::array<u64, kPagesInRead> sums{};
   const u64 offset = pages_ * kIndexPageBytes + first_page * sizeof(u64);
   if (mapping_) {
     std::memcpy(sums.data(), bytes_ + offset, count * sizeof(u64));
   } else {
-    file_.read_at(offset, sums.data(), count * sizeof(u64));
+    read_at(offset, sums.data(), count * sizeof(u64));
   }
   for (u64 i = 0; i < count; ++i) {
     if (page_checksum(bytes + i * kIndexPageBytes, first_page + i, header_.digest) != sums[i])
@@ -79,7 +100,7 @@ const u8* IndexPages::copy_from_cache(u64 offset, size_t size, u8* space) const 
     const std::lock_guard<std::mutex> lock(locks_[slot % locks_.size()]);
     if (cached_[slot] != page) {
       cached_[slot] = kNoPage;
-      file_.read_at(page * kIndexPageBytes, bytes, kIndexPageBytes);
+      read_at(page * kIndexPageBytes, bytes, kIndexPageBytes);
       check(page, 1, bytes);
       cached_[slot] = page;
     }
@@ -95,7 +116,7 @@ void IndexPages::verify(Context& context) const {
   Phase phase(context, "verifying the index", pages_, "pages");
   parallel_ranges(context, pages_, kPagesInRead, [&](u64 begin, u64 end) {
     Vec<u8> bytes((end - begin) * kIndexPageBytes);
-    file_.read_at(begin * kIndexPageBytes, bytes.data(), bytes.size());
+    read_at(begin * kIndexPageBytes, bytes.data(), bytes.size());
     check(begin, end - begin, bytes.data());
     phase.advance(end - begin);
   });

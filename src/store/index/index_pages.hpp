@@ -25,6 +25,11 @@ class IndexPages {
 
   [[nodiscard]] const IndexHeader& header() const { return header_; }
 
+  [[nodiscard]] bool is_mapped() const { return mapping_.has_value(); }
+  /// Fails if the file has been written to since it was opened. A mapped page is verified only
+  /// once, so whoever keeps an index open for long calls this before each batch of work.
+  void require_unchanged() const;
+
   /// The bytes, in place or in `space`. `size` is from 1 to `kIndexPageBytes`. Call
   /// `confirm` after reading them.
   const u8* fetch(u64 offset, size_t size, u8* space) const {
@@ -69,12 +74,14 @@ class IndexPages {
     return std::atomic_ref(ready_[page]).load(std::memory_order_relaxed) != 0;
   }
   void read_header(const Store& store);
+  void read_at(u64 offset, void* to, size_t size) const;
   void make_ready(u64 page) const;
   const u8* copy_from_cache(u64 offset, size_t size, u8* space) const;
   void check(u64 first_page, u64 count, const u8* bytes) const;
   [[noreturn]] void refuse(std::string_view state) const;
 
   File file_;
+  std::array<std::int64_t, 3> stamp_;  ///< The file's size, and the time of its last change.
   std::string store_name_;
   u64 pages_ = 0;
   IndexHeader header_;

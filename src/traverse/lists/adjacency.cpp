@@ -2,9 +2,7 @@
 
 #include "cluster/cluster.hpp"
 #include "external/array_cursors.hpp"
-#include "store/index/index_writer.hpp"
 #include "system/progress.hpp"
-#include "traverse/lists/index_building.hpp"
 #include "traverse/pass/block_results.hpp"
 
 namespace slim {
@@ -42,11 +40,12 @@ Adjacency::Adjacency(Context& context, const Store& store, Direction direction, 
   }
   side_ = direction == Direction::in ? Arcs::in : Arcs::out;
   const u64 arcs = info.edges * (symmetric_ ? 2 : 1);
-  const bool unpacks = reads == Reads::many && has_room(arcs, spare);
+  const bool in_memory = reads == Reads::many && has_room(arcs, spare);
   index_ = IndexFile::of(context, store,
-                         {memory_beyond(context, spare + (unpacks ? bytes_for(arcs) : 0))});
+                         {memory_beyond(context, spare + (in_memory ? bytes_for(arcs) : 0))});
   adopt_index(store);
-  if (unpacks) unpack_index();
+  // A miss of the index's cache reads and verifies a whole page, however short the list is.
+  if (in_memory || (reads == Reads::many && !index_->pages().is_mapped())) unpack_index(in_memory);
 }
 
 bool Adjacency::has_room(u64 arcs, u64 spare) const {
@@ -62,54 +61,58 @@ void Adjacency::start_lists_up_to(u64 vertex, u64 arc) {
   }
 }
 
+void Adjacency::allocate(u64 arcs, bool in_memory) {
+  if (in_memory) {
+    targets_ = Buffer<Vertex>(context_, arcs, kPurpose);
+    values_ = Buffer<double>(context_, has_values_ ? arcs : 0, kPurpose);
+  } else {
+    file_ = std::make_unique<ScratchFile>(context_);
+    values_offset_ = arcs * sizeof(Vertex);
+  }
+}
+
+void Adjacency::put(u64 first_arc, std::span<const Vertex> targets, const double* values) {
+  if (targets.empty()) return;
+  if (!file_) {
+    std::ranges::copy(targets, targets_.data() + first_arc);
+    if (has_values_) std::copy_n(values, targets.size(), values_.data() + first_arc);
+    return;
+  }
+  file_->write_at(first_arc * sizeof(Vertex), targets.data(), targets.size_bytes());
+  if (has_values_) {
+    file_->write_at(values_offset_ + first_arc * sizeof(double), values,
+                    targets.size() * sizeof(double));
+  }
+}
+
 void Adjacency::build(const Store& store, Direction direction, Values values, u64 spare) {
   const u64 most = store.info().edges * (symmetric_ ? 2 : 1);
   const ArcRequest request{direction, false, has_values_, false,
                            values == Values::strengths ? Duplicates::sum : Duplicates::min};
-  const auto own_index =
+  const auto index =
       IndexFile::of(context_, store, {memory_beyond(context_, spare + bytes_for(most)) / 2});
-  auto strengths =
-      values == Values::strengths && !own_index ? strengths_of(context_, store) : nullptr;
-  const bool unpacked = has_room(most, spare);
-  if (unpacked) {
-    targets_ = Buffer<Vertex>(context_, most, kPurpose);
-    values_ = Buffer<double>(context_, has_values_ ? most : 0, kPurpose);
-  }
+  const auto strengths =
+      values == Values::strengths && !index ? strengths_of(context_, store) : nullptr;
+  allocate(most, has_room(most, spare));
   u64 arcs = 0;
-  const auto read_arcs = [&](const ArcVisitor& visit) {
-    const auto count_and_visit = [&](const EdgeBlock& block) {
-      if (own_index && arcs + block.size() > most)
-        own_index->pages().fail_damaged("it has more arcs than the store");
-      for (size_t i = 0; i < block.size(); ++i)
-        start_lists_up_to(source_of(block.keys[i]), arcs + i);
-      visit(block);
-      arcs += block.size();
-    };
-    if (own_index) return merge_sides(context_, *own_index, request, index_value_, count_and_visit);
-    std::optional<Reservation> for_writer(
-        std::in_place, context_,
-        unpacked ? 0 : std::min(64 * kKiB, memory_beyond(context_, Sorter<u64>::kLeastBytes)),
-        kPurpose);
-    ArcSorter sorted(context_, store, request, [&](EdgeBlock& block) {
-      if (strengths) strengths->get(block, block.weights);
-    });
-    for_writer.reset();
-    sorted.read(count_and_visit);
+  Vec<Vertex> targets;
+  const auto append = [&](const EdgeBlock& block) {
+    if (index && arcs + block.size() > most)
+      index->pages().fail_damaged("it has more arcs than the store");
+    targets.resize(block.size());
+    for (size_t i = 0; i < block.size(); ++i) {
+      start_lists_up_to(source_of(block.keys[i]), arcs + i);
+      targets[i] = target_of(block.keys[i]);
+    }
+    put(arcs, targets, block.weights.data());
+    arcs += block.size();
   };
-  if (unpacked) {
-    read_arcs([&](const EdgeBlock& block) {
-      std::ranges::transform(block.keys, targets_.data() + arcs, target_of);
-      if (has_values_) std::ranges::copy(block.weights, values_.data() + arcs);
-    });
+  if (index) {
+    merge_sides(context_, *index, request, index_value_, append);
   } else {
-    File file = create_temporary_index(context_);
-    IndexWriter writer(context_, store, file, most);
-    writer.write_side(read_arcs, {has_values_}, {});
-    writer.finish();
-    strengths.reset();
-    index_value_ = ArcValue::weight;
-    index_ = std::make_unique<IndexFile>(context_, store, std::move(file),
-                                         IndexAccess{memory_beyond(context_, spare)});
+    ArcSorter(context_, store, request, [&](EdgeBlock& block) {
+      if (strengths) strengths->get(block, block.weights);
+    }).read(append);
   }
   start_lists_up_to(vertices(), arcs);
 }
@@ -135,18 +138,25 @@ void Adjacency::adopt_index(const Store& store) {
     index_->pages().fail_damaged("its lists do not add up to the store's edges");
 }
 
-void Adjacency::unpack_index() {
+void Adjacency::unpack_index(bool in_memory) {
   Phase phase(context_, "unpacking the index", vertices(), "vertices");
-  Buffer<Vertex> targets(context_, arcs(), kPurpose);
-  Buffer<double> values(context_, has_values_ ? arcs() : 0, kPurpose);
-  visit_all([&](const Neighbours& part) {
-    std::ranges::copy(part.targets, targets.data() + part.first_arc);
-    if (part.values != nullptr)
-      std::copy_n(part.values, part.targets.size(), values.data() + part.first_arc);
-    if (part.last && part.vertex % 4096 == 4095) phase.advance(4096);
+  allocate(arcs(), in_memory);
+  parallel_ranges(context_, vertices(), 4096, [&](u64 begin, u64 end) {
+    Vec<Vertex> targets;
+    Vec<double> values;
+    u64 done = start(begin);
+    reader().visit_range(begin, end, [&](const Neighbours& part) {
+      targets.insert(targets.end(), part.targets.begin(), part.targets.end());
+      if (part.values != nullptr)
+        values.insert(values.end(), part.values, part.values + part.targets.size());
+      if (targets.size() < kWindowArcs / 8 && part.vertex + u64{1} < end) return;
+      put(done, targets, values.data());
+      done += targets.size();
+      targets.clear();
+      values.clear();
+    });
+    phase.advance(end - begin);
   });
-  targets_ = std::move(targets);
-  values_ = std::move(values);
   index_.reset();
 }
 
@@ -168,29 +178,58 @@ VertexArray<u32> out_degrees_of(Context& context, const Store& store) {
   return degrees;
 }
 
-Neighbours Adjacency::Reader::decode(Neighbours part, u32 first, u32 count) {
+std::span<const Vertex> Adjacency::Reader::targets_from(Vertex vertex, u32 index) {
+  const u64 arc = adjacency_->start(vertex) + index;
+  const u64 count = std::min(adjacency_->degree(vertex) - index, adjacency_->index_ ? 64U : 512U);
+  if (count == 0) return {};
+  if (arc < begin_ || arc >= end_) load(vertex, arc, arc + count);
+  return {targets_ + (arc - begin_), std::min(count, end_ - arc)};
+}
+
+void Adjacency::Reader::load(Vertex vertex, u64 begin, u64 end) {
   const Adjacency& lists = *adjacency_;
-  const IndexList list = lists.index_->list(part.vertex, lists.side_);
-  const u32 loop = list.size - lists.degree(part.vertex);
+  begin_ = end_ = 0;
+  if (lists.index_) {
+    decode(vertex, static_cast<u32>(begin - lists.start(vertex)), static_cast<u32>(end - begin));
+  } else if (lists.file_) {
+    target_space_.resize(kWindowArcs);
+    lists.file_->read_at(begin * sizeof(Vertex), target_space_.data(),
+                         (end - begin) * sizeof(Vertex));
+    if (lists.has_values_) {
+      value_space_.resize(kWindowArcs);
+      lists.file_->read_at(lists.values_offset_ + begin * sizeof(double), value_space_.data(),
+                           (end - begin) * sizeof(double));
+    }
+  } else {
+    end_ = lists.arcs();
+    targets_ = lists.targets_.data();
+    values_ = lists.has_values_ ? lists.values_.data() : nullptr;
+    return;
+  }
+  targets_ = target_space_.data();
+  values_ = lists.has_values_ ? value_space_.data() : nullptr;
+  begin_ = begin;
+  end_ = end;
+}
+
+void Adjacency::Reader::decode(Vertex vertex, u32 first, u32 count) {
+  const Adjacency& lists = *adjacency_;
+  const IndexList list = lists.index_->list(vertex, lists.side_);
+  const u32 loop = list.size - lists.degree(vertex);
   if (loop > 1) lists.index_->pages().fail_damaged("a list has the wrong length");
   target_space_.resize(count + loop);
   lists.index_->decode(list, first, target_space_);
   if (lists.has_values_) {
     value_space_.resize(count + loop);
     lists.index_->values(list, first, lists.index_value_, value_space_);
-    part.values = value_space_.data();
   }
-  if (loop > 0) {
-    // One item too many has been read: the self-loop, or else the one at the end that is nearer to
-    // it.
-    const auto extra =
-        std::lower_bound(target_space_.begin(), target_space_.end() - 1, part.vertex) -
-        target_space_.begin();
-    target_space_.erase(target_space_.begin() + extra);
-    if (lists.has_values_) value_space_.erase(value_space_.begin() + extra);
-  }
-  part.targets = target_space_;
-  return part;
+  if (loop == 0) return;
+  // One item too many has been read: the self-loop, or else the one at the end that is nearer to
+  // it.
+  const auto extra = std::lower_bound(target_space_.begin(), target_space_.end() - 1, vertex) -
+                     target_space_.begin();
+  target_space_.erase(target_space_.begin() + extra);
+  if (lists.has_values_) value_space_.erase(value_space_.begin() + extra);
 }
 
 }  // namespace slim

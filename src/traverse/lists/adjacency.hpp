@@ -6,6 +6,7 @@
 #include "slim/store.hpp"
 #include "system/memory.hpp"
 #include "system/parallel.hpp"
+#include "system/scratch.hpp"
 #include "traverse/lists/arcs.hpp"
 
 namespace slim {
@@ -24,8 +25,8 @@ struct Neighbours {
 };
 
 /// Every vertex's neighbours, without self-loops, for work that goes vertex by vertex. It holds 4
-/// bytes a vertex. The lists are unpacked in memory if there is room, and are otherwise read from
-/// an index: the store's own, or a temporary one. Without the store's index, building it takes one
+/// bytes a vertex. The lists are unpacked, in memory if there is room and else in scratch space,
+/// unless they are better read from the store's index. Without an index, building it takes one
 /// external sort, except for a directed graph's out-lists.
 class Adjacency {
  public:
@@ -68,43 +69,37 @@ class Adjacency {
 
     template <typename Visit>
     void visit(Vertex vertex, Visit&& visit) {
-      const u32 degree = adjacency_->degree(vertex);
-      u32 done = 0;
-      do {
-        const Neighbours part = fetch(vertex, done, std::min<u32>(degree - done, kWindowArcs));
-        done += static_cast<u32>(part.targets.size());
-        visit(part);
-      } while (done < degree);
+      visit_each(
+          1, [vertex](u64) { return vertex; }, visit);
     }
+    /// Lists that lie close together in scratch space are fetched by one read if the vertices
+    /// ascend.
     template <typename Visit>
     void visit(std::span<const Vertex> vertices, Visit&& visit) {
-      for (const Vertex vertex : vertices) this->visit(vertex, visit);
+      visit_each(
+          vertices.size(), [vertices](u64 i) { return vertices[i]; }, visit);
     }
     template <typename Visit>
     void visit_range(u64 begin, u64 end, Visit&& visit) {
-      for (u64 vertex = begin; vertex < end; ++vertex)
-        this->visit(static_cast<Vertex>(vertex), visit);
+      visit_each(
+          end - begin, [begin](u64 i) { return static_cast<Vertex>(begin + i); }, visit);
     }
     /// Some of the vertex's neighbours, from the one of this index on; none only at the end. They
     /// last until the next call.
-    std::span<const Vertex> targets_from(Vertex vertex, u32 index) {
-      return fetch(vertex, index, std::min<u32>(adjacency_->degree(vertex) - index, 64)).targets;
-    }
+    std::span<const Vertex> targets_from(Vertex vertex, u32 index);
 
    private:
-    Neighbours fetch(Vertex vertex, u32 first, u32 count) {
-      const Adjacency& lists = *adjacency_;
-      const u64 arc = lists.start(vertex) + first;
-      Neighbours part{vertex, {}, nullptr, arc, first == 0, first + count == lists.degree(vertex)};
-      if (count == 0) return part;
-      if (lists.index_) return decode(part, first, count);
-      part.targets = {lists.targets_.data() + arc, count};
-      if (lists.has_values_) part.values = lists.values_.data() + arc;
-      return part;
-    }
-    Neighbours decode(Neighbours part, u32 first, u32 count);
+    template <typename VertexAt, typename Visit>
+    void visit_each(u64 count, VertexAt vertex_at, Visit& visit);
+    /// Brings these arcs to hand. The first is the vertex's, and from an index all are.
+    void load(Vertex vertex, u64 begin, u64 end);
+    void decode(Vertex vertex, u32 first, u32 count);
 
     const Adjacency* adjacency_ = nullptr;
+    u64 begin_ = 0;  ///< The arcs at hand.
+    u64 end_ = 0;
+    const Vertex* targets_ = nullptr;
+    const double* values_ = nullptr;
     Vec<Vertex> target_space_;
     Vec<double> value_space_;
   };
@@ -133,7 +128,10 @@ class Adjacency {
   [[nodiscard]] bool has_room(u64 arcs, u64 spare) const;
   void build(const Store& store, Direction direction, Values values, u64 spare);
   void adopt_index(const Store& store);
-  void unpack_index();
+  void unpack_index(bool in_memory);
+  /// Makes room for the unpacked lists, which `put` then fills from any thread.
+  void allocate(u64 arcs, bool in_memory);
+  void put(u64 first_arc, std::span<const Vertex> targets, const double* values);
   /// The arcs before the lists of all vertices up to this one that have no start yet.
   void start_lists_up_to(u64 vertex, u64 arc);
 
@@ -145,11 +143,44 @@ class Adjacency {
   bool has_values_ = false;
   Buffer<Vertex> targets_;
   Buffer<double> values_;
-  std::unique_ptr<IndexFile> index_;  ///< Null if the lists are unpacked.
+  std::unique_ptr<ScratchFile> file_;  ///< Null unless the lists are in scratch space.
+  u64 values_offset_ = 0;              ///< In that file, after the targets.
+  std::unique_ptr<IndexFile> index_;   ///< Null if the lists are unpacked.
   Arcs side_ = Arcs::out;
   ArcValue index_value_ = ArcValue::weight;
   mutable PerWorker<Reader> readers_;
 };
+
+template <typename VertexAt, typename Visit>
+void Adjacency::Reader::visit_each(u64 count, VertexAt vertex_at, Visit& visit) {
+  constexpr u64 kWorthSkipping = 1024;  // Arcs that cost more to copy than a new read does.
+  const Adjacency& lists = *adjacency_;
+  for (u64 i = 0; i < count; ++i) {
+    const Vertex vertex = vertex_at(i);
+    const u64 start = lists.start(vertex);
+    const u64 stop = start + lists.degree(vertex);
+    if (start == stop) visit(Neighbours{vertex, {}, nullptr, start, true, true});
+    for (u64 arc = start; arc < stop; arc += kWindowArcs) {
+      const u64 part_end = std::min(stop, arc + kWindowArcs);
+      if (arc < begin_ || part_end > end_) {
+        u64 end = part_end;
+        for (u64 next = i + 1; next < count && lists.file_ && !lists.index_; ++next) {
+          const u64 next_start = lists.start(vertex_at(next));
+          const u64 next_stop = next_start + lists.degree(vertex_at(next));
+          if (next_start - end > kWorthSkipping || next_stop - arc > kWindowArcs) break;
+          end = next_stop;
+        }
+        load(vertex, arc, end);
+      }
+      visit(Neighbours{vertex,
+                       {targets_ + (arc - begin_), part_end - arc},
+                       values_ != nullptr ? values_ + (arc - begin_) : nullptr,
+                       arc,
+                       arc == start,
+                       part_end == stop});
+    }
+  }
+}
 
 /// Each vertex's number of arcs out: from the store's index if it has one, and else by a pass.
 VertexArray<u32> out_degrees_of(Context& context, const Store& store);

@@ -1,6 +1,7 @@
 // Building a store's index: one sort of the reversed edges, and a pass more if it has weights.
 #include "traverse/lists/index_building.hpp"
 
+#include "base/fail.hpp"
 #include "cluster/cluster.hpp"
 #include "store/index/index_writer.hpp"
 #include "store/tables/store_data.hpp"
@@ -82,15 +83,11 @@ void build_index(Context& context, const Store& store, const File& file) {
   writer.finish();
 }
 
-File create_temporary_index(Context& context) {
-  const fs::path folder = context.runtime().work_folder()->path();
-  return File::create_unnamed(folder, name_for_file_in(folder));
-}
-
 std::unique_ptr<IndexFile> open_or_build_index(Context& context, const Store& store,
                                                const IndexAccess& access) {
   if (auto own = IndexFile::of(context, store, access)) return own;
-  File file = create_temporary_index(context);
+  const fs::path folder = context.runtime().work_folder()->path();
+  File file = File::create_unnamed(folder, name_for_file_in(folder));
   build_index(context, store, file);
   return std::make_unique<IndexFile>(context, store, std::move(file), access);
 }
@@ -98,6 +95,8 @@ std::unique_ptr<IndexFile> open_or_build_index(Context& context, const Store& st
 void write_index(Context& context, const Store& graph, bool overwrite) {
   on_leader(context, [&] {
     const fs::path path = index_path(graph);
+    if (!overwrite && has_index(graph))
+      fail("{} exists; use --force to make it again", path.string());
     const bool valued = graph.info().weights != WeightKind::none || graph.info().reweighted;
     announce_scratch(context,
                      scratch_for(context, graph.info(),

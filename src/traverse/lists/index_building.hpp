@@ -7,9 +7,6 @@ namespace slim {
 /// Writes the store's index into an empty file.
 void build_index(Context& context, const Store& store, const File& file);
 
-/// A file for an index, which vanishes when it is closed.
-File create_temporary_index(Context& context);
-
 /// The store's own index, or a temporary one if it has none.
 std::unique_ptr<IndexFile> open_or_build_index(Context& context, const Store& store,
                                                const IndexAccess& access);

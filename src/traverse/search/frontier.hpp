@@ -26,6 +26,13 @@ class Frontier {
   /// Adds a vertex to the next level. From any thread.
   void push(Vertex vertex) { queue_[size_.fetch_add(1, std::memory_order_relaxed)] = vertex; }
 
+  /// The same without a locked instruction, while no other thread pushes.
+  void push_alone(Vertex vertex) {
+    const u64 size = size_.load(std::memory_order_relaxed);
+    queue_[size] = vertex;
+    size_.store(size + 1, std::memory_order_relaxed);
+  }
+
   void push(std::span<const Vertex> vertices) {
     std::ranges::copy(vertices,
                       &queue_[size_.fetch_add(vertices.size(), std::memory_order_relaxed)]);
@@ -81,29 +88,34 @@ class LevelSearch {
   /// threads, or in a fixed order from this one. Returns the number of those edges.
   template <typename Onward>
   u64 run(Vertex source, Order order, Onward onward) {
-    for (const Vertex vertex : reached()) {
-      levels_[vertex] = kUnreached;
+    for (const Vertex vertex : reached()) levels_[vertex] = kUnreached;
+    for (const Vertex vertex : reached().first(marked_ > 0 ? reached().size() : 0)) {
       found_.clear(vertex);
       settled_.clear(vertex);
     }
+    marked_ = 0;
     frontier_.clear();
     frontier_.push(source);
     levels_[source] = 0;
-    found_.set(source);
     std::atomic<u64> edges = 0;
     u64 unreached_arcs = lists_.arcs();
     for (u32 next = 1; frontier_.advance(); ++next) {
       constexpr u64 kArcsInTask = 1 << 14;
       const std::span<const Vertex> level = frontier_.level();
       u64 arcs = 0;
-      for (const Vertex vertex : level) {
-        settled_.set(vertex);
-        arcs += lists_.degree(vertex);
+      if (order == Order::any) {
+        for (const Vertex vertex : level) arcs += lists_.degree(vertex);
       }
       unreached_arcs -= arcs;
-      if (order == Order::fixed || arcs < kArcsInTask) {
-        edges += step<false>(level, next, onward);
-      } else if (lists_.is_symmetric() && unreached_arcs + lists_.vertices() < arcs) {
+      if (arcs < kArcsInTask) {
+        edges += step_alone(level, next, onward);
+        continue;
+      }
+      for (const Vertex vertex : reached().subspan(std::exchange(marked_, reached().size()))) {
+        found_.set(vertex);
+        settled_.set(vertex);
+      }
+      if (lists_.is_symmetric() && unreached_arcs + lists_.vertices() < arcs) {
         parallel_ranges(context_, lists_.vertices(), 4096, [&](u64 begin, u64 end) {
           Vec<Vertex> unreached;
           for (auto vertex = static_cast<Vertex>(begin); vertex < end; ++vertex) {
@@ -127,8 +139,23 @@ class LevelSearch {
   [[nodiscard]] u32 depth() const { return levels_[reached().back()]; }
 
  private:
-  /// Finds the level `next` from the lists of the one before it or, `kBottomUp`, from those of the
-  /// vertices that are still unreached. Returns the number of edges between the two levels.
+  /// Finds the level `next` on this thread, by the levels alone. Returns the number of edges to it.
+  template <typename Onward>
+  u64 step_alone(std::span<const Vertex> vertices, u32 next, Onward& onward) {
+    u64 edges = 0;
+    lists_.reader().visit(vertices, [&, next, levels = levels_.data()](const Neighbours& list) {
+      for (const Vertex target : list.targets) {
+        if (levels[target] < next) continue;
+        if (std::exchange(levels[target], next) == kUnreached) frontier_.push_alone(target);
+        onward(list.vertex, target);
+        ++edges;
+      }
+    });
+    return edges;
+  }
+
+  /// The same by the bitmaps, beside other threads: from the lists of the level before or,
+  /// `kBottomUp`, from those of the vertices that are still unreached.
   template <bool kBottomUp, typename Onward>
   u64 step(std::span<const Vertex> vertices, u32 next, Onward& onward) {
     u64 edges = 0;
@@ -169,6 +196,7 @@ class LevelSearch {
   Buffer<u32> levels_;
   Bitmap found_;    ///< Has a level. Unlike the levels, these bits stay in the cache.
   Bitmap settled_;  ///< Has a level before the one that is being found.
+  u64 marked_ = 0;  ///< How many of the vertices reached are settled. Large levels catch up.
 };
 
 }  // namespace slim

@@ -280,6 +280,7 @@ TEST_CASE("each task's scheme keeps the components at the size asked for") {
   Job job({.tiny_layout = false});
   const Store store = to_store(job, graph);
   for (const std::string& task : task_names()) {
+    if (task == "testing" || task == "drawing") continue;  // These let vertices go.
     const std::string spec = scheme_for(task_named(task));
     INFO(spec);
     const Store kept =
