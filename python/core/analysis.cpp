@@ -1,14 +1,25 @@
 // Schemes, algorithms, `check` and `sweep`. Results leave as plain dictionaries.
+#include <fmt/core.h>
+
+#include <unordered_map>
+
+#include "base/text.hpp"
 #include "check/metrics/key_metrics.hpp"
 #include "check/report/findings.hpp"
 #include "check/report/report.hpp"
 #include "check/stage_loss.hpp"
+#include "formats/vertices/vertex_file.hpp"
 #include "jobs/results/column_output.hpp"
+#include "jobs/subgraph/subgraph.hpp"
+#include "kernels/edge/size_errors.hpp"
+#include "kernels/vertex/always.hpp"
 #include "python/core/binding.hpp"
 #include "schemes/scheme_table.hpp"
 #include "slim/schemes.hpp"
 #include "slim/size.hpp"
 #include "slim/task_schemes.hpp"
+#include "store/tables/ids.hpp"
+#include "system/progress.hpp"
 #include "system/runtime.hpp"
 
 namespace slim::python {
@@ -17,35 +28,124 @@ namespace {
 using namespace py::literals;
 using Texts = std::vector<std::string>;
 
-std::unique_ptr<Graph> compress(Job& job, const Graph& graph, const Texts& specs) {
-  const std::vector<Scheme> schemes(specs.begin(), specs.end());
-  Store store = graph.open();
-  const WithoutGil release;
-  const StoreInfo before = store.info();
-  for (const Scheme& scheme : schemes) store = scheme.apply(*job.context, store);
-  warn_if_poor(*job.context, before, store.info());
-  return std::make_unique<Graph>(store);
+/// Joins the ids to the vertices in one scan, which needs no index.
+formats::ListedVertices listed_vertices(Context& context, const Store& graph, const Texts& ids) {
+  std::unordered_map<std::string_view, bool> is_known;
+  for (const std::string& id : ids) is_known[id] = false;
+  std::vector<Vertex> vertices;
+  IdCursor cursor(graph);
+  for (Vertex vertex = 0; cursor.next(); ++vertex, check_cancelled(context)) {
+    const auto found = is_known.find(cursor.text());
+    if (found == is_known.end()) continue;
+    found->second = true;
+    vertices.push_back(vertex);
+  }
+  formats::ListedVertices listed{vertex_set(context, graph, vertices)};
+  for (const std::string& id : ids) {
+    if (!is_known[id] && listed.unknown++ == 0)
+      listed.first_unknown = formats::unknown_vertex(graph, id);
+  }
+  return listed;
 }
 
-std::unique_ptr<Graph> compress_within(Job& job, const Graph& graph, const Texts& specs,
-                                       const std::string& size) {
+/// The vertices to spare, if there are any: a file's, or these.
+struct Always {
+  explicit Always(const py::dict& values)
+      : file(given<std::string>(values, "always_file")), ids(given<Texts>(values, "always_ids")) {}
+
+  /// The context's schemes spare them for as long as the result lives.
+  [[nodiscard]] std::unique_ptr<SparedVertices> apply(Context& context, const Store& graph) const {
+    if (!file && !ids) return nullptr;
+    const formats::ListedVertices listed = file ? formats::read_vertex_file(context, graph, *file)
+                                                : listed_vertices(context, graph, *ids);
+    if (listed.unknown > 0) {
+      notice(context, fmt::format("{}; ids that the graph lacks are left out: {}",
+                                  listed.first_unknown, format_count(listed.unknown)));
+    }
+    return std::make_unique<SparedVertices>(context, graph, listed.members);
+  }
+
+  std::optional<std::string> file;
+  std::optional<Texts> ids;
+};
+
+/// The bounds on the result of a chain of schemes, which go to the last of them.
+struct Bounds {
+  explicit Bounds(const py::dict& values)
+      : edges(given<std::string>(values, "edges")),
+        vertices(given<std::string>(values, "vertices")),
+        bytes(given<std::string>(values, "size")) {}
+
+  [[nodiscard]] std::string added_to(std::string spec) const {
+    if (edges) spec = with_parameter(spec, *edges);
+    if (!vertices) return spec;
+    refuse_unless_by_vertices(spec);
+    return with_parameter(spec, "vertices=" + *vertices);
+  }
+
+  std::optional<std::string> edges;  ///< As a parameter: "keep=0.3" or "edges=1000".
+  std::optional<std::string> vertices;
+  std::optional<std::string> bytes;
+};
+
+/// Throws the usage errors that need no graph to find.
+void check_compression(const py::dict& values) {
+  const Bounds bounds(values);
+  const Always always(values);
+  auto specs = values["schemes"].cast<Texts>();
+  if (const auto task = given<std::string>(values, "task")) {
+    const std::string usual = scheme_for(task_named(*task));
+    specs = {bounds.vertices ? "coarsen" : usual};  // It stands in for the choice.
+  }
+  if (always.file || always.ids) std::ranges::for_each(specs, refuse_unless_sparing);
+  specs.back() = bounds.added_to(specs.back());
+  if (bounds.bytes) {
+    std::ignore = SizeLimit(*bounds.bytes);
+    specs.pop_back();
+  }
+  for (const std::string& spec : specs) std::ignore = Scheme(spec);
+}
+
+Store compress_with(Context& context, Store graph, Texts specs, const Bounds& bounds) {
+  specs.back() = bounds.added_to(specs.back());
+  if (bounds.bytes) return compress_to_size(context, graph, SizeLimit(*bounds.bytes), specs).graph;
+  for (const std::string& spec : specs) graph = Scheme(spec).apply(context, graph);
+  return graph;
+}
+
+/// Chooses the scheme. If that cannot get so small, one that lets vertices go takes over.
+Store compress_for(Task task, Context& context, const Store& graph, const Bounds& bounds) {
+  const auto compress_by = [&](const std::string& spec) {
+    context.runtime().task = to_string(task);
+    return compress_with(context, graph, {spec}, bounds);
+  };
+  const std::string fewer = choose_vertex_scheme(graph, task).spec;
+  if (bounds.vertices) return compress_by(fewer);
+  const auto edges = bounds.edges ? edges_asked_of(Scheme(bounds.added_to("uniform")), graph.info())
+                                  : std::nullopt;
+  const std::string chosen = choose_scheme(context, graph, task, edges).spec;
+  try {
+    if (chosen != fewer) return compress_by(chosen);
+  } catch (const TooFewEdges&) {  // The other scheme reaches any size.
+  }
+  if (fewer != scheme_for(task))
+    notice(context, "so few edges cannot connect all the vertices; turning to --scheme " + fewer);
+  return compress_by(fewer);
+}
+
+std::unique_ptr<Graph> compress(Job& job, const Graph& graph, const py::dict& values) {
+  const Bounds bounds(values);
+  const Always always(values);
+  const auto specs = values["schemes"].cast<Texts>();
+  const auto task = given<std::string>(values, "task");
   const Store store = graph.open();
   const WithoutGil release;
-  const Store small = compress_to_size(*job.context, store, SizeLimit(size), specs).graph;
-  warn_if_poor(*job.context, store.info(), small.info());
+  Context& context = *job.context;
+  const auto spared = always.apply(context, store);
+  const Store small = task ? compress_for(task_named(*task), context, store, bounds)
+                           : compress_with(context, store, specs, bounds);
+  warn_if_poor(context, store.info(), small.info());
   return std::make_unique<Graph>(small);
-}
-
-/// The spec for the task, which the job's stages then record. `sized` is any spec with the size.
-std::string choose(Job& job, const Graph& graph, const std::string& name,
-                   const std::optional<std::string>& sized) {
-  const Task task = task_named(name);
-  const Store store = graph.open();
-  const auto edges = sized ? edges_asked_of(Scheme(*sized), store.info()) : std::nullopt;
-  const SchemeChoice choice =
-      released([&] { return choose_scheme(*job.context, store, task, edges); });
-  job.context->runtime().task = name;
-  return choice.spec;
 }
 
 AlgorithmOptions algorithm_options(const py::dict& values) {
@@ -139,17 +239,29 @@ py::dict check(Job& job, const Graph& original, const Graph& compressed, const p
 
 py::dict sweep_graph(Job& job, const Graph& graph, const py::dict& values) {
   SweepOptions options{.check = check_options(values)};
+  const Always always(values);
+  const Store store = graph.open();
+  options.by_vertices = values["by_vertices"].cast<bool>();
+  if (options.by_vertices) {
+    options.schemes = {"miniature", "coarsen", "coarsen:singles=0.5"};
+    if (const auto task = options.check.task)
+      options.schemes.insert(options.schemes.begin(), choose_vertex_scheme(store, *task).spec);
+  }
   options.schemes = given<Texts>(values, "schemes").value_or(options.schemes);
   options.keeps = given<std::vector<double>>(values, "keep").value_or(options.keeps);
+  if (always.file || always.ids) std::ranges::for_each(options.schemes, refuse_unless_sparing);
   validate_sweep(options);
-  const Store store = graph.open();
-  const SweepResult result = released([&] { return sweep(*job.context, store, options); });
+  const SweepResult result = released([&] {
+    const auto spared = always.apply(*job.context, store);
+    return sweep(*job.context, store, options);
+  });
   py::list points;
   for (const SweepPoint& point : result.points) {
     py::object report = py::none();
     if (point.refused.empty()) report = check_dict(point.check, point.spec);
     points.append(py::dict("scheme"_a = point.scheme, "keep"_a = point.keep, "spec"_a = point.spec,
                            "searched"_a = point.searched, "refused"_a = text_of(point.refused),
+                           "vertices"_a = point.check.compressed.vertices,
                            "edges"_a = point.check.compressed.edges,
                            "bytes"_a = point.check.compressed.bytes, "seconds"_a = point.seconds,
                            "report"_a = report));
@@ -162,12 +274,8 @@ py::dict sweep_graph(Job& job, const Graph& graph, const py::dict& values) {
 }  // namespace
 
 void bind_analysis(py::module_& module) {
-  module.def("check_scheme", [](const std::string& spec) { return Scheme(spec).spec(); });
-  module.def("scheme_for", [](const std::string& task) { return scheme_for(task_named(task)); });
-  module.def("choose_scheme", choose);
+  module.def("check_compression", check_compression);
   module.def("compress", compress);
-  module.def("check_size", [](const std::string& size) { std::ignore = SizeLimit(size); });
-  module.def("compress_within", compress_within);
   module.def("run", run);
   module.def("check", check);
   module.def("sweep", sweep_graph);

@@ -115,6 +115,44 @@ py::tuple merged_ids(Job& job, const Graph& graph) {
   return py::make_tuple(py::object(columns_of(std::move(ids))[0]), array_of(std::move(hosts)));
 }
 
+template <typename T>
+std::vector<T> in_memory(const VertexArray<T>& array) {
+  std::vector<T> values(array.size());
+  array.read(0, values);
+  return values;
+}
+
+py::array sizes_of_groups(Job& job, const Graph& graph) {
+  const Store store = graph.open();
+  return array_of(released([&] { return in_memory(group_sizes(*job.context, store)); }));
+}
+
+/// For each vertex of `original`, the one of `graph` that it is or is part of, or `kNoVertex`.
+py::array vertices_from(Job& job, const Graph& graph, const Graph& original) {
+  const Store store = graph.open();
+  const Store before = original.open();
+  return array_of(released([&] { return in_memory(map_vertices(*job.context, before, store)); }));
+}
+
+/// The same for all the ids that the graph knows, its own and the merged ones, in their order.
+py::array vertices_of_members(Job& job, const Graph& graph) {
+  const Store store = graph.open();
+  return array_of(released([&] {
+    std::vector<Vertex> vertices;
+    vertices.reserve(store.info().vertices + manifest_of(store).merged.count);
+    MergedCursor merged(store);
+    bool has_merged = merged.next();
+    IdCursor own(store);
+    for (Vertex vertex = 0; own.next(); ++vertex, check_cancelled(*job.context)) {
+      for (; has_merged && std::is_lt(compare_ids(merged.id(), own)); has_merged = merged.next())
+        vertices.push_back(merged.into());
+      vertices.push_back(vertex);
+    }
+    for (; has_merged; has_merged = merged.next()) vertices.push_back(merged.into());
+    return vertices;
+  }));
+}
+
 /// Of a graph of numbers that has vertices.
 u64 greatest_id(const Graph& graph) {
   const Store store = graph.open();
@@ -171,6 +209,9 @@ void bind_outputs(py::module_& module) {
   module.def("arrow_stream", arrow_stream);
   module.def("all_ids", all_ids);
   module.def("merged_ids", merged_ids);
+  module.def("group_sizes", sizes_of_groups);
+  module.def("vertices_from", vertices_from);
+  module.def("vertices_of_members", vertices_of_members);
   module.def("greatest_id", greatest_id);
   module.def("names_parquet", names_parquet);
   module.def("save", save);

@@ -1,8 +1,11 @@
 """Compressing graphs, and measuring what that costs."""
 from __future__ import annotations
 
+import contextlib
+import errno
 import numbers
 import os
+import re
 from typing import Any, Iterable, Literal, Sequence, Union
 
 import numpy as np
@@ -13,10 +16,11 @@ from ._graph import Graph
 from ._job import Job, Path, Resources, ShowProgress
 from ._load import load_with
 from ._results import Estimate, Report, Result, Sweep, SweepPoint
+from ._sources import is_instance
 from ._tables import Array
 
 Texts = Union[str, Sequence[str], None]
-Task = Literal["ranking", "communities", "learning", "distances", "cuts"]
+Task = Literal["ranking", "communities", "learning", "distances", "cuts", "testing", "drawing"]
 Samples = Union[int, Literal["all"], None]
 
 
@@ -32,18 +36,49 @@ def _prepare(source: Any, asked: Resources, **options: Any) -> tuple[Graph, Reso
     return graph, graph._resources.updated(asked)
 
 
-def _share(keep: float | str) -> float:
+def _share(keep: float | str, name: str = "keep") -> float:
     try:
         share = float(keep[:-1]) / 100 if isinstance(keep, str) and "%" in keep else float(keep)
     except ValueError:
         share = -1
     if not 0 <= share <= 1:
-        raise UsageError(f'keep cannot be {keep!r}; it is a share from 0 to 1, as 0.3 or "30%"')
+        raise UsageError(f'{name} cannot be {keep!r}; it is a share from 0 to 1, as 0.3 or "30%"')
     return share
 
 
-def _sized(spec: str, amount: str) -> str:
-    return spec + ("," if ":" in spec else ":") + amount if amount else spec
+def _count_or_share(vertices: Any) -> int | float:
+    """An int is a number of vertices, and a float a share of them."""
+    if isinstance(vertices, str) and re.fullmatch("[0-9]+", vertices):
+        vertices = int(vertices)
+    if isinstance(vertices, numbers.Integral):
+        return whole("vertices", vertices, 1)
+    with contextlib.suppress(UsageError):
+        if share := _share(vertices):
+            return share
+    raise UsageError(f"vertices cannot be {vertices!r}; it is a whole number from 1 on, or a share "
+                     'such as 0.01 or "1%"')
+
+
+def _always_options(always: Any) -> dict[str, Any]:
+    if always is None:
+        return {}
+    if isinstance(always, (str, os.PathLike)):
+        path = os.path.expanduser(always)
+        if not os.path.exists(path):
+            raise FileNotFoundError(errno.ENOENT, "always= takes a list of ids or a file, and "
+                                    "there is no such file", path)
+        return {"always_file": os.fsencode(path)}
+    if is_instance(always, "torch", "Tensor"):
+        always = always.cpu().numpy()
+    if hasattr(always, "__array__"):
+        always = np.asarray(always)
+        if always.ndim > 1:
+            raise UsageError(f"always must have one dimension, not the shape {always.shape}")
+        always = always.tolist()
+    ids = list(always) if isinstance(always, Iterable) else [always]
+    if any(isinstance(one, (bool, np.bool_)) for one in ids):
+        raise UsageError("always takes ids, and not a mask; numpy.flatnonzero(mask) gives those")
+    return {"always_ids": [one if isinstance(one, bytes) else str(one) for one in ids]}
 
 
 def _algorithm_options(sources: Any, samples: Samples, iterations: int | None, damping: float,
@@ -68,7 +103,8 @@ def _check_options(algorithms: Texts, require: Texts, task: Task | None) -> dict
 
 
 def compress(graph: Any, keep: float | str | None = None, *, edges: int | None = None,
-             size: int | str | None = None, scheme: Texts = None, task: Task | None = None,
+             size: int | str | None = None, vertices: int | float | str | None = None,
+             scheme: Texts = None, task: Task | None = None, always: Any = None,
              memory: int | str | None = None, threads: int | None = None, seed: int | None = None,
              scratch: Path | None = None, progress: ShowProgress = None) -> Graph:
     """Makes a smaller graph. The same seed gives the same graph, whatever the other resources.
@@ -82,44 +118,42 @@ def compress(graph: Any, keep: float | str | None = None, *, edges: int | None =
         edges: Or their number.
         size: Or the most that the result may take as a store: bytes, a size such as "2G", or a
             share of the graph's own, such as "40%".
+        vertices: The most vertices that stay: an int is their number, and 0.01 or "1%" a share.
+            With one of the sizes above, both are upper bounds. By default `task` is then "testing".
         scheme: A spec such as "spectral" or "triangle:p=0.5", or several to run in order; the size
             goes to the last. By default "balanced", which keeps the components.
         task: In place of `scheme`: what the graph is for. It chooses the scheme that serves that
-            best on this kind of graph, which `info["history"]` then names.
+            best on this kind of graph, which `info["history"]` then names. If the size is too
+            small to connect all the vertices, that is one that removes or merges some.
+        always: Ids, or the path of a file with one to a line. These vertices keep all their edges
+            under a scheme that drops edges, and stay unmerged under the others.
         memory, threads, seed, scratch, progress: As for `load`; by default the graph's.
     """
     if task is not None and scheme is not None:
         raise UsageError("task and scheme exclude each other")
-    specs = _texts(scheme) if task is None else [_core.scheme_for(task)]
+    specs = _texts(scheme)
     amounts = sum(amount is not None for amount in (keep, edges, size))
     if amounts > 1:
         raise UsageError("keep, edges and size exclude each other")
-    if not amounts and (task is not None or not specs):
-        raise UsageError('say how to compress, as in keep=0.3 or scheme="spanner:k=3"')
-    specs = specs or ["balanced"]
-    limit = size if size is None or isinstance(size, str) else str(whole("size", size, 1))
-    amount = ""
-    if limit is not None:
-        _core.check_size(limit)
-    elif amounts:
-        amount = f"edges={whole('edges', edges, 0)}" if keep is None else f"keep={_share(keep)!r}"
-    specs[-1] = _sized(specs[-1], amount)
-    for spec in specs if limit is None else specs[:-1]:
-        _core.check_scheme(spec)
+    if not amounts and vertices is None and not specs:
+        raise UsageError('say how to compress, as in keep=0.3, vertices="1%" or '
+                         'scheme="spanner:k=3"')
+    if vertices is not None and not specs:
+        task = task or "testing"
+    options = {"schemes": specs or ["balanced"], "task": task, **_always_options(always)}
+    if keep is not None:
+        options["edges"] = f"keep={_share(keep)!r}"
+    if edges is not None:
+        options["edges"] = f"edges={whole('edges', edges, 0)}"
+    if size is not None:
+        options["size"] = size if isinstance(size, str) else str(whole("size", size, 1))
+    if vertices is not None:
+        options["vertices"] = repr(_count_or_share(vertices))
+    _core.check_compression(options)
     original, resources = _prepare(graph, Resources(memory, threads, seed, scratch, progress))
     job = Job(resources)
-
-    def work() -> _core.Store:
-        if task is not None:
-            spec = _core.choose_scheme(job.core, original._store, task,
-                                       specs[0] if amount else None)
-            specs[0] = _sized(spec, amount)
-        if limit is None:
-            return _core.compress(job.core, original._store, specs)
-        return _core.compress_within(job.core, original._store, specs, limit)
-
-    store = job.run(work)
-    return Graph(store, resources, original._labels)
+    return original._derived(job.run(lambda: _core.compress(job.core, original._store, options)),
+                             resources)
 
 
 def check(original: Any, compressed: Any, *, algorithms: Texts = None, require: Texts = None,
@@ -196,6 +230,7 @@ def run(algorithm: str, graph: Any, *, sources: Any = None, samples: Samples = N
 
 
 def sweep(graph: Any, *, scheme: Texts = None, keep: float | Iterable[float | str] | None = None,
+          vertices: float | Iterable[float | str] | None = None, always: Any = None,
           algorithms: Texts = None, require: Texts = None,
           task: Task | None = None,
           sources: Any = None, samples: Samples = None, iterations: int | None = None,
@@ -208,20 +243,31 @@ def sweep(graph: Any, *, scheme: Texts = None, keep: float | Iterable[float | st
         graph: A `Graph`, or anything that `load` takes.
         scheme: The specs to try; by default those of `slim-stream sweep`.
         keep: The shares of the edges at which to try them.
+        vertices: Or the shares or numbers of the vertices, for schemes that remove or merge them.
+            The smallest graph is then the one with the fewest vertices.
+        always: As for `compress`.
         algorithms, require, task, sources, samples, iterations, damping, exact, labels: As for
             `check`.
         memory, threads, seed, scratch, progress: As for `load`; by default the graph's.
     """
+    if keep is not None and vertices is not None:
+        raise UsageError("keep and vertices exclude each other")
+    sizes = [vertices] if isinstance(vertices, (str, numbers.Real)) else vertices
+    amounts = None if sizes is None else [_count_or_share(size) for size in sizes]
     shares = [keep] if isinstance(keep, (str, int, float)) else keep
     options = {**_check_options(algorithms, require, task),
                **_algorithm_options(sources, samples, iterations, damping, exact, labels),
+               **_always_options(always), "by_vertices": amounts is not None,
                "schemes": _texts(scheme) or None,
                "keep": None if shares is None else [_share(share) for share in shares]}
     held, resources = _prepare(graph, Resources(memory, threads, seed, scratch, progress))
+    if amounts is not None:
+        options["keep"] = [min(amount / max(held.vertices, 1), 1) if isinstance(amount, int)
+                           else amount for amount in amounts]
     job = Job(resources)
     found = job.run(lambda: _core.sweep(job.core, held._store, options))
     for point in found["points"]:
         point["report"] = point["report"] and Report(point["report"])
     points = [SweepPoint(**point) for point in found["points"]]
     return Sweep(points, None if found["chosen"] is None else points[found["chosen"]],
-                 found["store"] and Graph(found["store"], resources, held._labels), found["html"])
+                 found["store"] and held._derived(found["store"], resources), found["html"])

@@ -31,13 +31,14 @@ class Notice(UserWarning):
 _SWITCHES = {
     "directed": "directed=True", "undirected": "directed=False", "header": "header=True",
     "no-header": "header=False", "force": "overwrite=True", "from": "format", "to": "format",
-    "source": "sources", "for": "task", "keep-edges": "edges",
+    "source": "sources", "for": "task", "keep-edges": "edges", "keep-vertices": "vertices",
     **{flag: flag.replace("-", "_") + "=True" for flag in (
         "bipartite", "both-directions", "drop-loops", "exact", "ignore-weights", "renumber",
         "skip-bad-lines")},
 }
 _VALUES = (r"\d+[MG]\b|(?:names|numbers|lengths|strengths|min|max|sum|input|scaled|none|adjacency"
-           r"|metis|snap|wsg|coarsen)\b|[a-z-]+:[a-z]+=[\w.]*\w")
+           r"|metis|snap|wsg|coarsen|miniature|shortcuts|testing|ranking|distances)\b(?!:[a-z])"
+           r"|[a-z-]+:[a-z]+=[\w.]*\w")
 _OPTION = re.compile(rf"(?:^|(?<=[ (]))--([a-z][a-z-]*[a-z])(?: ({_VALUES}))?")
 _INDEX_COMMAND = re.compile(r"with: slim-stream index .* --force$")
 

@@ -9,10 +9,10 @@ from typing import Any, Hashable, Iterator, Literal, Sequence, overload
 
 import numpy as np
 
-from . import _core, _parquet
+from . import _core, _parquet, _pooling
 from ._errors import InputError, UsageError, check_choice, optional_module, whole
 from ._job import Job, Path, Resources
-from ._neighbours import Direction, Index, Sample
+from ._neighbours import NO_VERTEX, Direction, Index, Sample
 from ._places import Places, portable, reopened
 from ._sources import is_instance, table_of
 from ._tables import Array, as_array, edge_table, split_pairs
@@ -59,8 +59,10 @@ class Graph:
     """
 
     def __init__(self, store: _core.Store, resources: Resources,
-                 labels: dict[str, Hashable] | None = None) -> None:
+                 labels: dict[str, Hashable] | None = None,
+                 original_rows: int | None = None) -> None:
         self._store = store
+        self._original_rows = original_rows  # The original's greatest id plus one, if it is known.
         self._resources = resources
         self._labels = labels
         self._info = store.info()
@@ -113,6 +115,65 @@ class Graph:
         signed = ids.dtype == np.int64 and not (numbers >= 2**63).any()
         return numbers.view(np.int64 if signed else np.uint64), ids[hosts]
 
+    def group_sizes(self) -> Array:
+        """For each of `ids()`, how many of the original's vertices it stands for, itself too."""
+        job = Job(self._resources)
+        return job.run(lambda: _core.group_sizes(job.core, self._store)).astype(np.int64)
+
+    def pool(self, x: Any, reduce: _pooling.Reduce = "mean", *, compact: bool = False,
+             original: Graph | int | None = None, out: Path | None = None,
+             overwrite: bool = False) -> Any:
+        """Turns a row for each of the original's vertices into a row for each of this graph's.
+
+        Row i of the result belongs to `ids()[i]`, as in `to_pyg(compact=True)`. It is the mean or
+        the sum of that vertex's group; where no vertices were merged, its own row, in its own type.
+
+        Args:
+            x: An array, a tensor, a sparse matrix, or the path of a .npy file, which is read in
+                pieces and may be larger than memory. Its rows are numbered as by the original's
+                `to_pyg`: the id 7 is row 7, and the last row is the greatest id's.
+            compact: With this, and if the ids are names, row i of `x` is the original's `ids()[i]`.
+            original: The graph that `x` belongs to; by default the one before all the stages of
+                `info["history"]`. If vertices were removed, it is needed for names, for `compact`,
+                and for a graph that was loaded. Where rows go by id, their number will do.
+            out: A .npy file for the result, which is returned mapped.
+            overwrite: Replace that file.
+        """
+        if reduce not in ("mean", "sum"):
+            raise UsageError(f'reduce cannot be {reduce!r}; it is "mean" or "sum"')
+        x = _pooling.rows_of("x", x)
+        _pooling.check_output(out, overwrite, x)
+        groups = self._groups(compact, original)
+        if x.shape[0] != len(groups):
+            rule = ("vertices" if compact or self._info["ids"] == "names" else
+                    "with the id 7 in row 7; compact=True goes by the order of the ids, and "
+                    "original= takes another graph or number of rows")
+            raise InputError(f"x has {x.shape[0]:,} rows, and the original has {len(groups):,} "
+                             + rule)
+        if self._store.merges_vertices():
+            return _pooling.pooled(x, groups, self.vertices, reduce,
+                                   self._resources.memory_bytes(), out)
+        return _pooling.picked(x, np.flatnonzero(groups >= 0), out=out)
+
+    def lift(self, values: Any, fill: Any = None, *, compact: bool = False,
+             original: Graph | int | None = None, out: Path | None = None,
+             overwrite: bool = False) -> Any:
+        """Goes back from `pool`: each of the original's rows gets the row of its group.
+
+        Args:
+            values: A row for each of `ids()`, in any form that `pool` takes.
+            fill: For removed vertices, and rows that are no vertex. By default NaN for floats, -1
+                for signed integers, and else zero.
+            compact, original, out, overwrite: As for `pool`.
+        """
+        values = _pooling.rows_of("values", values)
+        _pooling.check_output(out, overwrite, values)
+        if values.shape[0] != self.vertices:
+            raise InputError(f"values has {values.shape[0]:,} rows, and the graph has "
+                             f"{self.vertices:,} vertices; row i belongs to ids()[i], as in "
+                             "to_pyg(compact=True)")
+        return _pooling.picked(values, self._groups(compact, original), fill, out)
+
     def batches(self, size: int = 1 << 18, *, weights: Weights = "auto",
                 both_directions: bool = False) -> Iterator[Batch]:
         """The edges, sorted, in batches of at most `size`, read within the budget.
@@ -158,17 +219,26 @@ class Graph:
     def to_pyg(self, *, weights: Weights = "auto", compact: bool = False) -> Any:
         """A `torch_geometric.data.Data` with `edge_index` and, if there are any, `edge_weight`.
 
-        An undirected edge is there in both directions. Nodes are numbered as by `to_scipy`.
+        An undirected edge is there in both directions. Nodes are numbered as by `to_scipy`. If
+        vertices were merged, `group_size` has the `group_sizes()`, and 0 for a node that is none.
         """
         torch = optional_module("torch", "to_pyg")
         data = optional_module("torch_geometric.data", "to_pyg")
         size, renumber = self._numbering(compact)
         pairs, values = self._gather(weights, True, renumber)
         weight = None if values is None else torch.from_numpy(values).to(torch.get_default_dtype())
-        return data.Data(edge_index=torch.from_numpy(pairs), edge_weight=weight, num_nodes=size)
+        result = data.Data(edge_index=torch.from_numpy(pairs), edge_weight=weight, num_nodes=size)
+        if self._store.merges_vertices():
+            sizes = np.zeros(size, np.int64)
+            sizes[slice(None) if renumber else self.ids()] = self.group_sizes()
+            result.group_size = torch.from_numpy(sizes)
+        return result
 
     def to_networkx(self, *, weights: Weights = "auto") -> Any:
-        """A `networkx.Graph` or `DiGraph`, whose edges have a "weight" if there are weights."""
+        """A `networkx.Graph` or `DiGraph`, whose edges have a "weight" if there are weights.
+
+        If vertices were merged, each node has a "group_size".
+        """
         networkx = optional_module("networkx", "to_networkx")
         graph = networkx.DiGraph() if self.directed else networkx.Graph()
 
@@ -176,6 +246,9 @@ class Graph:
             return [self._labels[name] for name in ids] if self._labels else list(ids.tolist())
 
         graph.add_nodes_from(nodes(self.ids()))
+        if self._store.merges_vertices():
+            networkx.set_node_attributes(graph, dict(zip(graph, self.group_sizes().tolist())),
+                                         "group_size")
         for batch in self.batches(weights=weights):
             ends = nodes(batch.source), nodes(batch.target)
             if batch.weighted:
@@ -289,7 +362,7 @@ class Graph:
         vertices, _ = self._index().find(ids)
         job = Job(self._resources.updated(Resources(seed=seed)))
         store = job.run(lambda: _core.subgraph(job.core, self._store, vertices, options))
-        return Graph(store, self._resources, self._labels)
+        return self._derived(store, self._resources)
 
     def sample_neighbours(self, ids: Any, fanouts: int | Sequence[int], *,
                           direction: Direction = "out", replace: bool = False,
@@ -326,7 +399,8 @@ class Graph:
         if path is None:
             raise TypeError("this graph lives in scratch space and cannot be pickled; call "
                             'save("NAME.slim") on it first')
-        return _unpickled, (path, self.digest, portable(self._resources), self._labels)
+        return _unpickled, (path, self.digest, portable(self._resources), self._labels,
+                            self._original_rows)
 
     def __copy__(self) -> Graph:
         return self
@@ -338,6 +412,43 @@ class Graph:
         words = ["directed" if self.directed else "undirected",
                  *(key for key in ("weighted", "reweighted") if self._info[key])]
         return f"<Graph: {self.vertices:,} vertices, {self.edges:,} edges, {', '.join(words)}>"
+
+    def _derived(self, store: _core.Store, resources: Resources) -> Graph:
+        """A graph that was made of this one."""
+        rows = self._original_rows
+        if rows is None and self._info["ids"] != "names" and 0 < self.vertices == self._origin():
+            rows = self._greatest_id() + 1
+        return Graph(store, resources, self._labels, rows)
+
+    def _origin(self) -> int:
+        """The number of vertices before any stage."""
+        history = self._info["history"]
+        return int(history[0]["vertices_before"]) if history else self.vertices
+
+    def _groups(self, compact: bool, original: Graph | int | None) -> Array:
+        """For each of the original's rows, the place in `ids()` of its group, or -1."""
+        by_id = not compact and self._info["ids"] != "names"
+        job = Job(self._resources)
+        if isinstance(original, Graph):
+            before = original._store
+            groups = job.run(lambda: _core.vertices_from(job.core, self._store, before))
+            groups = np.where(groups == NO_VERTEX, -1, groups.astype(np.int64))
+            if not np.bincount(groups + 1, minlength=self.vertices + 1)[1:].all():
+                raise InputError("this graph was not made of original=, which lacks some of its "
+                                 "vertices")
+            return _by_id(groups, original.ids(), None, original.vertices) if by_id else groups
+        if original is not None and not by_id:
+            raise UsageError("original= must be a Graph, for names and with compact=True")
+        rows = self._original_rows if original is None else whole("original", original, 0)
+        groups = job.run(lambda: _core.vertices_of_members(job.core, self._store)).astype(np.int64)
+        if len(groups) < self._origin() and (rows is None or not by_id):
+            raise UsageError("vertices were removed, and this graph does not know which rows they "
+                             "had; give the graph that it was made of as original="
+                             + (", or the number of its rows" if by_id else ""))
+        if not by_id:
+            return groups
+        ids = np.concatenate([self.ids(), self.merged()[0]], dtype=np.uint64, casting="unsafe")
+        return _by_id(groups, np.sort(ids), rows, self._origin())
 
     def _index(self) -> Index:
         return Index(self._places.index(), self._labels, self._typed)
@@ -396,9 +507,23 @@ class Graph:
         return pairs, values
 
 
+def _by_id(groups: Array, ids: Array, rows: int | None, vertices: int) -> Array:
+    """Spreads the groups of these ascending ids out to the rows of those numbers."""
+    least = int(ids[-1]) + 1 if len(ids) else 0
+    rows = least if rows is None else rows
+    if rows < least:
+        raise InputError(f"original={rows} is too few rows for the id {least - 1}")
+    if rows > max(1 << 27, 100 * vertices):
+        raise UsageError(f"the ids go up to {rows - 1:,}, too far to number the rows of "
+                         f"{vertices:,} vertices; with compact=True row i is the i-th of the ids")
+    spread = np.full(rows, -1)
+    spread[ids] = groups
+    return spread
+
+
 def _unpickled(path: bytes, digest: str, resources: Resources,
-               labels: dict[str, Hashable] | None) -> Graph:
-    return Graph(reopened(path, digest), resources, labels)
+               labels: dict[str, Hashable] | None, original_rows: int | None) -> Graph:
+    return Graph(reopened(path, digest), resources, labels, original_rows)
 
 
 @dataclasses.dataclass

@@ -169,6 +169,7 @@ class SweepPoint:
 
     scheme: str
     keep: float | None
+    """The share that was asked for: of the edges, or in a sweep over `vertices` of those."""
     spec: str
     """With the size, as `compress` takes it for `scheme`."""
     searched: bool
@@ -179,6 +180,7 @@ class SweepPoint:
     bytes: int
     seconds: float
     report: Report | None = dataclasses.field(repr=False)
+    vertices: int = 0
 
 
 @dataclasses.dataclass
@@ -187,7 +189,7 @@ class Sweep(_Page):
 
     points: list[SweepPoint]
     chosen: SweepPoint | None
-    """With requirements: the point with the fewest edges that meets them, or the nearest miss."""
+    """With requirements: the smallest point that meets them, or the nearest miss."""
     graph: Graph | None
     """That point's graph, unless it is a miss."""
     html: str = dataclasses.field(repr=False)
