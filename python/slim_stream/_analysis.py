@@ -140,7 +140,8 @@ def compress(graph: Any, keep: float | str | None = None, *, edges: int | None =
                          'scheme="spanner:k=3"')
     if vertices is not None and not specs:
         task = task or "testing"
-    options = {"schemes": specs or ["balanced"], "task": task, **_always_options(always)}
+    options = _always_options(always)
+    options.update(schemes=specs or ["balanced"], task=task)
     if keep is not None:
         options["edges"] = f"keep={_share(keep)!r}"
     if edges is not None:
@@ -252,7 +253,7 @@ def sweep(graph: Any, *, scheme: Texts = None, keep: float | Iterable[float | st
     """
     if keep is not None and vertices is not None:
         raise UsageError("keep and vertices exclude each other")
-    sizes = [vertices] if isinstance(vertices, (str, numbers.Real)) else vertices
+    sizes = [vertices] if isinstance(vertices, (str, int, float, np.number)) else vertices
     amounts = None if sizes is None else [_count_or_share(size) for size in sizes]
     shares = [keep] if isinstance(keep, (str, int, float)) else keep
     options = {**_check_options(algorithms, require, task),

@@ -43,7 +43,8 @@ def rows_of(name: str, values: Any) -> Any:
 def check_output(out: Path | None, overwrite: bool, values: Any) -> None:
     if out is None:
         return
-    if not isinstance(values, np.ndarray) or values.dtype.hasobject or np.ma.isMA(values):
+    is_plain = isinstance(values, np.ndarray) and not isinstance(values, np.ma.MaskedArray)
+    if not is_plain or values.dtype.hasobject:
         raise UsageError("out= goes with a plain array or a .npy file")
     if not overwrite and os.path.lexists(os.path.expanduser(out)):
         raise FileExistsError(f"{os.fspath(out)} exists; overwrite=True replaces it")
@@ -59,8 +60,9 @@ def _taken(values: Array, rows: Array) -> Array:
     root: Any = values
     while isinstance(root.base, np.ndarray):
         root = root.base
-    if isinstance(root, np.memmap) and isinstance(root.base, mmap.mmap) and root.mode != "c":
-        root.base.madvise(mmap.MADV_DONTNEED)
+    mapping = root.base
+    if isinstance(mapping, mmap.mmap) and getattr(root, "mode", None) in ("r", "r+", "w+"):
+        mapping.madvise(mmap.MADV_DONTNEED)
     return taken
 
 
@@ -114,7 +116,7 @@ def picked(values: Any, rows: Array, fill: Any = None, out: Path | None = None) 
         return _selection(np.flatnonzero(~missing), rows[~missing], len(rows), values) @ values
     if not isinstance(values, np.ndarray):
         return _picked_tensor(values, rows, fill)
-    if np.ma.isMA(values):
+    if isinstance(values, np.ma.MaskedArray):
         masked: Any = values
         return np.ma.masked_array(picked(masked.data, rows, fill),  # type: ignore[no-untyped-call]
                                   picked(masked.mask | np.zeros(values.shape, bool), rows, True))

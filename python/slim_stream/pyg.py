@@ -9,6 +9,7 @@ from torch_geometric.utils import is_undirected
 
 from ._analysis import compress
 from ._errors import InputError, UsageError
+from ._fewer_nodes import coarsened, cut_down, makes_groups
 from ._job import expected_notices
 from ._load import load
 from ._loaders import LinkNeighborLoader, NeighborLoader
@@ -23,16 +24,31 @@ class Compress(BaseTransform):  # type: ignore[misc]
     attribute `weight` is multiplied by the factors, or made of them; give it to the model, as in
     `conv(data.x, data.edge_index, data.edge_weight)`.
 
+    With `vertices` the result has fewer nodes. `node_map` then gives each of the input's nodes its
+    new number, or -1, and `n_id` gives each new node the old number that it goes by.
+
+    By default the nodes are groups, of `group_size` members. `x` and `pos` are their means, and the
+    edges add up, with a self-loop for each member. `train_size` counts the members in `train_mask`,
+    and only their labels are read: `y` is the commonest class, or -1, and `y_counts` counts each
+    class; labels that are not classes are averaged. Without a `train_mask` there is no `y`. Other
+    attributes are left out.
+
+    With `task="testing"` or `scheme="miniature"` it is a subgraph, with its rows of every attribute
+    of the nodes and the edges.
+
     Args:
         keep: The share of the edges that stays.
+        vertices: The most nodes that stay: an int is their number, and 0.05 or "5%" a share.
         directed: By default False if every edge has its reverse. The two then stay or go together.
         weight: The attribute with the edges' strengths, if there is one, and for the factors.
         **options: For `slim_stream.compress`, such as `scheme`, `task`, `seed` or `memory`.
     """
 
-    def __init__(self, keep: float | str | None = None, *, directed: bool | None = None,
+    def __init__(self, keep: float | str | None = None, *,
+                 vertices: int | float | str | None = None, directed: bool | None = None,
                  weight: str = "edge_weight", **options: Any) -> None:
         self.keep = keep
+        self.vertices = vertices
         self.directed = directed
         self.weight = weight
         self.options = options
@@ -52,12 +68,19 @@ class Compress(BaseTransform):  # type: ignore[misc]
         with expected_notices("merged "):
             whole = load(edges, weights=None if weights is None else weights.reshape(-1),
                          directed=directed, vertices=data.num_nodes, **resources)
-        with whole, compress(whole, self.keep, **self.options) as small:
-            if small._store.merges_vertices():
-                raise UsageError("this scheme merges nodes, and Compress can only remove edges")
+        options = dict(self.options)
+        if self.vertices is not None and not options.get("scheme"):
+            options["task"] = options.get("task") or "learning"
+        with whole, compress(whole, self.keep, vertices=self.vertices, **options) as small:
+            if small._store.merges_vertices() and self.vertices is None:
+                raise UsageError("this scheme merges nodes, and without vertices= Compress can "
+                                 "only remove edges")
+            if self.vertices is not None and makes_groups(small):
+                return coarsened(data, small, self.weight)
             stays, factor = small.mask(edges)
             reweighted = small.info["reweighted"]
-        smaller = data.edge_subgraph(stays)
+            smaller = (data.edge_subgraph(stays) if self.vertices is None else
+                       cut_down(data, small, stays))
         if weights is not None:
             smaller[self.weight] = weights[stays]
         if reweighted:
@@ -70,4 +93,6 @@ class Compress(BaseTransform):  # type: ignore[misc]
         # A dataset compares this with the one that its processed files were made with.
         arguments = {"keep": self.keep, "directed": self.directed, "weight": self.weight,
                      **self.options}
+        if self.vertices is not None:
+            arguments["vertices"] = self.vertices
         return f"Compress({', '.join(f'{key}={value!r}' for key, value in arguments.items())})"

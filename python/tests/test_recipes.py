@@ -21,6 +21,17 @@ from support import Case, random_pairs
 
 PAGES = "".join((SOURCE / "docs" / name).read_text() for name in ("python.md", "gnn.md"))
 SEEDED = "import torch; torch.manual_seed(1)"
+# Four communities, and features that alone would get fewer than half of the labels right.
+SAVE_DATA = """
+import torch
+from torch_geometric.data import Data
+from torch_geometric.utils import stochastic_blockmodel_graph
+torch.manual_seed(1)
+y = torch.arange(800) // 200
+edges = stochastic_blockmodel_graph([200] * 4, torch.eye(4) * 0.2 + 0.005)
+torch.save(Data(x=torch.eye(4)[y] + 1.5 * torch.randn(800, 4), y=y, edge_index=edges,
+                train_mask=torch.rand(800) < 0.2), "data.pt")
+"""
 
 
 def recipe(heading):
@@ -74,18 +85,20 @@ class Recipes(Case):
         self.assertEqual(id, degrees.argmax())
         self.assertAlmostEqual(degree / degrees.max(), 1, delta=0.2)
 
+    def test_fewer_nodes(self):
+        nodes, accuracy = self.follow("## Fewer nodes", "print(small.num_nodes, accuracy)",
+                                      SAVE_DATA).split()
+        self.assertEqual(nodes, "40")
+        self.assertGreater(float(accuracy), 0.9)
+
+    def test_features_larger_than_memory(self):
+        self.write_communities()
+        printed = self.follow("### Features larger", "print(data.validate(), len(x), len(back))")
+        self.assertEqual(printed, "True 40 800\n")
+
     def test_a_gcn(self):
-        # Four communities, and features that alone would get fewer than half of the labels right.
-        printed = self.follow("### A GCN", "print(small.num_edges / data.num_edges, accuracy)", """
-import torch
-from torch_geometric.data import Data
-from torch_geometric.utils import stochastic_blockmodel_graph
-torch.manual_seed(1)
-y = torch.arange(800) // 200
-edges = stochastic_blockmodel_graph([200] * 4, torch.eye(4) * 0.2 + 0.005)
-torch.save(Data(x=torch.eye(4)[y] + 1.5 * torch.randn(800, 4), y=y, edge_index=edges,
-                train_mask=torch.rand(800) < 0.2), "data.pt")
-""")
+        printed = self.follow("### A GCN", "print(small.num_edges / data.num_edges, accuracy)",
+                              SAVE_DATA)
         share, accuracy = map(float, printed.split())
         self.assertAlmostEqual(share, 0.3, delta=0.001)
         self.assertGreater(accuracy, 0.9)
