@@ -245,7 +245,7 @@ class Results(Case):
                               ({"keep": 0.5, "memory": "lots"}, "512M")]:
             with self.subTest(options), self.assertRaisesRegex(slim.UsageError, text):
                 slim.compress(self.graph, **options)
-        with self.assertRaisesRegex(slim.InputError, 'with scheme="coarsen", '):
+        with self.assertRaisesRegex(slim.InputError, 'merges vertices .scheme="coarsen"'):
             slim.compress(self.graph, edges=1)
         with self.assertRaisesRegex(MemoryError, r'memory="\d+M"'):
             slim.run("bfs", slim.load([(0, 1)], vertices=10**8), memory="64M")
