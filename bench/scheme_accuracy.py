@@ -47,7 +47,8 @@ def paper_tables(graphs: list[Graph]) -> str:
 
 
 def chosen_schemes(graph: Graph) -> dict[str, str]:
-    chosen = {task["name"]: task["scheme"] for task in graph.slim("schemes")["tasks"]}
+    chosen = {task["name"]: task["scheme"] for task in graph.slim("schemes")["tasks"]
+              if any(measure.task == task["name"] for measure in MEASURES)}
     if unknown := set(chosen.values()) - set(SIZED):
         raise Failure(f"--for picks {', '.join(unknown)}, which the benchmark does not measure")
     return chosen

@@ -68,6 +68,8 @@ void Writing::prepare(const Capacity& capacity) {
   const std::string cannot = fmt::format("the {} format cannot hold", format_.name);
   if (!capacity.weights && weighted()) {
     notice(cannot + " weights, so they are left out");
+    if (!trial_ && std::ranges::count(info().history, "shortcuts", &StageRecord::scheme) > 0)
+      warn(context, "without their lengths, shortcuts keep no distances; write .tsv, say");
     drop_weights();
   }
   if (!capacity.loops && info().self_loops > 0) {

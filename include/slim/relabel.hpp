@@ -18,9 +18,10 @@ struct RelabelRule {
     absolute_sum,  ///< The same with the strengths' absolute values.
   };
   enum class Loops {
-    none,  ///< The result has no self-loops.
-    own,   ///< The input's self-loops stay, and an edge whose ends become one vertex goes.
-    all,   ///< Such an edge becomes a self-loop too.
+    none,   ///< The result has no self-loops.
+    own,    ///< The input's self-loops stay, and an edge whose ends become one vertex goes.
+    all,    ///< Such an edge becomes a self-loop too.
+    inner,  ///< Only such edges do, and the input's self-loops go.
   };
   Parallel parallel = Parallel::strongest;
   Loops loops = Loops::own;

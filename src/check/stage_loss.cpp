@@ -117,7 +117,7 @@ bool warn_if_poor(Context& context, const StoreInfo& input, const StoreInfo& res
       result.edges == 0 && input.edges > 0 ? "it has no edges" : why_poor(stages);
   if (cause.empty()) return false;
   warn(context, fmt::format("the result is poor: {}. {}; check says what else is lost", cause,
-                            why_unlike(stages).empty()
+                            result.vertices == input.vertices
                                 ? "Keep more edges, or merge vertices with --scheme coarsen"
                                 : "Keep more of the graph, or try another --seed"));
   return true;

@@ -5,8 +5,8 @@ import shutil
 
 from harness import Case, main
 
-COMMANDS = ["compress", "check", "sweep", "run", "import", "export", "filter", "info", "verify",
-            "generate", "schemes"]
+COMMANDS = ["compress", "check", "sweep", "run", "import", "export", "filter", "index",
+            "neighbours", "subgraph", "info", "verify", "generate", "schemes"]
 TRIANGLE = "10 20\n20 30\n30 10\n20 10\n40 40\n"
 
 

@@ -58,7 +58,8 @@ class Subgraphs(Case):
         self.slim("subgraph", *arguments, "-o", "part.slim", "--force")
         rows = self.slim("export", "part.slim", "-o", "-", "--to", "tsv").stdout.splitlines()
         part = type(graph)()
-        part.add_weighted_edges_from((u, v, float(w)) for u, v, w in (r.split("\t") for r in rows))
+        rows = [row.split("\t") for row in rows if not row.startswith("#")]
+        part.add_weighted_edges_from((u, v, float(w)) for u, v, w in rows)
         ids = self.slim("export", "part.slim", "--mapping", "-o", "-").stdout.splitlines()
         part.add_nodes_from(line.split("\t")[0] for line in ids)
         return part
@@ -84,11 +85,11 @@ class Subgraphs(Case):
         self.assertLessEqual(set(parts[0]) - {"1"}, set(graph["1"]))
 
     def test_lists_of_ids_as_people_write_them(self):
-        for kind, shapes in {"numbers": ["{}\n", "{},x\r\n", "{}.0\n", "{} 7\n"],
+        for kind, shapes in {"numbers": ["{}\n", "{},x\r\n", "{}.0\n", "{} 7\n", "{},\n,\n"],
                              "names": ["{}\n", '"{}"\r\n', '"{}",7\n', "{}\t7\n"]}.items():
             graph = self.make(kind)
             ids = sorted(graph)[::9]
-            for shape, head in itertools.product(shapes, ("", "\ufeff# A note\n\nid\n")):
+            for shape, head in itertools.product(shapes, ("", "\ufeff# A note\n\nid\n", "sep=,\n")):
                 self.write("ids.txt", head + "".join(map(shape.format, ids + ids[:1])))
                 part = self.read(graph, "indexed.slim", "--vertices", "ids.txt")
                 self.assertTrue(nx.utils.graphs_equal(part, graph.subgraph(ids)), shape)

@@ -138,13 +138,19 @@ Outcome carry_out(Context& context, const Store& graph, const Request& request,
 /// Chooses the scheme. If that cannot get so small, one that lets vertices go takes over.
 Outcome carry_out_for(Task task, const Session& session, Context& context, const Store& graph,
                       const Request& given, CompressArguments& arguments) {
-  const auto carry_out_choice = [&](const SchemeChoice& choice) {
+  SchemeChoice fewer = choose_vertex_scheme(graph, task);
+  const auto carry_out_choice = [&](SchemeChoice choice) {
     Request request(session, arguments, choice.spec);
-    const std::string other = choose_vertex_scheme(graph, task).spec;
-    if (request.search && request.specs[0] == choice.spec && choice.spec != other)
-      request.search->schemes.push_back(other);
+    // Shortcuts meet any bound on distances with any number of vertices, so a search has no end.
+    const bool tries_both = request.search && request.specs[0] == choice.spec &&
+                            choice.spec != fewer.spec && task != Task::distances;
+    if (tries_both) request.search->schemes.push_back(fewer.spec);
     context.runtime().task = to_string(task);
     Outcome outcome = carry_out(context, graph, request, arguments);
+    if (tries_both && outcome.graph && outcome.graph->info().vertices < graph.info().vertices) {
+      choice = fewer;
+      request.specs[0] = fewer.spec;
+    }
     outcome.text.insert(
         0, wrapped(fmt::format("for {}: --scheme {}", to_string(task), request.specs[0])) +
                wrapped("because " + choice.reason));
@@ -153,7 +159,6 @@ Outcome carry_out_for(Task task, const Session& session, Context& context, const
     outcome.json = json;
     return outcome;
   };
-  SchemeChoice fewer = choose_vertex_scheme(graph, task);
   if (!arguments.vertices.empty()) return carry_out_choice(fewer);
   const SchemeChoice choice = choose_scheme(
       context, graph, task,

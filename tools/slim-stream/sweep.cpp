@@ -32,12 +32,12 @@ struct SweepArguments {
   std::function<std::vector<std::string>()> file_options;
 };
 
-std::vector<double> parse_keeps(const std::string& list) {
+std::vector<double> parse_keeps(std::string_view option, const std::string& list) {
   std::vector<double> keeps;
   for (const std::string& text : split(list, ',')) {
     const double keep = parse_share(text).value_or(-1);
     if (!(keep >= 0 && keep <= 1)) {
-      fail_usage("--keep cannot have {}; it takes shares from 0 to 1, as in 0.2,0.5 or 20%,50%",
+      fail_usage("{} cannot have {}; it takes shares from 0 to 1, as in 0.2,0.5 or 20%,50%", option,
                  quote(text));
     }
     keeps.push_back(keep);
@@ -194,13 +194,14 @@ Action declare_sweep(Options& options) {
   options.repeated("--scheme", "SPEC",
                    "A scheme to try (default: " + join(defaults.schemes, ", ") + ")",
                    arguments->schemes);
-  options.option(
-      "--keep", "F,F", "The sizes to try (default: " + join(keeps, ",") + ")",
-      [arguments](const std::string& list) { arguments->sweep.keeps = parse_keeps(list); });
+  options.option("--keep", "F,F", "The sizes to try (default: " + join(keeps, ",") + ")",
+                 [arguments](const std::string& list) {
+                   arguments->sweep.keeps = parse_keeps("--keep", list);
+                 });
   options.option("--keep-vertices", "F,F",
                  "Shares of the vertices to try instead, by schemes that remove or merge them",
                  [arguments](const std::string& list) {
-                   arguments->sweep.keeps = parse_keeps(list);
+                   arguments->sweep.keeps = parse_keeps("--keep-vertices", list);
                    arguments->sweep.by_vertices = true;
                  });
   options.exclusive("--keep", "--keep-vertices");

@@ -195,11 +195,23 @@ Store with_vertices(Context& context, const Store& input, const Arguments& argum
                                 format_count(measure_components(context, gaps).count),
                                 format_count(vertices)));
   }
-  Store coarse = contract(context, input, groups.fates, stage, kAddUp).graph;
-  if (coarse.info().vertices > vertices)
-    notice(context, fmt::format("coarsen needs {} vertices: one for each that stays alone, and one "
-                                "for the others of each side",
-                                coarse.info().vertices));
+  // PageRank takes a coarse graph's self-loops for edges inside groups, and ignores any other's.
+  RelabelRule rule = kAddUp;
+  const StoreInfo& info = input.info();
+  if (share > 0 && info.self_loops > 0 &&
+      std::ranges::count(info.history, "coarsen", &StageRecord::scheme) == 0) {
+    rule.loops = RelabelRule::Loops::inner;
+    notice(context, fmt::format("coarsen with singles leaves out the input's {} self-loops, which "
+                                "would count as edges inside groups",
+                                format_count(info.self_loops)));
+  }
+  Store coarse = contract(context, input, groups.fates, stage, rule).graph;
+  if (coarse.info().vertices > vertices) {
+    warn(context,
+         fmt::format("coarsen leaves {} vertices and not {}: those of --always stay alone, "
+                     "and the others need a group, or in a bipartite graph one for each side",
+                     format_count(coarse.info().vertices), format_count(vertices)));
+  }
   return coarse;
 }
 

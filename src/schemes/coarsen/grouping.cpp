@@ -134,10 +134,13 @@ class Grouper {
     const u64 free = sizes_.size() - frozen_;
     const u64 left = count_groups(fates);
     if (left <= wanted_ || 3 * (left - frozen_) <= free) return fates;
-    // Trapped vertices can take a part of the groups. Beyond that they are lumped together, even
-    // from different components.
-    const u64 trapped = merge_two_hops(edges, sizes_, {limits_.size, sources_, lumps_}, fates);
-    lumps_ = limits_.size == kGreatestLimit || 4 * trapped > wanted_ - frozen_;
+    const Strays strays = merge_two_hops(
+        edges, sizes_, {limits_.size, sources_, lumps_trapped_, lumps_isolated_, lumps_all_},
+        fates);
+    // Each kind can take a quarter of the groups. Beyond that it is lumped together.
+    const bool at_the_end = limits_.size == kGreatestLimit;
+    lumps_trapped_ = at_the_end || 4 * strays.trapped > wanted_ - frozen_;
+    lumps_isolated_ = at_the_end || 4 * strays.isolated > wanted_ - frozen_;
     return fates;
   }
 
@@ -204,8 +207,9 @@ class Grouper {
 
   /// Allows larger groups, and in the end any merge at all. Lumping comes first if it is due.
   void relax() {
-    if (lumps_ && !std::exchange(has_waited_, true)) return;
+    if ((lumps_trapped_ || lumps_isolated_) && !std::exchange(has_waited_, true)) return;
     has_waited_ = false;
+    lumps_all_ = limits_.size == kGreatestLimit;  // Then every level merges some.
     limits_.size = std::min(1.5F * limits_.size, kGreatestLimit);
     limits_.resolution = limits_.size == kGreatestLimit ? 0 : limits_.resolution / 2;
   }
@@ -222,7 +226,9 @@ class Grouper {
   u64 frozen_ = 0;
   u64 wanted_ = 0;
   Limits limits_{0, 1};
-  bool lumps_ = false;
+  bool lumps_trapped_ = false;
+  bool lumps_isolated_ = false;
+  bool lumps_all_ = false;
   bool has_waited_ = false;
 };
 

@@ -19,18 +19,44 @@ struct Favourite {
   }
 };
 
-VertexArray<Favourite> find_favourites(const EdgePasses& edges, const VertexArray<float>& sizes) {
-  VertexArray<Favourite> favourites(edges.context(), sizes.size());
-  const auto offer = [](const Edge& edge, Favourite& of_source, Favourite& of_target, float source,
-                        float target) {
+/// A `pendant` vertex of a bipartite graph is free, and so is just one of its neighbours.
+enum Role : u32 { kFree, kPendant, kFixed };
+
+VertexArray<u32> find_roles(const EdgePasses& edges, const VertexArray<float>& sizes,
+                            bool bipartite) {
+  VertexArray<u32> roles(edges.context(), sizes.size());
+  const auto count_free = [](const Edge&, u32& of_source, u32& of_target, float source,
+                             float target) {
+    of_source += u32{target < kFrozen};
+    of_target += u32{source < kFrozen};
+  };
+  if (bipartite) {
+    update_both_ends(
+        edges, {.name = "counting free neighbours"}, roles, count_free,
+        [](u32& own, u32 more) { own += more; }, sizes.at_source(), sizes.at_target());
+  }
+  for_each_vertex(
+      edges.context(),
+      [](Vertex, float size, u32& count) {
+        count = size >= kFrozen ? kFixed : count == 1 ? kPendant : kFree;
+      },
+      sizes.reading(), roles.updating());
+  return roles;
+}
+
+VertexArray<Favourite> find_favourites(const EdgePasses& edges, const VertexArray<u32>& roles) {
+  VertexArray<Favourite> favourites(edges.context(), roles.size());
+  const auto offer = [](const Edge& edge, Favourite& of_source, Favourite& of_target, u32 source,
+                        u32 target) {
+    if (source == kPendant && target == kPendant) return;  // It leads to no other of their sides.
     const u32 strength = source_of(std::bit_cast<u64>(std::abs(edge.strength())));
-    of_source.add({edge_key(strength, edge.target() + 1), u64{target < kFrozen}});
-    of_target.add({edge_key(strength, edge.source() + 1), u64{source < kFrozen}});
+    of_source.add({edge_key(strength, edge.target() + 1), u64{target != kFixed}});
+    of_target.add({edge_key(strength, edge.source() + 1), u64{source != kFixed}});
   };
   update_both_ends(
       edges, {.name = "finding strongest neighbours", .strengths = true}, favourites, offer,
-      [](Favourite& own, const Favourite& more) { own.add(more); }, sizes.at_source(),
-      sizes.at_target());
+      [](Favourite& own, const Favourite& more) { own.add(more); }, roles.at_source(),
+      roles.at_target());
   return favourites;
 }
 
@@ -46,55 +72,64 @@ VertexArray<u32> scattered(Context& context, u64 vertices, Fill fill) {
 
 }  // namespace
 
-u64 merge_two_hops(const EdgePasses& edges, const VertexArray<float>& sizes, const TwoHopRule& rule,
-                   const VertexArray<Vertex>& fates) {
+Strays merge_two_hops(const EdgePasses& edges, const VertexArray<float>& sizes,
+                      const TwoHopRule& rule, const VertexArray<Vertex>& fates) {
   Context& context = edges.context();
   const u64 vertices = sizes.size();
-  ArrayReader<Favourite> favourite_of(find_favourites(edges, sizes));
+  ArrayReader<Favourite> favourite_of(
+      find_favourites(edges, find_roles(edges, sizes, rule.sources > 0)));
   ArrayReader<u32> members_of(scattered(context, vertices, [&](auto add) {
     ArrayReader<Vertex> fate_of(fates);
     for (Vertex vertex = 0; vertex < vertices; ++vertex) add(fate_of[vertex], 1);
   }));
 
-  // The lone vertices, by: whether trapped, side, favourite; and then by size.
-  constexpr u64 kTrapped = u64{1} << 33;
+  // The lone vertices, by: side, kind, favourite; and then by size.
+  constexpr u32 kTrapped = 1;
+  constexpr u32 kIsolated = 2;
+  constexpr u32 kSide = 4;
   Sorter<Pair> lone(context, available_memory(context) / 2, vertices);
   SorterFeed<Pair> feed(lone);
   ArrayReader<float> size_of(sizes);
   for (Vertex vertex = 0; vertex < vertices; ++vertex) {
     if (members_of[vertex] != 1 || size_of[vertex] > rule.limit) continue;
     const Favourite& favourite = favourite_of[vertex];
-    const u64 key = (favourite.has_free_neighbour == 0 ? kTrapped : 0) |
-                    edge_key(u32{vertex < rule.sources}, target_of(favourite.best));
+    const u32 kind = favourite.best == 0                 ? kIsolated
+                     : favourite.has_free_neighbour == 0 ? kTrapped
+                                                         : 0;
+    const u64 key = edge_key((vertex < rule.sources ? kSide : 0) | kind, target_of(favourite.best));
     feed.add(Pair::of(key, edge_key(std::bit_cast<u32>(size_of[vertex]), vertex)));
   }
   feed.flush();
   lone.finish();
 
-  u64 trapped_groups = 0;
+  const auto may_merge = [&](u64 key, u64 other) {
+    const u32 difference = source_of(key) ^ source_of(other);
+    if (rule.lumps_all) return difference < kSide;
+    if (difference != 0) return false;
+    if ((source_of(key) & kIsolated) != 0) return rule.lumps_isolated;
+    return key == other || ((source_of(key) & kTrapped) != 0 && rule.lumps_trapped);
+  };
+  Strays strays;
   const VertexArray<u32> leaders_plus_one = scattered(context, vertices, [&](auto add) {
     Pair leader = Pair::of(~u64{0}, 0);
     float total = 0;
     for (SortedCursor<Pair> cursor(lone); !cursor.done();) {
       const Pair next = cursor.take();
-      const bool trapped = next.key >= kTrapped;
-      const bool alike = trapped && rule.lumps_trapped
-                             ? source_of(next.key) == source_of(leader.key)
-                             : next.key == leader.key && target_of(next.key) != 0;
       const auto size = std::bit_cast<float>(source_of(next.value));
-      if (alike && (total += size) <= rule.limit) {
+      if (may_merge(next.key, leader.key) && (total += size) <= rule.limit) {
         add(target_of(next.value), target_of(leader.value) + 1);
         continue;
       }
       leader = next;
       total = size;
-      trapped_groups += u64{trapped};
+      strays.trapped += u64{(source_of(next.key) & kTrapped) != 0};
+      strays.isolated += u64{(source_of(next.key) & kIsolated) != 0};
     }
   });
   for_each_nonzero_vertex(
       context, [](Vertex, u32 leader, Vertex& fate) { fate = leader != 0 ? leader - 1 : fate; },
       leaders_plus_one.reading(), fates.updating());
-  return trapped_groups;
+  return strays;
 }
 
 }  // namespace slim::coarsen

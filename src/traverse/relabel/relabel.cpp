@@ -74,14 +74,15 @@ class Relabeller {
     keys_->get(block, keys);
     if (values_) values_->get(block, block.factors);
     block.keys.swap(keys);
-    finish_block(block, rule_.loops == Loops::all);
+    finish_block(block, rule_.loops == Loops::all || rule_.loops == Loops::inner);
   }
 
   template <typename Visit>
   void for_each_loop_block(Visit visit) const {
     ArrayReader<Vertex> number_of(to_);
     EdgeCursor cursor({graph_, kLoopTable});
-    for (EdgeBlock block; rule_.loops != Loops::none && cursor.next(block);) {
+    const bool keeps_own = rule_.loops == Loops::own || rule_.loops == Loops::all;
+    for (EdgeBlock block; keeps_own && cursor.next(block);) {
       for (u64& key : block.keys)
         key = edge_key(number_of[source_of(key)], number_of[source_of(key)]);
       if (values_ && sorts_ && graph_.info().weights == WeightKind::strengths)

@@ -1,4 +1,5 @@
 """--keep-vertices, --always, and what --for does below the spanning forest."""
+import itertools
 import random
 
 import harness
@@ -27,14 +28,16 @@ class FewerVertices(harness.Case):
                 found = self.compress("--for", task, "--keep-vertices", "10%")
                 self.assertEqual((found["scheme"].split(":")[0], found["after"]["vertices"]),
                                  (scheme, 300))
-                found = self.compress("--for", task, "--keep", "45%" if task == "distances" else "20%")
+                keep = "45%" if task == "distances" else "20%"
+                found = self.compress("--for", task, "--keep", keep)
                 self.assertEqual(found["scheme"].split(":")[0], scheme)
                 self.assertLess(found["after"]["vertices"], 3000)
         self.assertEqual(self.compress("--keep-vertices", 200)["task"], "testing")
 
     def test_both_bounds_hold(self):
         for task in "testing", "ranking":
-            after = self.compress("--for", task, "--keep-vertices", 300, "--keep-edges", 400)["after"]
+            bounds = "--keep-vertices", 300, "--keep-edges", 400
+            after = self.compress("--for", task, *bounds)["after"]
             self.assertTrue(150 < after["vertices"] <= 300 and 300 < after["edges"] <= 400, after)
 
     def test_a_size_in_bytes_below_the_forest(self):
@@ -42,8 +45,9 @@ class FewerVertices(harness.Case):
         self.assertIn("--for testing", self.slim(*arguments, code=1).stderr)
         self.slim(*arguments, "--for", "testing")
         self.assertTrue(6 * 1024 < (self.dir / "small.tsv").stat().st_size <= 8 * 1024)
-        found = self.compress("--for", "cuts", "--size", "60%")
-        self.assertLessEqual(found["output_bytes"], found["size_limit_bytes"])
+        found = self.json(*arguments, "--for", "cuts", "--force")
+        self.assertLess(found["after"]["vertices"], 3000)
+        self.assertLessEqual(found["output_bytes"], 8 * 1024)
 
     def test_refusals_list_the_ways_out(self):
         compress = ["compress", "g.tsv", "-o", "x.slim"]
@@ -74,9 +78,34 @@ class FewerVertices(harness.Case):
         rng = random.Random(1)
         self.write("b.el", "".join(f"{rng.randrange(900)} {int(300 * rng.random() ** 2)}\n"
                                    for _ in range(4000)))
-        found = self.compress("--bipartite", "--for", "learning", "--keep-vertices", 50, graph="b.el")
+        found = self.compress("--bipartite", "--for", "learning", "--keep-vertices", 50,
+                              graph="b.el")
         self.assertEqual(found["after"]["vertices"], 50)
         self.assertEqual([v for v, group in self.groups().items() if v[:6] != group[:6]], [])
+
+    def test_sparse_bipartite_graphs_reach_any_size(self):
+        for seed, task in itertools.product(range(4), ("ranking", "cuts")):
+            rng = random.Random(seed)
+            self.write("b.el", "".join(f"{rng.randrange(200)} {rng.randrange(150)}\n"
+                                       for _ in range(100 + 150 * seed)))
+            for wanted in 2, 4, 40:
+                found = self.compress("--bipartite", "--for", task, "--keep-vertices", wanted,
+                                      graph="b.el")
+                self.assertEqual(found["after"]["vertices"], wanted)
+                self.assertEqual([v for v, to in self.groups().items() if v[:6] != to[:6]], [])
+
+    def test_singles_leave_small_components_apart_and_self_loops_out(self):
+        graph = nx.barabasi_albert_graph(2000, 1, seed=1)
+        graph.add_edges_from([(3000, 3001), (3002, 3003)] + [(v, v) for v in range(0, 2000, 2)])
+        nx.write_edgelist(graph, self.dir / "loops.el", data=False)
+        for wanted, metric, value in (100, "components", 1), ("100%", "pagerank", 0):
+            self.compress("--for", "ranking", "--keep-vertices", wanted, graph="loops.el")
+            found = self.json("check", "loops.el", "small.slim", "--algorithms", metric)["results"]
+            self.assertAlmostEqual(found[metric]["ratio" if value else "kl"], value)
+
+    def test_a_search_for_distances_keeps_the_vertices(self):
+        found = self.compress("--for", "distances", "--require", "sssp.mean_stretch<=1.1")
+        self.assertEqual(found["after"]["vertices"], 3000)
 
     def test_pagerank_of_groups_is_that_of_their_members(self):
         self.compress("--for", "ranking", "--keep-vertices", 200)

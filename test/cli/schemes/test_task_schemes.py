@@ -58,9 +58,12 @@ class ForATask(harness.Case):
     def test_compress_prints_its_pick_and_keeps_the_components_and_the_size(self):
         self.slim("generate", "rmat:scale=10", "-o", "g.slim")
         for task in self.json("schemes")["tasks"]:
+            if task["name"] in ("testing", "drawing"):  # See test_fewer_vertices.py.
+                continue
             done = self.slim("compress", "g.slim", "--for", task["name"], "--keep-edges", 3000,
                              "-o", "small.slim", "--force")
-            self.assertIn(task["scheme"].partition(":")[0], done.stdout + done.stderr)
+            picked = self.json("info", "small.slim")["history"][0]["scheme"]
+            self.assertIn(f"for {task['name']}: --scheme {picked}", done.stdout + done.stderr)
             found = self.json("check", "g.slim", "small.slim")
             self.assertEqual(found["compressed"]["edges"], 3000)
             self.assertEqual(found["results"]["components"]["ratio"], 1)
@@ -81,7 +84,8 @@ class Benchmark(harness.Case):
         divergence = self.json("check", "g.el", "half.slim")["results"]["pagerank"]["kl"]
         self.assertIn(f"| ranking | `balanced` | PageRank KL | {divergence:.3g} |", text)
         for scheme in self.json("schemes")["schemes"]:
-            self.assertIn(f"| `{scheme['name']}", text.partition("<!-- paper")[0])
+            if scheme["name"] not in ("miniature", "shortcuts"):  # Their own pages measure these.
+                self.assertIn(f"| `{scheme['name']}", text.partition("<!-- paper")[0])
         self.assertIn("| `spanner:k=16` | 0.", text)
         self.assertNotIn("\nold\n", text)
         self.assertTrue(xml.etree.ElementTree.parse(self.dir / "p.svg").findall("{*}polyline"))
