@@ -23,7 +23,10 @@ std::array<std::int64_t, 3> stamp_of(const File& file) {
 }  // namespace
 
 IndexPages::IndexPages(Context& context, const Store& store, File file, const IndexAccess& access)
-    : file_(std::move(file)), stamp_(stamp_of(file_)), store_name_(store.data().folder.string()) {
+    : file_(std::move(file)),
+      stamp_(stamp_of(file_)),
+      store_name_(store.data().folder.string()),
+      one_thread_(access.one_thread) {
   read_header(store);
   const u64 bytes = pages_ * (kIndexPageBytes + sizeof(u64) + sizeof(u8));
   if (access.map || (bytes <= access.memory && catches_bus_errors())) {
@@ -95,15 +98,18 @@ const u8* IndexPages::copy_from_cache(u64 offset, size_t size, u8* space) const 
   for (size_t done = 0; done < size;) {
     const u64 page = offset / kIndexPageBytes;
     if (page >= pages_ || cached_.empty()) fail_damaged("it points beyond its end");
-    const u64 slot = page % cached_.size();
+    const u64 slot = page < cached_.size() ? page : page % cached_.size();
     u8* const bytes = static_cast<u8*>(cache_.get()) + slot * kIndexPageBytes;
-    const std::lock_guard<std::mutex> lock(locks_[slot % locks_.size()]);
+    std::unique_lock<std::mutex> lock(locks_[slot % locks_.size()], std::defer_lock);
+    if (!one_thread_) lock.lock();
     if (cached_[slot] != page) {
       cached_[slot] = kNoPage;
       read_at(page * kIndexPageBytes, bytes, kIndexPageBytes);
       check(page, 1, bytes);
       cached_[slot] = page;
     }
+    if (size == sizeof(u64) && done == 0 && offset % kIndexPageBytes + size <= kIndexPageBytes)
+      return static_cast<u8*>(std::memcpy(space, bytes + offset % kIndexPageBytes, sizeof(u64)));
     const size_t count = std::min(size - done, kIndexPageBytes - offset % kIndexPageBytes);
     std::memcpy(space + done, bytes + offset % kIndexPageBytes, count);
     done += count;

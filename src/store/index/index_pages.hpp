@@ -16,6 +16,7 @@ struct IndexAccess {
   u64 memory = 0;
   /// Maps the file in any case, outside the budget, so that processes share its pages.
   bool map = false;
+  bool one_thread = false;  ///< Only one reads at a time, so that the cache needs no locks.
 };
 
 class IndexPages {
@@ -83,6 +84,7 @@ class IndexPages {
   File file_;
   std::array<std::int64_t, 3> stamp_;  ///< The file's size, and the time of its last change.
   std::string store_name_;
+  bool one_thread_;
   u64 pages_ = 0;
   IndexHeader header_;
   Reservation reservation_;

@@ -1,7 +1,6 @@
 // Building a store's index: one sort of the reversed edges, and a pass more if it has weights.
 #include "traverse/lists/index_building.hpp"
 
-#include "base/fail.hpp"
 #include "cluster/cluster.hpp"
 #include "store/index/index_writer.hpp"
 #include "store/tables/store_data.hpp"
@@ -95,8 +94,6 @@ std::unique_ptr<IndexFile> open_or_build_index(Context& context, const Store& st
 void write_index(Context& context, const Store& graph, bool overwrite) {
   on_leader(context, [&] {
     const fs::path path = index_path(graph);
-    if (!overwrite && has_index(graph))
-      fail("{} exists; use --force to make it again", path.string());
     const bool valued = graph.info().weights != WeightKind::none || graph.info().reweighted;
     announce_scratch(context,
                      scratch_for(context, graph.info(),

@@ -9,7 +9,8 @@ UndirectedLists::UndirectedLists(Context& context, const Store& graph, u64 memor
     : directed_(graph.info().directed) {
   const u64 vertices = graph.info().vertices;
   const u64 known = vertices * sizeof(u16) <= memory / 2 ? vertices : 0;
-  index_ = open_or_build_index(context, graph, {memory - known * sizeof(u16)});
+  index_ = open_or_build_index(context, graph,
+                               {.memory = memory - known * sizeof(u16), .one_thread = true});
   known_arcs_ = Buffer<u16>(context, known, "caching the degrees");
 }
 
