@@ -205,7 +205,7 @@ void bind_index(py::module_& module) {
   module.def("has_index", [](const Graph& graph) { return has_index(graph.open()); });
   module.def("write_index", [](Job& job, const Graph& graph, bool overwrite) {
     const Store store = graph.open();
-    reading([&] { write_index(*job.context, store, overwrite); });
+    released([&] { write_index(*job.context, store, overwrite); });
   });
   module.def("subgraph", subgraph);
 }
