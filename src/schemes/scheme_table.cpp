@@ -44,11 +44,11 @@ std::mutex table_mutex;
 /// Under `table_mutex`.
 std::vector<SchemeEntry>& known_schemes() {
   static std::vector<SchemeEntry> table{
-      balanced_scheme(),         uniform_scheme(),  spectral_scheme(),   local_degree_scheme(),
-      local_similarity_scheme(), triangle_scheme(), collapse_scheme(),   low_degree_scheme(),
-      spanner_scheme(),          summary_scheme(),  resistance_scheme(), neighbours_scheme(),
-      backbone_scheme(),         coarsen_scheme(),  affinity_scheme(),   routes_scheme(),
-      miniature_scheme(), shortcuts_scheme(),
+      balanced_scheme(),         uniform_scheme(),   spectral_scheme(),   local_degree_scheme(),
+      local_similarity_scheme(), triangle_scheme(),  collapse_scheme(),   low_degree_scheme(),
+      spanner_scheme(),          summary_scheme(),   resistance_scheme(), neighbours_scheme(),
+      backbone_scheme(),         coarsen_scheme(),   affinity_scheme(),   routes_scheme(),
+      miniature_scheme(),        shortcuts_scheme(),
   };
   return table;
 }

@@ -8,9 +8,9 @@
 #include "formats/vertices/vertex_file.hpp"
 #include "jobs/subgraph/subgraph.hpp"
 #include "store/tables/ids.hpp"
+#include "store/tables/store_data.hpp"
 #include "system/progress.hpp"
 #include "traverse/export/id_finder.hpp"
-#include "store/tables/store_data.hpp"
 
 namespace slim {
 namespace {

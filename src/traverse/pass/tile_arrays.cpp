@@ -85,7 +85,8 @@ class StreamedArrays final : public TileArrays {
     const Stripes& stripes = tiles.stripes();
     const u64 room = budget_of(context).array_room();
     const u64 threads = worker_count(context);
-    most_panels_ = std::min<u64>(threads, 4);  // Each panel streams the sources past its own stripes.
+    most_panels_ =
+        std::min<u64>(threads, 4);  // Each panel streams the sources past its own stripes.
     const u64 all_windows = std::min(threads * kWindowBytes, room / 8);
     window_ = std::max<u64>(all_windows / threads / std::max<u64>(bytes_at(Use::At::source), 1), 1);
     const u64 stripe_bytes = std::max<u64>(bytes_at(Use::At::target), 1) << stripes.shift;

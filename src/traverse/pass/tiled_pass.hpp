@@ -3,9 +3,9 @@
 // It takes a group of stripes at a time, and goes through all the blocks for the edges into that
 // group; `TileArrays` supplies the vertices' values. If the pass only reads and adds, the workers
 // take different blocks. An ordered pass is a wavefront: the workers take different panels of
-// stripes, and each stays behind the one that has the panel before its own. So a tile runs after the
-// tile above it and the tile to its left, and every vertex meets its edges by source and then by
-// target.
+// stripes, and each stays behind the one that has the panel before its own. So a tile runs after
+// the tile above it and the tile to its left, and every vertex meets its edges by source and then
+// by target.
 #pragma once
 
 #include "traverse/pass/tiles.hpp"

@@ -297,7 +297,7 @@ TEST_CASE("results depend neither on threads nor on the budget") {
     INFO(name);
     // Too little for the lists, or for each worker to have its own ranks.
     const std::map<std::string, u64> mebibytes{
-        {"pagerank", 2},     {"triangles", 6}, {"clustering", 6},  {"ldd", 8},
+        {"pagerank", 2},     {"triangles", 6}, {"clustering", 6},   {"ldd", 8},
         {"communities", 10}, {"ppr", 12},      {"propagation", 12}, {"likeness", 6}};
     budget_of(tight).limit(mebibytes.contains(name) ? mebibytes.at(name) * kMiB : 4600 * kKiB);
     const AlgorithmOptions options{.samples = 2, .iterations = 5};
