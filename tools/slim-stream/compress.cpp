@@ -104,7 +104,7 @@ struct Request {
 };
 
 /// What compressing has made, and what there is to say of it so far.
-struct Outcome {
+struct Outcome {                 // NOLINT(bugprone-exception-escape): destroying JSON may allocate.
   std::optional<Store> graph{};  ///< Unset if no graph meets the requirements.
   std::optional<u64> bytes{};    ///< Set if the output has been written.
   std::string text{};
@@ -163,11 +163,13 @@ Outcome carry_out_for(Task task, const Session& session, Context& context, const
   const SchemeChoice choice = choose_scheme(
       context, graph, task,
       arguments.size.empty() ? std::nullopt : edges_asked_of(Scheme(given.specs[0]), graph.info()));
+  const auto claims = context.runtime().claims;  // A search for a size that fails gives them up.
   try {
     return carry_out_choice(choice);
   } catch (const TooFewEdges&) {
     if (choice.spec == fewer.spec) throw;
   }
+  context.runtime().claims = claims;
   fewer.reason = "so few edges cannot connect all the vertices; " + fewer.reason;
   return carry_out_choice(fewer);
 }

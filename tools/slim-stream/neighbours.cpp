@@ -61,7 +61,7 @@ Action declare_neighbours(Options& options) {
 
 Command neighbours_command() {
   return {"neighbours", "Print 'id neighbour [weight]' for each edge of some vertices",
-          "slim-stream neighbours graph.slim 107 1684", declare_neighbours};
+          "slim-stream neighbours graph.slim 17 25", declare_neighbours};
 }
 
 }  // namespace slim::cli

@@ -96,7 +96,7 @@ Action declare_subgraph(Options& options) {
 
 Command subgraph_command() {
   return {"subgraph", "Write some vertices and all the edges between them",
-          "slim-stream subgraph graph.slim -o part.tsv --around 107 --hops 2 --fanout 20",
+          "slim-stream subgraph graph.slim -o part.tsv --around 17 --hops 2 --fanout 20",
           declare_subgraph};
 }
 

@@ -75,7 +75,7 @@ class FanoutCap {
 
 VertexSet next_hop(Context& context, const Store& graph, const VertexSet& frontier,
                    const Reach& reach) {
-  const VertexSet reached(context, frontier.size());
+  VertexSet reached(context, frontier.size());
   Scatter<u32> scatter(context, reached, available_memory(context) / 4);
   const auto follow = [&](Arcs arcs, auto add) {
     FanoutCap cap(reach.fanout.value_or(0), stage_random(context, graph),

@@ -128,8 +128,9 @@ class SmallGraph {
     const Buffer<u32> triangles = array();
     for (Vertex vertex = 0; vertex < vertices_; ++vertex) {
       const auto is_later = [&](Vertex other) { return places[other] > places[vertex]; };
+      const auto all = list(vertex);
       counts[vertex] =
-          degree(vertex) - static_cast<u32>(std::ranges::partition(list(vertex), is_later).size());
+          static_cast<u32>(std::partition(all.begin(), all.end(), is_later) - all.begin());
     }
     const auto later = [&](Vertex vertex) { return list(vertex).first(counts[vertex]); };
     for (Vertex a = 0; a < vertices_; ++a) {

@@ -217,7 +217,7 @@ constexpr u8 kBridge = 4;
 
 /// The bridges get the mark `kBridge`. Half of the edges at a time are searched.
 EdgeArray<u8> mark_all_bridges(const EdgePasses& edges) {
-  const EdgeArray<u8> marks(edges.context(), edges.graph());
+  EdgeArray<u8> marks(edges.context(), edges.graph());
   edges.for_each(
       {"halving the edges"},
       [](const Edge& edge, u8& mark) { mark = edge.random(2) < 0.5 ? 1 : 2; }, marks.updating());

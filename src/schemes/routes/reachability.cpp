@@ -57,8 +57,9 @@ Buffer<Landmarks> place_landmarks(Context& context, const StrongComponents& comp
     return found != chosen.end() && *found == number ? u64{1} << (found - chosen.begin()) : 0;
   };
   Buffer<Landmarks> marks(context, components.count, kKeepingRoutes);
-  const auto propagate = [&](auto members, auto pass_on) {
-    for (const Vertex member : members) {
+  const auto propagate = [&](auto next, auto end, auto pass_on) {
+    for (; next != end; ++next) {
+      const Vertex member = *next;
       for_each_arc_out(components, reader, {&member, 1}, [&](Vertex source, Vertex target) {
         pass_on(components.of_vertex[source], components.of_vertex[target]);
       });
@@ -66,8 +67,9 @@ Buffer<Landmarks> place_landmarks(Context& context, const StrongComponents& comp
     check_cancelled(context);
   };
   const std::span<const Vertex> members = components.members.span();
-  propagate(members, [&](u32 from, u32 to) { marks[from].below |= marks[to].below | own_bit(to); });
-  propagate(std::ranges::subrange(members.rbegin(), members.rend()),
+  propagate(members.begin(), members.end(),
+            [&](u32 from, u32 to) { marks[from].below |= marks[to].below | own_bit(to); });
+  propagate(members.rbegin(), members.rend(),
             [&](u32 from, u32 to) { marks[to].above |= marks[from].above | own_bit(from); });
   return marks;
 }

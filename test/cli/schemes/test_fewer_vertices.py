@@ -45,9 +45,11 @@ class FewerVertices(harness.Case):
         self.assertIn("--for testing", self.slim(*arguments, code=1).stderr)
         self.slim(*arguments, "--for", "testing")
         self.assertTrue(6 * 1024 < (self.dir / "small.tsv").stat().st_size <= 8 * 1024)
-        found = self.json(*arguments, "--for", "cuts", "--force")
-        self.assertLess(found["after"]["vertices"], 3000)
-        self.assertLessEqual(found["output_bytes"], 8 * 1024)
+        for task, limit in ("cuts", 50_000), ("distances", 30_000):
+            found = self.json("compress", "g.tsv", "-o", f"{task}.tsv", "--size", limit,
+                              "--for", task)
+            self.assertLess(found["after"]["vertices"], 3000)
+            self.assertLessEqual(found["output_bytes"], limit)
 
     def test_refusals_list_the_ways_out(self):
         compress = ["compress", "g.tsv", "-o", "x.slim"]
