@@ -14,7 +14,7 @@ import tempfile
 from accuracy.graph import Graph
 from accuracy.tasks import table
 from process import Failure
-from scheme_accuracy import BUILD, shares, update_page
+from scheme_accuracy import add_table_options, shares, update_page
 
 METHODS = ["best", "grow", "metropolis", "walk", "fire", "edges", "uniform"]
 Row = dict[str, float]  # The mean over the seeds, by column.
@@ -46,9 +46,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--seeds", type=int, default=3, choices=range(1, 101), metavar="N", help="(default: 3)")
     add("--peer", nargs=2, action="append", default=[], metavar=("TITLE", "FILES"),
         help="a column for another tool's samples, named as in {graph}-{share}-{seed}.el")
-    add("--page", type=pathlib.Path, metavar="FILE.md", help="put the table into this page too")
-    add("--work", default=BUILD, metavar="DIR", help="for temporary files (default: build/)")
-    add("--program", type=pathlib.Path, default=BUILD / "bin/slim-stream", metavar="FILE")
+    add_table_options(parser)
     return parser.parse_args()
 
 

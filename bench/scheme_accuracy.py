@@ -46,6 +46,14 @@ def paper_tables(graphs: list[Graph]) -> str:
                                         *map(triangle_column, graphs))])])
 
 
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    """For a script that runs the program and prints Markdown tables."""
+    add = parser.add_argument
+    add("--page", type=pathlib.Path, metavar="FILE.md", help="put the output into this page too")
+    add("--work", default=BUILD, metavar="DIR", help="for temporary files (default: build/)")
+    add("--program", type=pathlib.Path, default=BUILD / "bin/slim-stream", metavar="FILE")
+
+
 def chosen_schemes(graph: Graph) -> dict[str, str]:
     chosen = {task["name"]: task["scheme"] for task in graph.slim("schemes")["tasks"]
               if any(measure.task == task["name"] for measure in MEASURES)}
@@ -95,9 +103,7 @@ def parse_arguments() -> argparse.Namespace:
         help="keep the measurements here, and take only those that it lacks")
     add("--paper", action="store_true", help="make the paper's tables instead")
     add("--plot", type=pathlib.Path, metavar="FILE.svg", help="draw each task against the size")
-    add("--page", type=pathlib.Path, metavar="FILE.md", help="put the tables into this page too")
-    add("--work", default=BUILD, metavar="DIR", help="for temporary files (default: build/)")
-    add("--program", type=pathlib.Path, default=BUILD / "bin/slim-stream", metavar="FILE")
+    add_table_options(parser)
     return parser.parse_args()
 
 

@@ -15,7 +15,7 @@ import tempfile
 from accuracy.graph import Graph, Values
 from accuracy.tasks import Measure, label, nearness, number, sized, table
 from process import Failure
-from scheme_accuracy import BUILD, shares, update_page
+from scheme_accuracy import add_table_options, shares, update_page
 
 RIVALS = ["uniform", "balanced"]
 ALGORITHMS = "pagerank,ppr,propagation,communities,sssp"
@@ -107,9 +107,7 @@ def parse_arguments() -> argparse.Namespace:
     add("graphs", nargs="+", metavar="'GRAPH F,F [OPTION...]'",
         help="a file, the shares of its edges to keep, and any options for reading it")
     add("--seeds", type=int, default=3, choices=range(2, 101), metavar="N", help="(default: 3)")
-    add("--page", type=pathlib.Path, metavar="FILE.md", help="put the table into this page too")
-    add("--work", default=BUILD, metavar="DIR", help="for temporary files (default: build/)")
-    add("--program", type=pathlib.Path, default=BUILD / "bin/slim-stream", metavar="FILE")
+    add_table_options(parser)
     return parser.parse_args()
 
 
